@@ -1,0 +1,1 @@
+"""What a flexible load is worth in the US power markets."""

@@ -1,0 +1,85 @@
+"""What an ISO's folder declares: `ISO` in its `__init__`, and `DATASET` in each dataset's module."""
+
+import importlib
+import pkgutil
+import re
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cache
+from xml.etree.ElementTree import Element
+
+from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.prices import Kind, Prices
+from loadworth.ingest.sheets import Sheet
+from loadworth.ingest.table import Table
+
+_MARKET_WORDS = {
+    "day_ahead": r"day ?ahead|\bdam?\b",
+    "hour_ahead": r"hour ?ahead|\bham\b",
+    "real_time": r"real ?time|\brt\b",
+}
+
+
+@dataclass(frozen=True)
+class Iso:
+    name: str
+    time_zone: str
+    edition_stamp: re.Pattern[str] | None = None
+    """Finds when a file was written, in its name or above its header. Groups: year, month, day, time."""
+    json_sheet: Callable[[object], Sheet | None] | None = None
+    """Gives the records of one of this ISO's JSON replies, or None for another's."""
+    xml_sheet: Callable[[Element], Sheet | None] | None = None
+
+
+@dataclass(frozen=True)
+class Dataset:
+    """A family of one ISO's reports that one reader understands."""
+
+    iso: Iso
+    name: str
+    description: str
+    kinds: tuple[Kind, ...]
+    header: Sequence[str]
+    """Patterns that must each match one of a header's column keys."""
+    read: Callable[[Table], Iterable[Prices]]
+    year_to_date_column: str | None = None
+    """The lower-case header of a report that grows through the year, so that the longer edition is the later."""
+
+    def recognizes(self, keys: Sequence[str]) -> bool:
+        return all(any(re.fullmatch(pattern, key) for key in keys) for pattern in self.header)
+
+
+@cache
+def datasets() -> tuple[Dataset, ...]:
+    package = importlib.import_module(__name__.rpartition(".")[0])
+    folders = [
+        importlib.import_module(f"{package.__name__}.{found.name}")
+        for found in pkgutil.iter_modules(package.__path__)
+        if found.ispkg
+    ]
+    modules = [
+        importlib.import_module(f"{folder.__name__}.{found.name}")
+        for folder in folders
+        if hasattr(folder, "ISO")
+        for found in pkgutil.iter_modules(folder.__path__)
+    ]
+    return tuple(module.DATASET for module in modules if hasattr(module, "DATASET"))
+
+
+def isos() -> tuple[Iso, ...]:
+    return tuple(dict.fromkeys(dataset.iso for dataset in datasets()))
+
+
+def named_market(table: Table, stems: Mapping[str, str]) -> str:
+    """The market of a layout that several markets share: from its title, else the user, else its names.
+
+    `stems` gives the markets that the ISO sells this in, each with a pattern for the ISO's own file names.
+    """
+    for label in (*table.preamble, table.document.stated_market or "", *table.document.names):
+        words = " ".join(re.findall(r"[a-z]+", label.lower()))
+        named = [market for market, stem in stems.items() if re.search(f"{stem}|{_MARKET_WORDS[market]}", words)]
+        if len(named) == 1:
+            return named[0]
+    raise UnreadableFile(
+        f"neither its content nor its name says which market it is; pass --market {' or '.join(stems)}"
+    )

@@ -1,0 +1,108 @@
+"""A file as received, unpacked into the documents that it holds. Nothing is extracted to disk."""
+
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from datetime import datetime
+from pathlib import PurePosixPath, PureWindowsPath
+
+from loadworth.ingest.errors import UnreadableFile
+
+MAX_BYTES = 2**30
+"""The most that one file may weigh, packed or unpacked."""
+MAX_ZIP_DEPTH = 3
+
+ZIP_ERRORS = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, RuntimeError, ValueError, OSError)
+
+
+@dataclass(frozen=True)
+class Document:
+    """A file, or one member of a zip."""
+
+    content: bytes
+    names: tuple[str, ...]
+    """Its own name, then those of the zips and the folder around it."""
+    member: str | None = None
+    """Its path inside the zip."""
+    zipped_at_local: datetime | None = None
+    stated_market: str | None = None
+    """The market that the user gave on import, for a layout that does not tell."""
+
+
+@dataclass(frozen=True)
+class Problem:
+    """Why a file, or one member of it, was set aside, or what its reader wants the user to know."""
+
+    member: str | None
+    message: str
+
+
+def is_clutter(path: str) -> bool:
+    """Whether a path is one of the files that desktops and spreadsheets leave in a folder."""
+    return any(
+        part.startswith((".", "~$")) or part.lower() in {"__macosx", "thumbs.db", "desktop.ini"}
+        for part in PurePosixPath(path).parts
+    )
+
+
+def unpack(file: Document) -> Iterator[Document | Problem]:
+    """Each document in a file, and a problem for each part that cannot be unpacked."""
+    allowance = MAX_BYTES
+
+    def walk(document: Document, depth: int) -> Iterator[Document | Problem]:
+        nonlocal allowance
+        if not document.content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
+            yield document
+            return
+        try:
+            archive = _opened(document.content, allowance)
+        except UnreadableFile as error:
+            yield Problem(document.member, str(error))
+            return
+        if "[Content_Types].xml" in archive.namelist():
+            yield document  # A workbook, which is a zip too.
+        elif depth == MAX_ZIP_DEPTH:
+            yield Problem(document.member, f"zips are nested more than {MAX_ZIP_DEPTH} deep; unpack it first")
+        else:
+            allowance -= sum(entry.file_size for entry in archive.infolist())
+            for member in _members(archive, document):
+                yield from walk(member, depth + 1) if isinstance(member, Document) else [member]
+
+    return walk(file, 0)
+
+
+def _opened(content: bytes, allowance: int) -> zipfile.ZipFile:
+    try:
+        archive = zipfile.ZipFile(io.BytesIO(content))
+    except ZIP_ERRORS:
+        raise UnreadableFile("the zip or workbook is damaged or cut short; download it again") from None
+    # zipfile never returns more than an entry declares, so the declared sizes can be trusted.
+    if sum(entry.file_size for entry in archive.infolist()) > allowance:
+        raise UnreadableFile(f"it unpacks to more than the limit of {MAX_BYTES >> 20} MiB; split it")
+    return archive
+
+
+def _members(archive: zipfile.ZipFile, outer: Document) -> Iterator[Document | Problem]:
+    for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
+        path = PureWindowsPath(entry.filename)  # Splits on both kinds of slash.
+        member = f"{outer.member}/{entry.filename}" if outer.member else entry.filename
+        if path.anchor or ".." in path.parts:
+            yield Problem(member, "its path leads out of the zip, which no ISO's file does")
+        elif not entry.is_dir() and not is_clutter(path.as_posix()):
+            try:
+                content = archive.read(entry)
+            except ZIP_ERRORS as error:
+                yield Problem(member, f"it cannot be unpacked ({error}); download the zip again")
+            else:
+                names = (*reversed(path.parts), *outer.names)
+                yield replace(outer, content=content, names=names, member=member, zipped_at_local=_age(entry))
+
+
+def _age(entry: zipfile.ZipInfo) -> datetime | None:
+    # Writers that keep no time put the format's epoch, 1980.
+    try:
+        return datetime(*entry.date_time) if entry.date_time[0] > 1980 else None
+    except ValueError:
+        return None

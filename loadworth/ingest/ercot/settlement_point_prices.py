@@ -1,0 +1,33 @@
+"""Day-ahead and 15-minute energy prices: reports 13060, 13061, 12331 and 12301, and their corrections."""
+
+from collections.abc import Iterator
+
+from loadworth.ingest.dataset import Dataset
+from loadworth.ingest.ercot import ISO, columns
+from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.prices import Kind, Prices, energy_prices
+from loadworth.ingest.table import Table
+
+_PRICE_COLUMNS = ("settlementpointprice", "sppcorrected")
+
+
+def read(table: Table) -> Iterator[Prices]:
+    if table.has("settlementpointtype") and not table.has(*columns.QUARTER_COLUMNS, "hourending"):
+        raise UnreadableFile("it is a real-time report without its Delivery Interval; import it as published")
+    table = columns.without_stray_rows(table)
+    location = table.names(*columns.POINT_COLUMNS)
+    if table.has("settlementpointtype"):
+        # A load zone comes twice under one name: weighted by time, and weighted by energy.
+        location = (location + "_EW").zip_with(table.names("settlementpointtype").str.ends_with("EW"), location)
+    yield energy_prices(table, columns.delivery_intervals(table, location), location, lmp=table.prices(*_PRICE_COLUMNS))
+
+
+DATASET = Dataset(
+    ISO,
+    "settlement_point_prices",
+    "Day-ahead and 15-minute real-time energy prices at hubs, load zones and nodes.",
+    (Kind.ENERGY,),
+    header=("deliverydate", *map("|".join, (columns.HOUR_COLUMNS, columns.POINT_COLUMNS, _PRICE_COLUMNS))),
+    read=read,
+    year_to_date_column=columns.YEARLY_DATE_HEADER,
+)

@@ -1,0 +1,15 @@
+"""ISO New England: the yearly workbooks, the tagged CSVs of ISO Express, and the web services' JSON."""
+
+import re
+
+from loadworth.ingest.dataset import Iso
+from loadworth.ingest.isone.web_services import web_service_sheet
+
+ISO = Iso(
+    "isone",
+    "America/New_York",
+    edition_stamp=re.compile(
+        r"Report generated:? (?P<month>\d\d)/(?P<day>\d\d)/(?P<year>\d{4}) (?P<time>\d\d:\d\d:\d\d)", re.IGNORECASE
+    ),
+    json_sheet=web_service_sheet,
+)

@@ -1,0 +1,47 @@
+"""Reserve prices by reserve zone, from the CSVs, the yearly five-minute workbook and the web services."""
+
+import re
+from collections.abc import Iterator
+
+from loadworth.ingest.dataset import Dataset
+from loadworth.ingest.isone import ISO, reports
+from loadworth.ingest.prices import Kind, Prices, ancillary_prices
+from loadworth.ingest.table import Table
+
+_ZONE_COLUMNS = ("reservezoneid", "rzid", "locationid", "reservezonename", "reservezone")
+_PRICE = "(reserve)?((clearing)?price|dollarpermwh)"
+_PRODUCTS = {
+    "spin": f"(tmsr|tenminutespinning){_PRICE}",
+    "nonspin": f"(tmnsr|(total)?tenminute(nonspinning)?){_PRICE}",
+    "thirty_minute": f"(tmor|total|(total)?thirty(minute)?(operating)?){_PRICE}",
+}
+
+
+def read(table: Table) -> Iterator[Prices]:
+    table = reports.data_rows(table)
+    # Only the day-ahead report prices the forecast energy requirement.
+    is_day_ahead = table.has("ferprice", "ferclearingprice", "localday") or any(
+        re.search("day.ahead|daas", label, re.IGNORECASE) for label in (*table.preamble, table.document.names[0])
+    )
+    if is_day_ahead and not table.has(*_ZONE_COLUMNS):
+        zone = table.constant(reports.SYSTEM_ZONE)
+    else:
+        zone = reports.identifiers(table, *_ZONE_COLUMNS)
+    rows = reports.intervals(
+        table, "day_ahead" if is_day_ahead and not reports.is_five_minute(table) else "real_time", zone
+    )
+    for product, pattern in _PRODUCTS.items():
+        if columns := [key for key in table.headers if re.fullmatch(pattern, key)]:
+            yield ancillary_prices(table, rows, zone, product, price=table.prices(*columns))
+        else:
+            table.note(f"no column holds the price of {product}")
+
+
+DATASET = Dataset(
+    ISO,
+    "reserves",
+    "Day-ahead, hourly and five-minute prices of spinning, non-spinning and thirty-minute reserve.",
+    (Kind.ANCILLARY,),
+    header=(reports.TIME_COLUMNS, "|".join(_PRODUCTS.values())),
+    read=read,
+)

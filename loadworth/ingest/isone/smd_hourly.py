@@ -1,0 +1,106 @@
+"""The yearly SMD workbook, or one of its sheets saved alone: a sheet per zone, and one for the hub.
+
+Until 2023 every day has 24 rows. In spring hour 2 is a filler, and in autumn it stands for two hours.
+"""
+
+import re
+from collections.abc import Iterator
+from datetime import date
+
+import polars as pl
+
+from loadworth.ingest import clock
+from loadworth.ingest.clock import HOUR
+from loadworth.ingest.dataset import Dataset
+from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.isone import ISO, reports
+from loadworth.ingest.prices import Intervals, Kind, Prices, ancillary_prices, energy_prices
+from loadworth.ingest.table import Table
+
+_HOUR_COLUMNS = ("hrend", "hour")
+_HUB = "4000"
+_SHEET_NAMES = {
+    _HUB: "ISO ?NE CA|NEPOOL",
+    "4001": "ME",
+    "4002": "NH",
+    "4003": "VT",
+    "4004": "CT",
+    "4005": "RI",
+    "4006": "SEMA(SS)?",
+    "4007": "WCMA(SS)?",
+    "4008": "NEMA(SSBOST)?",
+}
+# In these years the autumn row is the sum of its two hours. In the others it is at one hour's level.
+_ENERGY_SUMMED_YEARS = [2003, 2004, *range(2007, 2016)]
+_REGULATION_SUMMED_YEARS = [*range(2007, 2016)]
+_MONTH_WITHOUT_REGULATION = date(2013, 9, 1)
+
+
+def read(table: Table) -> Iterator[Prices]:
+    table = _without_spring_filler(table)
+    local = _local_starts(table)
+    second_pass = table.names(*_HOUR_COLUMNS).str.ends_with("X")
+    if not second_pass.any():
+        second_pass = clock.second_pass_by_order(local, table.constant(""), ISO.time_zone)
+    stands_for_two = clock.is_repeated(local, ISO.time_zone) & ~local.is_duplicated() & ~second_pass
+    start = clock.to_utc(local, ISO.time_zone, second_pass)
+    hours = Intervals("real_time", start, start + HOUR, is_estimated=stands_for_two)
+    second_hours = Intervals("real_time", start + HOUR, start + 2 * HOUR, is_estimated=True, keep=stands_for_two)
+
+    def per_hour(column: str, summed_years: list[int]) -> pl.Series | None:
+        price = table.optional_prices(column)
+        is_sum = stands_for_two & local.dt.year().is_in(summed_years)
+        return None if price is None else (price / 2).zip_with(is_sum, price)
+
+    location = _location_id(table)
+    for market, prefix in (("day_ahead", "da"), ("real_time", "rt")):
+        suffixes = {"lmp": "lmp", "energy": "ec", "congestion": "cc", "loss": "mlc"}
+        parts = {part: per_hour(prefix + suffix, _ENERGY_SUMMED_YEARS) for part, suffix in suffixes.items()}
+        for rows in (hours, second_hours):
+            yield energy_prices(table, rows._replace(market=market), location, location_id=location, **parts)
+
+    price, mileage = table.optional_prices("regcapacityprice"), table.optional_prices("regserviceprice")
+    if (single_price := per_hour("regcp", _REGULATION_SUMMED_YEARS)) is not None:
+        # A lone zero is a real price, but in these periods a zero fills the column.
+        unpublished = (start >= reports.REGULATION_SPLIT_UTC) | (
+            local.dt.date().dt.month_start() == _MONTH_WITHOUT_REGULATION
+        )
+        price = single_price.set(unpublished & (single_price == 0).fill_null(False), None)
+    for rows in (hours, second_hours):
+        yield ancillary_prices(table, rows, reports.SYSTEM_ZONE, "regulation", price=price, mileage=mileage)
+
+
+def _local_starts(table: Table) -> pl.Series:
+    return clock.hour_starts(table.wall_clock("date"), table.hours_ending(*_HOUR_COLUMNS), ISO.time_zone)
+
+
+def _without_spring_filler(table: Table) -> Table:
+    """Hours 2 and 3 both start at 01:00 on that day, and 3 is the real one."""
+    local, hour = _local_starts(table), table.hours_ending(*_HOUR_COLUMNS)
+    real = local.filter((hour == 3) & (local.dt.hour() == 1))
+    return table.where(~((hour == 2) & local.is_in(real.to_list())))
+
+
+def _location_id(table: Table) -> str:
+    if table.has("regcp", "sysload", "regcapacityprice", "systemload"):
+        return _HUB
+    for label in (table.sheet.name or "", table.document.names[0]):
+        words = " ".join(re.findall(r"[A-Z]+", label.upper()))
+        named = [location for location, name in _SHEET_NAMES.items() if re.search(rf"\b({name})\b", words)]
+        if len(named) == 1:
+            return named[0]
+    sheet = f"sheet {table.sheet.name}: " if table.sheet.name else ""
+    raise UnreadableFile(
+        f"{sheet}nothing says which zone it is; put the zone in its name, as in 2008_smd_hourly_CT.csv"
+    )
+
+
+DATASET = Dataset(
+    ISO,
+    "smd_hourly",
+    "The yearly workbook: hourly day-ahead and real-time energy prices for the hub and zones, and regulation.",
+    (Kind.ENERGY, Kind.ANCILLARY),
+    header=("date", "|".join(_HOUR_COLUMNS), "dalmp|rtlmp"),
+    read=read,
+    year_to_date_column="date",
+)

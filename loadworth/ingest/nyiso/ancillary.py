@@ -1,0 +1,52 @@
+"""Regulation and reserve prices: damasp, hamasp and rtasp.
+
+They came as one statewide row until 2001, then as East, West and later SENY columns, and since
+June 2016 as a row per zone. Headers are cut off at odd places, so they are matched by their words.
+"""
+
+import re
+from collections.abc import Iterator
+
+from loadworth.ingest.dataset import Dataset
+from loadworth.ingest.nyiso import ISO
+from loadworth.ingest.nyiso.intervals import NAME_COLUMNS, STAMP_COLUMNS, intervals
+from loadworth.ingest.prices import Kind, Prices, ancillary_prices
+from loadworth.ingest.table import Table
+
+_STATEWIDE = "NYCA"
+_PREFIX = "(?:dam|rtc|rtd|twi)?(east|west|seny|nyca)?"
+_PRODUCTS = {
+    "spin": "10min(?:ute)?(?:spin|sync).*",
+    "nonspin": "10min(?:ute)?non.*",
+    "thirty_minute": "30min.*",
+    "regulation": "regulation(?:capacity)?",
+}
+
+
+def read(table: Table) -> Iterator[Prices]:
+    by_zone = table.has(*NAME_COLUMNS)
+    zone = table.names(*NAME_COLUMNS) if by_zone else table.constant(_STATEWIDE)
+    # The hour-ahead report closed before the row-per-zone layout began.
+    rows = intervals(table, zone, hourly_market="day_ahead" if by_zone else None)
+    movement = table.optional_prices(*(key for key in table.headers if key.endswith("regulationmovement")))
+    for column in table.headers:
+        for product, words in _PRODUCTS.items():
+            if match := re.fullmatch(_PREFIX + words, column):
+                yield ancillary_prices(
+                    table,
+                    rows,
+                    zone if by_zone or not match[1] else match[1].upper(),
+                    product,
+                    price=table.prices(column),
+                    mileage=movement if product == "regulation" else None,
+                )
+
+
+DATASET = Dataset(
+    ISO,
+    "ancillary",
+    "Day-ahead, hour-ahead and real-time prices of regulation, its movement, and the three reserves.",
+    (Kind.ANCILLARY,),
+    header=("|".join(STAMP_COLUMNS), f"{_PREFIX}(?:{'|'.join(_PRODUCTS.values())})"),
+    read=read,
+)

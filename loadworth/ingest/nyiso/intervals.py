@@ -1,0 +1,111 @@
+"""NYISO's markets share their columns, so the stamps must tell the market and each row's interval."""
+
+import re
+from datetime import datetime, time, timedelta
+
+import polars as pl
+
+from loadworth.ingest import clock
+from loadworth.ingest.clock import FIVE_MINUTES, HOUR, QUARTER_HOUR
+from loadworth.ingest.dataset import named_market
+from loadworth.ingest.nyiso import ISO
+from loadworth.ingest.prices import FINAL, PRELIMINARY, Intervals
+from loadworth.ingest.table import Table
+
+STAMP_COLUMNS = ("timestamp", "easterndatehour", "rtdendtimestamp", "rtcendtimestamp")
+NAME_COLUMNS = ("name", "zonename", "generatorname")
+
+LONGEST_DISPATCH = QUARTER_HOUR
+"""No real interval is longer, so a longer wait between stamps is a hole in the file."""
+_RTD_BEGAN = datetime(2005, 2, 1)
+"""Before it, real-time stamps follow no grid, and that they are interval ends is unverified."""
+
+_STEMS = {"day_ahead": "damlbmp|damasp", "hour_ahead": "hamlbmp|hamasp", "real_time": "rtlbmp|rtasp"}
+_REPORT_BUILDER_PREFIXES = {"dam": "day_ahead", "rtc": "hour_ahead", "rtd": "real_time", "twi": "real_time"}
+_HOURS_BEHIND_UTC = {"EDT": timedelta(hours=4), "EST": timedelta(hours=5)}
+
+
+def intervals(table: Table, series: pl.Series, *, hourly_market: str | None = None) -> Intervals:
+    """Each row's interval. `hourly_market` is given for a layout that only one hourly market has used."""
+    column = table.pick(*STAMP_COLUMNS)
+    local = table.wall_clock(column)
+    utc = _utc(table, column, local, series)
+    step = _step(utc)
+    market = _market(table, step, hourly_market)
+    version = next((key for key in table.headers if key.endswith("priceversion")), None)
+    revision = table.numbers(version).fill_null(FINAL).clip(FINAL, 1000) if version else FINAL
+    if market == "real_time" and (step != HOUR or _is_named_dispatch_file(table)):
+        before_rtd = local < _RTD_BEGAN
+        rows = Intervals(market, _dispatch_starts(utc, series), utc, revision, before_rtd)
+        return rows if column != "timestamp" or before_rtd.all() else _without_forecasts(table, local, utc, rows)
+    length = step or HOUR
+    if "end" in column or (market == "hour_ahead" and not _opens_at_midnight(local)):
+        return Intervals(market, utc - length, utc, revision)
+    return Intervals(market, utc, utc + length, revision)
+
+
+def _utc(table: Table, column: str, local: pl.Series, series: pl.Series) -> pl.Series:
+    if zone := next((key for key in table.headers if key.endswith("timezone")), None):
+        return local + table.choices(_HOURS_BEHIND_UTC, pl.Duration("us"), zone)
+    second_pass = clock.second_pass_by_order(local, series, ISO.time_zone)
+    # The interval that ends as spring's clock jumps may be stamped 02:00, a time that is 03:00.
+    skipped = clock.is_skipped(local, ISO.time_zone)
+    if skipped.any() and (local.dt.minute() != 0).any():
+        local = (local + HOUR).zip_with(skipped & (local == local.dt.truncate("1h")), local)
+    return clock.stamps_to_utc(table, column, local, ISO.time_zone, second_pass)
+
+
+def _step(utc: pl.Series) -> timedelta | None:
+    """The grid that all stamps lie on, or None for real-time dispatch."""
+    stamps = utc.unique()
+    return next((step for step in (HOUR, QUARTER_HOUR) if (stamps == stamps.dt.truncate(step)).all()), None)
+
+
+def _market(table: Table, step: timedelta | None, hourly_market: str | None) -> str:
+    for key in table.headers:
+        if key[:3] in _REPORT_BUILDER_PREFIXES:
+            return _REPORT_BUILDER_PREFIXES[key[:3]]
+    if step is None or (step == QUARTER_HOUR and _is_named_dispatch_file(table)):
+        return "real_time"
+    if step == QUARTER_HOUR:
+        return named_market(table, {market: _STEMS[market] for market in ("hour_ahead", "real_time")})
+    return hourly_market or named_market(table, _STEMS)
+
+
+def _is_named_dispatch_file(table: Table) -> bool:
+    return table.has("rtdendtimestamp") or bool(re.search(r"\drealtime_|\drtasp", table.document.names[0].lower()))
+
+
+def _opens_at_midnight(local: pl.Series) -> bool:
+    """A day's stamps open at midnight if they are starts, and after it if they are ends."""
+    return bool(local.sort()[0].time() == time.min)
+
+
+def _dispatch_starts(end: pl.Series, series: pl.Series) -> pl.Series:
+    """An interval starts at the stamp before it, or at midnight. After a hole it is five minutes long."""
+    midnight = clock.to_utc(clock.to_local(end - timedelta(seconds=1), ISO.time_zone).dt.truncate("1d"), ISO.time_zone)
+    stamps = pl.DataFrame({"series": series, "end": end, "midnight": midnight})
+    previous = pl.col("end").shift().over("series").fill_null(pl.col("midnight"))
+    previous = pl.when(pl.col("end") - previous <= LONGEST_DISPATCH).then(previous).otherwise("midnight")
+    start = pl.when(pl.col("end") - previous <= LONGEST_DISPATCH).then(previous)
+    starts = stamps.unique().sort("end").with_columns(start=start.otherwise(pl.col("end") - FIVE_MINUTES))
+    return stamps.join(starts, on=["series", "end"], how="left", maintain_order="left")["start"]
+
+
+def _without_forecasts(table: Table, local: pl.Series, end: pl.Series, rows: Intervals) -> Intervals:
+    """A file taken during its day ends with unmarked forecasts, 15 minutes apart, and that day is preliminary."""
+    ends = end.unique().sort().to_list()
+    last = local.sort()[-1]
+    day_is_over = last.time() == time.min
+    long_steps = 0
+    while long_steps + 1 < len(ends) and ends[-1 - long_steps] - ends[-2 - long_steps] == QUARTER_HOUR:
+        long_steps += 1
+    # One long interval at the end of a whole day is a late dispatch.
+    if long_steps >= (2 if day_is_over else 1):
+        table.note("its last rows are forecasts for a day that was not over, and were left out")
+        rows = rows._replace(keep=end < ends[-1 - long_steps])
+    elif day_is_over:
+        return rows
+    day_began = datetime.combine(last - timedelta(seconds=1), time.min)
+    revision = pl.select(pl.when(local > day_began).then(PRELIMINARY).otherwise(FINAL)).to_series()
+    return rows._replace(revision=revision)

@@ -1,0 +1,169 @@
+"""The two shapes that every reader gives, energy and ancillary, and their pandera schemas."""
+
+from datetime import timedelta
+from enum import StrEnum
+from typing import NamedTuple
+
+import pandera.polars as pa
+import polars as pl
+
+from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.sheets import ROW
+from loadworth.ingest.table import MAX_PRICE, Table, cut_short
+
+MARKETS = ("day_ahead", "hour_ahead", "real_time_15min", "real_time")
+PRODUCTS = ("regulation", "regulation_up", "regulation_down", "spin", "nonspin", "thirty_minute", "ecrs")
+PRELIMINARY, FINAL, CORRECTED = 0, 1, 2
+SHEET = "_sheet"
+
+Cell = pl.Series | str | int | None
+
+
+class Kind(StrEnum):
+    ENERGY = "energy"
+    ANCILLARY = "ancillary"
+
+
+class Prices(NamedTuple):
+    kind: Kind
+    frame: pl.DataFrame
+
+
+def _price() -> pa.Column:
+    return pa.Column(pl.Float64, pa.Check.in_range(-MAX_PRICE, MAX_PRICE), nullable=True)
+
+
+def _ends_within_an_hour(data: pa.PolarsData) -> pl.LazyFrame:
+    length = pl.col("interval_end_utc") - pl.col("interval_start_utc")
+    return data.lazyframe.select(length.is_between(timedelta(seconds=1), timedelta(hours=1)).fill_null(True))
+
+
+def _schema(series: dict[str, pa.Column], values: dict[str, pa.Column]) -> pa.DataFrameSchema:
+    return pa.DataFrameSchema(
+        {
+            "source_file_id": pa.Column(pl.String),
+            "market": pa.Column(pl.String, pa.Check.isin(MARKETS)),
+            **series,
+            "interval_start_utc": pa.Column(pl.Datetime("us")),
+            # Null for a dispatch run whose price holds until the next, which may be in another file.
+            "interval_end_utc": pa.Column(pl.Datetime("us"), nullable=True),
+            "revision": pa.Column(pl.Int16, pa.Check.ge(PRELIMINARY)),
+            "is_estimated": pa.Column(pl.Boolean),
+            **values,
+        },
+        checks=pa.Check(_ends_within_an_hour, name="ends_within_an_hour"),
+        unique=["source_file_id", "market", *series, "interval_start_utc", "interval_end_utc"],
+        strict=True,
+    )
+
+
+SCHEMAS = {
+    # Parts keep the sign that the ISO gives them. A file may hold parts without their total.
+    Kind.ENERGY: _schema(
+        {"location": pa.Column(pl.String)},
+        {
+            "location_id": pa.Column(pl.String, nullable=True),
+            **{f"{part}_usd_per_mwh": _price() for part in ("lmp", "energy", "congestion", "loss", "ghg")},
+        },
+    ),
+    Kind.ANCILLARY: _schema(
+        {"published_region": pa.Column(pl.String), "product": pa.Column(pl.String, pa.Check.isin(PRODUCTS))},
+        {"price_usd_per_mw_hour": _price(), "mileage_usd_per_mw": _price()},
+    ),
+}
+
+
+def dtypes(kind: Kind) -> dict[str, pl.DataType]:
+    return {name: column.dtype.type for name, column in SCHEMAS[kind].columns.items()}
+
+
+class Intervals(NamedTuple):
+    """When each row's price held, and how firm it is."""
+
+    market: pl.Series | str
+    start_utc: pl.Series
+    end_utc: pl.Series | None
+    revision: pl.Series | int = FINAL
+    is_estimated: pl.Series | bool = False
+    keep: pl.Series | bool = True
+    """False for a row that is in the file but is no price."""
+
+
+def energy_prices(
+    table: Table,
+    intervals: Intervals,
+    location: pl.Series | str,
+    *,
+    lmp: Cell,
+    energy: Cell = None,
+    congestion: Cell = None,
+    loss: Cell = None,
+    ghg: Cell = None,
+    location_id: Cell = None,
+) -> Prices:
+    parts = {"lmp": lmp, "energy": energy, "congestion": congestion, "loss": loss, "ghg": ghg}
+    values = {f"{part}_usd_per_mwh": cells for part, cells in parts.items()}
+    return _prices(Kind.ENERGY, table, intervals, {"location": location, "location_id": location_id}, values)
+
+
+def ancillary_prices(
+    table: Table,
+    intervals: Intervals,
+    region: pl.Series | str,
+    product: pl.Series | str,
+    *,
+    price: Cell,
+    mileage: Cell = None,
+) -> Prices:
+    values = {"price_usd_per_mw_hour": price, "mileage_usd_per_mw": mileage}
+    return _prices(Kind.ANCILLARY, table, intervals, {"published_region": region, "product": product}, values)
+
+
+def one_row_per_interval(kind: Kind, frame: pl.DataFrame) -> pl.DataFrame:
+    """Merge a document's rows that share a series and an interval. Two different prices there are an error."""
+    keys = [column for column in SCHEMAS[kind].unique or () if column != "source_file_id"]
+    if frame.select(keys).hash_rows().n_unique() == frame.height:
+        return frame.drop(SHEET, ROW)
+    values = [column for column in frame.columns if "_usd_" in column]
+    newest = frame.filter(pl.col("revision") == pl.col("revision").max().over(keys))
+    merged = newest.group_by(keys, maintain_order=True).agg(
+        pl.col(values).max(),
+        pl.col(values).min().name.prefix("_least_"),
+        pl.exclude(*values, ROW).first(),
+        pl.col(ROW),
+    )
+    clashes = merged.filter(pl.any_horizontal(pl.col(value) != pl.col(f"_least_{value}") for value in values))
+    if not clashes.is_empty():
+        clash = clashes.row(0, named=True)
+        series = " ".join(clash[key] for key in keys[1:-2])
+        raise UnreadableFile(
+            f"{clash[SHEET]}s {clash[ROW][0]} and {clash[ROW][-1]}: {series} has two different prices for "
+            f"{clash['interval_start_utc']} UTC; if the rows were sorted or edited, import the file as published"
+        )
+    return merged.select(frame.drop(SHEET, ROW).columns)
+
+
+def _prices(kind: Kind, table: Table, intervals: Intervals, series: dict[str, Cell], values: dict[str, Cell]) -> Prices:
+    if table.sheet.cut_row and table.sheet.cut_row in table.rows[ROW]:
+        raise cut_short(table, table.sheet.cut_row)
+    cells: dict[str, Cell] = {
+        "market": intervals.market,
+        "interval_start_utc": intervals.start_utc,
+        "interval_end_utc": intervals.end_utc,
+        "revision": intervals.revision,
+        "is_estimated": intervals.is_estimated,
+        **series,
+        **values,
+    }
+    frame = (
+        table.rows.select(ROW)
+        .with_columns(
+            *(pl.lit(cells[name]).cast(dtype).alias(name) for name, dtype in dtypes(kind).items() if name in cells),
+            pl.lit(table.place(0).removesuffix(" 0")).alias(SHEET),
+        )
+        .filter(intervals.keep)
+    )
+    # A dispatch run with a blank price stays, because it ends the run before it.
+    if intervals.end_utc is not None:
+        frame = frame.filter(pl.any_horizontal(pl.col(list(values)).is_not_null()))
+    return Prices(kind, frame)

@@ -1,0 +1,196 @@
+"""A file's bytes to prices: find each document's layout by its content, and run that layout's reader."""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from zoneinfo import ZoneInfo
+
+import defusedxml
+import defusedxml.ElementTree
+import polars as pl
+
+from loadworth.ingest import spellings
+from loadworth.ingest.dataset import Dataset, datasets, isos
+from loadworth.ingest.documents import Document, Problem, unpack
+from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.prices import Kind, dtypes, one_row_per_interval
+from loadworth.ingest.sheets import HEADER_SEARCH_ROWS, ROW, Sheet, delimited_sheet, workbook_sheets
+from loadworth.ingest.table import Table, table_under
+from loadworth.ingest.text import decode
+
+SYNTHETIC_MARK = "SYNTHETIC PRICES made by loadworth; not market data"
+_WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_LONGEST_NOTES_SHEET = 100
+
+
+@dataclass(frozen=True)
+class Source:
+    """One document that gave prices, and what tells its age."""
+
+    source_file_id: str
+    member: str | None
+    iso: str
+    dataset: str
+    written_at_utc: datetime | None
+    year_to_date_until_utc: datetime | None
+    is_synthetic: bool
+
+
+@dataclass
+class Reading:
+    """All that came of one file."""
+
+    sources: list[Source] = field(default_factory=list)
+    frames: dict[tuple[str, str, Kind], list[pl.DataFrame]] = field(default_factory=lambda: defaultdict(list))
+    """By ISO, dataset and kind."""
+    problems: list[Problem] = field(default_factory=list)
+    notes: list[Problem] = field(default_factory=list)
+
+
+def read_file(file: Document, *, synthetic: bool = False) -> Reading:
+    """Read each document of a file. One that cannot be read becomes a problem, and gives no price at all.
+
+    `synthetic` says which kind of prices is wanted. The other kind is refused, so the two never mix.
+    """
+    reading = Reading()
+    digest = hashlib.sha256(file.content).hexdigest()
+    for position, document in enumerate(unpack(file)):
+        if isinstance(document, Problem):
+            reading.problems.append(document)
+            continue
+        source_id = hashlib.sha256(f"{digest}/{position}".encode()).hexdigest()[:16]
+        try:
+            _read_document(document, source_id, synthetic, reading)
+        except UnreadableFile as error:
+            reading.problems.append(Problem(document.member, str(error)))
+        except (pl.exceptions.PolarsError, ArithmeticError, LookupError, TypeError, ValueError) as error:
+            # Damage that no reader foresaw must not stop the other files.
+            cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
+            reading.problems.append(Problem(document.member, f"its reader failed on it ({cause})"))
+    if not reading.sources and not reading.problems:
+        reading.problems.append(Problem(None, "the zip is empty"))
+    return reading
+
+
+def _read_document(document: Document, source_id: str, synthetic: bool, reading: Reading) -> None:
+    sheets = _sheets(document)
+    if any(SYNTHETIC_MARK in cell for sheet in sheets for row in _top_rows(sheet, 1) for cell in row) != synthetic:
+        raise UnreadableFile(
+            "it holds real prices, and this is the demo's home; pass another --home"
+            if synthetic
+            else "it holds the demo's synthetic prices, which never enter a home of real ones"
+        )
+    notes: list[str] = []
+    tables = list(_tables(sheets, document, notes))
+    if not tables:
+        raise UnreadableFile(_unknown_layout(sheets))
+    dataset, first = tables[0]
+    if any(other is not dataset for other, _ in tables):
+        raise UnreadableFile("its sheets hold different reports; save each as a file of its own")
+    pieces = defaultdict(list)
+    for _, table in tables:
+        for kind, frame in dataset.read(table) if table.rows.height else ():
+            pieces[kind].append(frame)
+        notes += table.notes
+    frames = {
+        kind: one_row_per_interval(kind, frame).with_columns(source_file_id=pl.lit(source_id)).select(*dtypes(kind))
+        for kind, parts in pieces.items()
+        if (frame := pl.concat(parts)).height
+    }
+    if not frames:
+        raise UnreadableFile("; ".join(["it holds no prices", *notes]))
+    last_start = max(frame.select(pl.max("interval_start_utc")).item() for frame in frames.values())
+    reach = last_start if dataset.year_to_date_column in {text.lower() for text in first.headers.values()} else None
+    written_at = _written_at_utc(dataset, first)
+    reading.sources.append(
+        Source(source_id, document.member, dataset.iso.name, dataset.name, written_at, reach, synthetic)
+    )
+    reading.notes += [Problem(document.member, note) for note in notes]
+    for kind, frame in frames.items():
+        reading.frames[dataset.iso.name, dataset.name, kind].append(frame)
+
+
+def _sheets(document: Document) -> list[Sheet]:
+    if document.content.startswith(_WORKBOOK_MAGIC):
+        return workbook_sheets(document.content)
+    if b"\0\0" in document.content[:1000] and not document.content.startswith((b"\xff\xfe", b"\0\0\xfe\xff")):
+        raise UnreadableFile("it is not text, a workbook or a zip")
+    text = decode(document.content)
+    opening = text[:1000].lstrip().lower()
+    if not opening and not text.strip():
+        raise UnreadableFile("it is empty")
+    if opening.startswith(("<html", "<!doctype html")):
+        raise UnreadableFile("it is a web page, which a site sends in place of a file that it refuses")
+    if opening.startswith("{"):
+        return [_json_sheet(text)]
+    return [_xml_sheet(text) if opening.startswith("<") else delimited_sheet(text)]
+
+
+def _json_sheet(text: str) -> Sheet:
+    try:
+        reply = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        raise UnreadableFile(f"its JSON is damaged or cut short ({error})") from None
+    for iso in isos():
+        if iso.json_sheet and (sheet := iso.json_sheet(reply)):
+            return sheet
+    raise UnreadableFile("it is JSON, but not a reply with prices from any ISO")
+
+
+def _xml_sheet(text: str) -> Sheet:
+    try:
+        root = defusedxml.ElementTree.fromstring(text.lstrip())
+    except defusedxml.DefusedXmlException:
+        raise UnreadableFile("its XML declares entities, which no ISO's file does") from None
+    except defusedxml.ElementTree.ParseError as error:
+        raise UnreadableFile(f"its XML is damaged or cut short ({error})") from None
+    for iso in isos():
+        if iso.xml_sheet and (sheet := iso.xml_sheet(root)):
+            return sheet
+    raise UnreadableFile("it is XML, but not an OASIS report; import the CSV or JSON form of the report")
+
+
+def _top_rows(sheet: Sheet, count: int) -> list[list[str]]:
+    return [[cell for cell in row if cell] for row in sheet.cells.head(count).drop(ROW).rows()]
+
+
+def _tables(sheets: list[Sheet], document: Document, notes: list[str]) -> Iterator[tuple[Dataset, Table]]:
+    for sheet in sheets:
+        if found := _header(sheet):
+            yield found[0], table_under(sheet, found[1], document)
+        elif sheet.cells.height > _LONGEST_NOTES_SHEET:
+            notes.append(f"sheet {sheet.name} was left out: it has no header of a price report")
+
+
+def _header(sheet: Sheet) -> tuple[Dataset, int] | None:
+    for index, row in enumerate(_top_rows(sheet, HEADER_SEARCH_ROWS)):
+        keys = [spellings.column_key(cell) for cell in row]
+        for dataset in datasets():
+            if dataset.recognizes(keys):
+                return dataset, index
+    return None
+
+
+def _unknown_layout(sheets: list[Sheet]) -> str:
+    rows = [row for sheet in sheets[:1] for row in _top_rows(sheet, 10)]
+    widest = ", ".join(max(rows, key=lambda row: len(row), default=[]))
+    return f"no row is the header of a price report of NYISO, ISO-NE, CAISO or ERCOT; it has {widest[:150]!r}"
+
+
+def _written_at_utc(dataset: Dataset, table: Table) -> datetime | None:
+    """The ISO's own stamp is trusted first: a workbook's or a zip's may be that of a later copy."""
+    pattern = dataset.iso.edition_stamp
+    stated = pattern and pattern.search("\n".join((*table.preamble, *table.document.names)))
+    local = None if table.sheet.written_at_utc else table.document.zipped_at_local
+    if stated:
+        digits = "".join(filter(str.isdigit, "".join(stated.group("year", "month", "day", "time"))))
+        try:
+            local = datetime.strptime(digits, "%Y%m%d%H%M%S")
+        except ValueError:
+            return None
+    if local is None:
+        return table.sheet.written_at_utc
+    return local.replace(tzinfo=ZoneInfo(dataset.iso.time_zone)).astimezone(UTC).replace(tzinfo=None)

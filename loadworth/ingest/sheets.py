@@ -1,0 +1,127 @@
+"""Delimited text, workbooks and lists of records, all as grids of text cells."""
+
+import csv
+import io
+import re
+import zipfile
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+import fastexcel
+import polars as pl
+
+from loadworth.ingest.documents import ZIP_ERRORS
+from loadworth.ingest.errors import UnreadableFile
+
+HEADER_SEARCH_ROWS = 40
+MAX_COLUMNS = 500
+ROW = "_row"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """Cells as trimmed text, null where blank, with no header picked yet."""
+
+    cells: pl.DataFrame
+    """The grid, and in `ROW` each row's number as its user sees it."""
+    name: str | None = None
+    row_word: str = "line"
+    written_at_utc: datetime | None = None
+    cut_row: int | None = None
+    """The last row, if the text ends in the middle of it."""
+
+
+def delimited_sheet(text: str) -> Sheet:
+    """Text separated by commas, semicolons or tabs."""
+    lines = text[:200_000].split("\n")[: 2 * HEADER_SEARCH_ROWS]
+    # A row with decimal commas has as many commas as semicolons, but its header has none.
+    separator = max(";\t,", key=lambda mark: sum(line.count(mark) > 1 for line in lines))
+    if separator == ",":
+        separator = next((mark for mark in ";\t" if _splits_evenly(lines, mark)), ",")
+    if f'{separator} "' in text[:200_000]:
+        text = text.replace(f'{separator} "', f'{separator}"')
+    width = max(line.count(separator) for line in lines) + 2  # One spare column shows a row that is too long.
+    if width > MAX_COLUMNS:
+        raise UnreadableFile(f"it has more than the limit of {MAX_COLUMNS} columns, so it is no price file")
+    columns = [str(position) for position in range(width)]
+    try:
+        cells = pl.read_csv(
+            f"{separator.join(columns)}\n{text}".encode(),
+            separator=separator,
+            infer_schema=False,
+            truncate_ragged_lines=True,
+        )
+    except pl.exceptions.PolarsError:
+        raise UnreadableFile(_quoting_fault(text, separator)) from None
+    return Sheet(_tidy(cells), cut_row=cells.height if _ends_mid_row(text, separator) else None)
+
+
+def workbook_sheets(content: bytes) -> list[Sheet]:
+    """Every sheet of an .xlsx or .xls workbook."""
+    written_at = _workbook_saved_at(content)
+    try:
+        workbook = fastexcel.read_excel(content)
+        grids = {
+            name: workbook.load_sheet(name, header_row=None, skip_rows=0, dtypes="string").to_polars()
+            for name in workbook.sheet_names
+        }
+    except fastexcel.FastExcelError as error:
+        cause = str(error).splitlines()[0]
+        raise UnreadableFile(f"it cannot be opened as a workbook ({cause}); download it again") from None
+    return [Sheet(_tidy(grid), name, "row", written_at) for name, grid in grids.items() if grid.width]
+
+
+def record_sheet(
+    records: Sequence[Mapping[str, object]], name: str | None = None, written_at_utc: datetime | None = None
+) -> Sheet:
+    """Records of a JSON or XML reply, under a header of their field names."""
+    fields = list(dict.fromkeys(field for record in records for field in record))
+    if not fields:
+        raise UnreadableFile("the reply holds no prices")
+    columns = {
+        str(position): [field, *(None if (cell := record.get(field)) is None else str(cell) for record in records)]
+        for position, field in enumerate(fields)
+    }
+    return Sheet(_tidy(pl.DataFrame(columns), first_row=0), name, "record", written_at_utc)
+
+
+def _tidy(cells: pl.DataFrame, first_row: int = 1) -> pl.DataFrame:
+    trimmed = pl.all().cast(pl.String).str.strip_chars().str.strip_chars("\ufeff\0")
+    return (
+        cells.lazy()
+        .select(trimmed.replace("", None))
+        .with_row_index(ROW, offset=first_row)
+        .filter(pl.any_horizontal(pl.exclude(ROW).is_not_null()))
+        .collect()
+    )
+
+
+def _splits_evenly(lines: list[str], mark: str) -> bool:
+    """Whether the mark is the separator although a title or a footer holds commas."""
+    return sum(line.count(mark) > 1 for line in lines) > len([line for line in lines if line]) / 2
+
+
+def _ends_mid_row(text: str, separator: str) -> bool:
+    *_, before, last = ["", *text.rsplit("\n", 2)]
+    return bool(last.strip()) and last.count(separator) < before.count(separator)
+
+
+def _quoting_fault(text: str, separator: str) -> str:
+    rows = csv.reader(io.StringIO(text), delimiter=separator, strict=True)
+    line = 0
+    try:
+        for _ in rows:
+            line = rows.line_num
+    except csv.Error:
+        return f"line {line + 1}: a quotation mark is not closed; the file is damaged or cut short"
+    return "it is not a table of comma-, semicolon- or tab-separated text"
+
+
+def _workbook_saved_at(content: bytes) -> datetime | None:
+    try:
+        properties = zipfile.ZipFile(io.BytesIO(content)).read("docProps/core.xml")
+        stamp = re.search(rb"<dcterms:modified[^>]*>([\d-]{10}T[\d:]{8})", properties)
+        return datetime.fromisoformat(stamp[1].decode()) if stamp else None
+    except (KeyError, *ZIP_ERRORS):
+        return None

@@ -1,0 +1,77 @@
+"""NYISO's monthly zips of daily files."""
+
+from collections.abc import Iterator
+from datetime import timedelta
+from typing import Literal
+
+import polars as pl
+
+from loadworth.ingest.nyiso import ISO
+from loadworth.ingest.synthetic.files import File, by_period, csv_bytes, zip_bytes
+from loadworth.ingest.synthetic.market import Climate, Market
+
+CLIMATE = Climate(ISO, usd_per_mwh=36, winter_premium=0.6, summer_premium=0.3, solar_dip=0.05, scarcity=4)
+ZONES = {"CAPITL": 61757, "N.Y.C.": 61761, "WEST": 61752}
+
+_RESERVES = {
+    "spin": "10 Min Spinning Reserve ($/MWHr)",
+    "nonspin": "10 Min Non-Synchronous Reserve ($/MWHr)",
+    "thirty_minute": "30 Min Operating Reserve ($/MWHr)",
+}
+
+
+def hourly_files(market: Market) -> Iterator[File]:
+    stamps = _stamps(market.clock(60), timedelta(), "%m/%d/%Y %H:%M")
+    yield from _zips("damlbmp_zone", _energy(market, "day_ahead", 60, stamps), "never")
+    yield from _zips("damasp", _ancillary(market, "day_ahead", 60, stamps), "never")
+
+
+def real_time_files(market: Market) -> Iterator[File]:
+    stamps = _stamps(market.clock(5), timedelta(minutes=5), "%m/%d/%Y %H:%M:%S")
+    yield from _zips("realtime_zone", _energy(market, "real_time", 5, stamps), "non_numeric")
+    movement = market.ancillary("real_time", "NYCA", "mileage", 5).alias("NYCA Regulation Movement ($/MW)")
+    yield from _zips(
+        "rtasp", [zone.with_columns(movement) for zone in _ancillary(market, "real_time", 5, stamps)], "never"
+    )
+
+
+def _stamps(clock: pl.DataFrame, to_stamp: timedelta, form: str) -> pl.DataFrame:
+    stamp = (pl.col("utc") + to_stamp).dt.replace_time_zone("UTC").dt.convert_time_zone(ISO.time_zone)
+    return clock.select(
+        "utc", "day", stamp.dt.strftime(form).alias("Time Stamp"), stamp.dt.strftime("%Z").alias("Time Zone")
+    )
+
+
+def _energy(market: Market, name: str, minutes: int, stamps: pl.DataFrame) -> list[pl.DataFrame]:
+    return [
+        stamps.drop("Time Zone")
+        .with_columns(Name=pl.lit(zone), PTID=number)
+        .with_columns(
+            market.energy(name, zone, minutes).select(
+                pl.col("lmp").alias("LBMP ($/MWHr)"),
+                pl.col("loss").alias("Marginal Cost Losses ($/MWHr)"),
+                (0 - pl.col("congestion")).alias("Marginal Cost Congestion ($/MWHr)"),
+            )
+        )
+        for zone, number in ZONES.items()
+    ]
+
+
+def _ancillary(market: Market, name: str, minutes: int, stamps: pl.DataFrame) -> list[pl.DataFrame]:
+    regulation = market.ancillary(name, "NYCA", "regulation", minutes).alias("NYCA Regulation Capacity ($/MWHr)")
+    return [
+        stamps.with_columns(Name=pl.lit(zone), PTID=number).with_columns(
+            *(market.ancillary(name, zone, product, minutes).alias(header) for product, header in _RESERVES.items()),
+            regulation,
+        )
+        for zone, number in ZONES.items()
+    ]
+
+
+def _zips(stem: str, zones: list[pl.DataFrame], quote: Literal["never", "non_numeric"]) -> Iterator[File]:
+    for month, rows in by_period(pl.concat(zones).sort("utc", "Name"), "1mo"):
+        days = (
+            (f"{day:%Y%m%d}{stem}.csv", csv_bytes(daily.drop("utc", "day"), quote, "\r\n"))
+            for day, daily in by_period(rows, "1d")
+        )
+        yield f"{month:%Y%m%d}{stem}_csv.zip", zip_bytes(days)

@@ -1,0 +1,197 @@
+"""A sheet under its header, with typed columns whose errors name the place and the value."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime
+from typing import NoReturn, Self
+
+import polars as pl
+
+from loadworth.ingest import spellings
+from loadworth.ingest.documents import Document
+from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.sheets import ROW, Sheet
+
+MAX_PRICE = 1e6
+"""Far above any offer cap or penalty price. A larger number is not a price."""
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns go by `spellings.column_key`. Where a method takes several, the first present is used."""
+
+    rows: pl.DataFrame
+    headers: Mapping[str, str]
+    """Each column's header as written."""
+    preamble: tuple[str, ...]
+    """The lines above the header."""
+    sheet: Sheet
+    document: Document
+    notes: list[str] = field(default_factory=list)
+
+    def has(self, *columns: str) -> bool:
+        return any(column in self.headers for column in columns)
+
+    def pick(self, *columns: str) -> str:
+        for column in columns:
+            if column in self.headers:
+                return column
+        raise UnreadableFile(f"it has no column {' or '.join(map(repr, columns))}; import it as published")
+
+    def where(self, keep: pl.Series | pl.Expr) -> Self:
+        return replace(self, rows=self.rows.filter(keep))
+
+    def note(self, message: str) -> None:
+        """Tell the user of something that was left out while the rest was read."""
+        self.notes.append(message)
+
+    def place(self, row: int) -> str:
+        sheet = f"sheet {self.sheet.name}, " if self.sheet.row_word == "row" else ""
+        return f"{sheet}{self.sheet.row_word} {row}"
+
+    def refuse(self, faulty: pl.Series, column: str, cause: str) -> None:
+        """Raise for the first faulty row, if there is one."""
+        if faulty.any():
+            self._fail(faulty, column, cause)
+
+    def constant(self, text: str) -> pl.Series:
+        return pl.repeat(text, self.rows.height, dtype=pl.String, eager=True)
+
+    def names(self, *columns: str) -> pl.Series:
+        return self._convert(self._filled(columns), spellings.name, pl.String())
+
+    def choices(self, meanings: Mapping[str, object], dtype: pl.DataType, *columns: str) -> pl.Series:
+        def meaning(text: str) -> object:
+            if (key := spellings.name(text).removesuffix(".0")) not in meanings:
+                raise ValueError(f"is not one of {', '.join(meanings)}")
+            return meanings[key]
+
+        return self._convert(self._filled(columns), meaning, dtype)
+
+    def numbers(self, *columns: str) -> pl.Series:
+        """Null where blank."""
+        column = self.pick(*columns)
+        cells = self.rows[column]
+        values = cells.cast(pl.Float64, strict=False)
+        if values.null_count() > cells.null_count():
+            mark = spellings.decimal_mark(cells.drop_nulls().unique().to_list())
+            if mark is None:
+                cause = "could have a decimal comma or a thousands comma; save it with decimal points only"
+                self._fail(cells.str.contains(",", literal=True), column, cause)
+            values = self._convert(column, lambda text: spellings.number(text, mark), pl.Float64())
+        self.refuse(~values.is_finite(), column, "is not a number; leave the cell blank if it has no price")
+        return values
+
+    def prices(self, *columns: str) -> pl.Series:
+        """Null where blank. Six decimals keep all that an ISO publishes, and drop a workbook's float noise."""
+        values = self.numbers(*columns)
+        self.refuse(values.abs() > MAX_PRICE, self.pick(*columns), f"is past the limit of {MAX_PRICE:,.0f}")
+        return values.round(6)
+
+    def optional_prices(self, *columns: str) -> pl.Series | None:
+        return self.prices(*columns) if self.has(*columns) else None
+
+    def wall_clock(self, *columns: str) -> pl.Series:
+        """Dates or stamps on the local clock."""
+
+        def naive(text: str) -> datetime:
+            if (moment := spellings.stamp(text)).tzinfo:
+                raise ValueError("has a UTC offset, which this layout does not; import it as published")
+            return moment
+
+        return self._convert(self._filled(columns), naive, pl.Datetime("us"))
+
+    def instants(self, *columns: str, offset_required: bool = True) -> pl.Series:
+        """Stamps with an offset, in UTC. Where none is required, a stamp without one is UTC already."""
+
+        def utc(text: str) -> datetime:
+            moment = spellings.stamp(text)
+            if offset_required and not moment.tzinfo:
+                raise ValueError("has lost its UTC offset; import the file as published")
+            return moment.astimezone(UTC).replace(tzinfo=None) if moment.tzinfo else moment
+
+        return self._convert(self._filled(columns), utc, pl.Datetime("us"))
+
+    def times_of_day(self, *columns: str) -> pl.Series:
+        return self._convert(self._filled(columns), spellings.time_of_day, pl.Duration("us"))
+
+    def hours_ending(self, *columns: str) -> pl.Series:
+        return self._convert(self._filled(columns), spellings.hour_ending, pl.Int64())
+
+    def _filled(self, columns: tuple[str, ...]) -> str:
+        column = self.pick(*columns)
+        if self.rows[column].has_nulls():
+            self._fail(self.rows[column].is_null(), column, "is blank")
+        return column
+
+    def _convert(self, column: str, convert: Callable[[str], object], dtype: pl.DataType) -> pl.Series:
+        """Convert each distinct text once: a column holds few of them."""
+        cells = self.rows[column]
+        texts = cells.drop_nulls().unique(maintain_order=True)
+        values = []
+        for text in texts:
+            try:
+                values.append(convert(text))
+            except ValueError as error:
+                self._fail(cells == text, column, str(error))
+        positions = cells.cast(pl.Enum(texts)).to_physical().cast(pl.UInt32)
+        return pl.Series(column, values, dtype).gather(positions)
+
+    def _fail(self, faulty: pl.Series, column: str, cause: str) -> NoReturn:
+        row, cell = self.rows.filter(faulty).select(ROW, column).row(0)
+        if row == self.sheet.cut_row:
+            raise cut_short(self, row)
+        value = "" if cell is None else f" {cell[:60]!r}"
+        raise UnreadableFile(f"{self.place(row)}: {self.headers[column]}{value} {cause}")
+
+
+def cut_short(table: Table, row: int) -> UnreadableFile:
+    return UnreadableFile(f"{table.place(row)}: the file ends in the middle of a row; download it again")
+
+
+def table_under(sheet: Sheet, header_index: int, document: Document) -> Table:
+    """The table whose header is the sheet's row at that index."""
+    grid = sheet.cells.drop(ROW)
+    header = {position: text for position, text in grid.row(header_index, named=True).items() if text}
+    keys = {position: spellings.column_key(text) or f"_{position}" for position, text in header.items()}
+    body = sheet.cells.slice(header_index + 1)
+    table = Table(
+        rows=body.select(ROW, *(pl.col(position).alias(key) for position, key in _first_of_each(keys).items())),
+        headers={key: header[position] for position, key in _first_of_each(keys).items()},
+        preamble=tuple(" ".join(filter(None, row)) for row in grid.head(header_index).rows()),
+        sheet=sheet,
+        document=document,
+    )
+    _refuse_differing_twins(table, body, keys)
+    if sheet.row_word == "line":
+        _refuse_long_rows(table, body, grid.columns[grid.columns.index(list(header)[-1]) + 1 :])
+    # Files that were joined end to end repeat their header.
+    repeats_header = pl.all_horizontal(pl.col(key).eq_missing(text) for key, text in table.headers.items())
+    return _without_footer(table.where(~repeats_header))
+
+
+def _first_of_each(keys: dict[str, str]) -> dict[str, str]:
+    positions = {key: position for position, key in reversed(keys.items())}
+    return {position: key for position, key in keys.items() if positions[key] == position}
+
+
+def _refuse_differing_twins(table: Table, body: pl.DataFrame, keys: dict[str, str]) -> None:
+    for position, key in keys.items():
+        if not body[position].equals(table.rows[key]):
+            raise UnreadableFile(f"two columns are headed {table.headers[key]!r}; remove one")
+
+
+def _refuse_long_rows(table: Table, body: pl.DataFrame, beyond_header: list[str]) -> None:
+    if any(body[position].null_count() < body.height for position in beyond_header):
+        row = body.filter(pl.any_horizontal(pl.col(beyond_header).is_not_null()))[ROW][0]
+        raise UnreadableFile(
+            f"{table.place(row)}: it has more cells than the header; look for a stray separator or comma"
+        )
+
+
+def _without_footer(table: Table) -> Table:
+    """Reports saved as workbooks close with a line that gives the page or the time of the run."""
+    if table.sheet.row_word != "row" or table.rows.is_empty():
+        return table
+    filled = sum(cell is not None for cell in table.rows.drop(ROW).row(-1))
+    return replace(table, rows=table.rows.head(-1)) if filled <= len(table.headers) / 2 else table
