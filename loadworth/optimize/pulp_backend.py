@@ -1,0 +1,75 @@
+"""Solve a programme through PuLP, with CBC or any solver that PuLP finds, or write it as an LP file."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pulp
+
+from loadworth.optimize.prices import Floats
+from loadworth.optimize.programme import Family, Programme, SolverError, bounds
+
+_OPTIMAL = 1
+
+
+def solve(programme: Programme, solver_name: str) -> Floats:
+    solver = find_solver(solver_name)
+    problem, variables = _problem(programme)
+    try:
+        result = problem.solve(solver)
+    except pulp.PulpSolverError as error:
+        raise SolverError(f"{solver_name} failed: {error}") from None
+    # PuLP 3 returns the status, and PuLP 4 an object that holds it.
+    status = getattr(result, "status", result)
+    if getattr(status, "value", status) != _OPTIMAL:
+        raise SolverError(f"{solver_name} found no optimal schedule: PuLP's status is {status}")
+    # A variable that is in no constraint and costs nothing never reaches the solver.
+    lower, _ = bounds(programme.variables)
+    values = np.array([variable.value() for variable in variables], dtype=float)
+    return np.where(np.isnan(values), lower, values)
+
+
+def write_lp(programme: Programme, path: Path) -> None:
+    _problem(programme)[0].writeLP(str(path))
+
+
+def find_solver(name: str) -> "pulp.LpSolver":
+    """`cbc`, or one of PuLP's own names, such as `GUROBI`."""
+    if name.lower() == "cbc":
+        # PuLP 3 carries a CBC of its own, which COIN_CMD uses only if given its path.
+        bundled = getattr(pulp.apis.coin_api, "pulp_cbc_path", None)
+        candidates = [pulp.COIN_CMD(msg=False), *([pulp.COIN_CMD(msg=False, path=bundled)] if bundled else [])]
+    else:
+        candidates = [pulp.getSolver(name, msg=False)] if name in pulp.listSolvers() else []
+    for solver in candidates:
+        if solver.available():
+            return solver
+    installed = ", ".join(pulp.listSolvers(onlyAvailable=True))
+    raise SolverError(
+        f"the solver {name!r} is not installed; use highs, cbc (pip install 'pulp[cbc]'), or one of {installed}"
+    )
+
+
+def _problem(programme: Programme) -> tuple["pulp.LpProblem", list[Any]]:
+    problem = pulp.LpProblem("net_cost", pulp.LpMinimize)
+    variables = [problem.add_variable(*variable) for variable in _members(programme.variables)]
+    problem += pulp.lpSum(cost * variable for cost, variable in zip(programme.costs().tolist(), variables, strict=True))
+    starts, columns, values = (array.tolist() for array in programme.matrix())
+    for row, (name, lower, upper) in enumerate(_members(programme.constraints)):
+        total = pulp.lpSum(values[cell] * variables[columns[cell]] for cell in range(starts[row], starts[row + 1]))
+        if lower == upper:
+            problem += (total == lower, name)
+            continue
+        if lower > -np.inf:
+            problem += (total >= lower, f"{name}_min")
+        if upper < np.inf:
+            problem += (total <= upper, f"{name}_max")
+    return problem, variables
+
+
+def _members(families: list[Family]) -> list[tuple[str, float, float]]:
+    return [
+        (f"{family.name}_{interval}", lower, upper)
+        for family in families
+        for interval, (lower, upper) in enumerate(zip(family.lower.tolist(), family.upper.tolist(), strict=True))
+    ]
