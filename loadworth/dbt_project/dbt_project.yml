@@ -1,0 +1,36 @@
+name: loadworth
+profile: loadworth
+
+flags:
+  send_anonymous_usage_stats: false
+  use_colors: false
+
+vars:
+  # An interval has a price only if prices cover this share of it. Short of the whole, it is estimated.
+  least_priced_share: 0.75
+  # A dispatch run holds until the next. The longest real wait seen is 28 minutes; a longer one is a gap.
+  longest_run_minutes: 30
+  # ISO-NE rounds each part to the cent, so the parts may miss their total by this much.
+  parts_tolerance_usd: 0.025
+
+models:
+  loadworth:
+    +persist_docs: {relation: true, columns: true}
+    staging:
+      +schema: staging
+      +materialized: view
+    intermediate:
+      +schema: staging
+      +materialized: view
+    marts:
+      +schema: marts
+      +materialized: table
+
+seeds:
+  loadworth:
+    +schema: reference
+    +persist_docs: {relation: true, columns: true}
+
+data_tests:
+  loadworth:
+    +schema: audit

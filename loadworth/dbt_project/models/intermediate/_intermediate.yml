@@ -1,0 +1,73 @@
+models:
+  - name: int_hours
+    description: >-
+      Every hour of each year that an ISO has files for. A row per ISO and hour.
+    columns:
+      - {name: iso, description: '{{ doc("iso") }}'}
+      - name: hour_start_utc
+        description: The start of the hour, in UTC.
+      - name: hour_start_local
+        description: The start of the hour on the ISO's wall clock.
+
+  - name: int_energy_spans
+    description: >-
+      All ISOs' energy prices, each with the span for which it held. A row per edition, series and span.
+    columns:
+      - {name: iso, description: '{{ doc("iso") }}'}
+      - {name: market, description: '{{ doc("market") }}'}
+      - {name: location, description: '{{ doc("location") }}'}
+      - {name: lmp_usd_per_mwh, description: '{{ doc("lmp_usd_per_mwh") }}'}
+      - {name: energy_usd_per_mwh, description: '{{ doc("energy_usd_per_mwh") }}'}
+      - {name: congestion_usd_per_mwh, description: '{{ doc("congestion_usd_per_mwh") }}'}
+      - {name: loss_usd_per_mwh, description: '{{ doc("loss_usd_per_mwh") }}'}
+      - {name: ghg_usd_per_mwh, description: '{{ doc("ghg_usd_per_mwh") }}'}
+      - name: had_wrong_parts
+        description: True where the published parts do not add up to the price, and were dropped.
+      - {name: source_interval_minutes, description: '{{ doc("source_interval_minutes") }}'}
+      - {name: edition_id, description: '{{ doc("edition_id") }}'}
+      - {name: interval_start_utc, description: '{{ doc("interval_start_utc") }}'}
+      - {name: interval_end_utc, description: '{{ doc("interval_end_utc") }}'}
+      - {name: revision, description: '{{ doc("revision") }}'}
+      - {name: is_estimated, description: '{{ doc("is_estimated") }}'}
+      - {name: source_file_id, description: '{{ doc("source_file_id") }}'}
+
+  - name: int_ancillary_spans
+    description: >-
+      All ISOs' ancillary prices, each with the span for which it held. A row per edition, series and
+      span.
+    columns:
+      - {name: iso, description: '{{ doc("iso") }}'}
+      - {name: market, description: '{{ doc("market") }}'}
+      - {name: region, description: '{{ doc("region") }}'}
+      - {name: product, description: '{{ doc("product") }}'}
+      - {name: price_usd_per_mw_hour, description: '{{ doc("price_usd_per_mw_hour") }}'}
+      - {name: mileage_usd_per_mw, description: '{{ doc("mileage_usd_per_mw") }}'}
+      - {name: source_interval_minutes, description: '{{ doc("source_interval_minutes") }}'}
+      - {name: edition_id, description: '{{ doc("edition_id") }}'}
+      - {name: interval_start_utc, description: '{{ doc("interval_start_utc") }}'}
+      - {name: interval_end_utc, description: '{{ doc("interval_end_utc") }}'}
+      - {name: revision, description: '{{ doc("revision") }}'}
+      - {name: is_estimated, description: '{{ doc("is_estimated") }}'}
+      - {name: source_file_id, description: '{{ doc("source_file_id") }}'}
+
+  - name: int_product_pairings
+    description: >-
+      Which market's price of a product goes with each energy market. A row per ISO, energy market,
+      product and period.
+    data_tests:
+      - one_row_per:
+          name: one_pairing_per_period
+          arguments: {columns: [iso, energy_market, product, first_day]}
+    columns:
+      - {name: iso, description: '{{ doc("iso") }}'}
+      - name: energy_market
+        description: The market in which the load buys energy.
+      - {name: product, description: '{{ doc("product") }}'}
+      - name: first_day
+        description: The first local day of the period.
+      - name: end_day
+        description: The day after its last.
+      - name: ancillary_market
+        description: The market whose price of the product applies.
+      - name: only_region
+        description: The region under which the price is filed, if there is one price for the whole ISO.

@@ -1,0 +1,16 @@
+with staged as ({{ staged_prices('ancillary') }}),
+
+spans as ({{ closed_spans('staged', ancillary_series()) }})
+
+select
+    iso,
+    market,
+    region,
+    product,
+    price_usd_per_mw_hour,
+    mileage_usd_per_mw,
+    source_interval_minutes,
+    edition_id,
+    {{ span_columns() }}
+from spans
+where price_usd_per_mw_hour is not null

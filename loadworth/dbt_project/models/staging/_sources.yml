@@ -1,0 +1,16 @@
+sources:
+  - name: raw
+    description: The parsed store and the home's settings, as loaded into the warehouse.
+    tables:
+      - {name: caiso_energy, description: Every edition of CAISO's energy prices.}
+      - {name: caiso_ancillary, description: Every edition of CAISO's ancillary prices.}
+      - {name: ercot_energy, description: Every edition of ERCOT's energy prices.}
+      - {name: ercot_ancillary, description: Every edition of ERCOT's ancillary prices.}
+      - {name: isone_energy, description: Every edition of ISO-NE's energy prices.}
+      - {name: isone_ancillary, description: Every edition of ISO-NE's ancillary prices.}
+      - {name: nyiso_energy, description: Every edition of NYISO's energy prices.}
+      - {name: nyiso_ancillary, description: Every edition of NYISO's ancillary prices.}
+      - {name: files, description: The documents that gave prices.}
+      - {name: rejections, description: The documents that were set aside.}
+      - {name: parts, description: The Parquet files that are loaded.}
+      - {name: placed_nodes, description: The regions that the settings give to nodes.}

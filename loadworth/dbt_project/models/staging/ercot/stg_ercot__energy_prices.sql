@@ -1,0 +1,10 @@
+select
+    prices.market,
+    prices.location,
+    prices.lmp_usd_per_mwh,
+    prices.energy_usd_per_mwh,
+    prices.congestion_usd_per_mwh,
+    prices.loss_usd_per_mwh,
+    prices.ghg_usd_per_mwh,
+    {{ span_columns('prices') }}
+from {{ source('raw', 'ercot_energy') }} as prices
