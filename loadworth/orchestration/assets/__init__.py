@@ -1,0 +1,1 @@
+"""The Dagster assets, in the order that data flows: parsed, raw, dbt, checks, values, published."""

@@ -1,0 +1,80 @@
+"""The archive, and an asset for each ISO's dataset in the parsed store."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import dagster as dg
+
+from loadworth.ingest.dataset import Dataset, datasets
+from loadworth.ingest.errors import DamagedStore
+from loadworth.ingest.parsed import Outcome, ParsedStore, Part, parts_of
+from loadworth.orchestration.progress import Progress
+from loadworth.orchestration.warehouse.summary import markdown_table
+
+archive = dg.AssetSpec(
+    "archive",
+    description="Every file as received, named by its hash. `loadworth import` adds to it.",
+    group_name="archive",
+)
+
+
+def dataset_key(dataset: Dataset) -> dg.AssetKey:
+    return dg.AssetKey(["parsed", dataset.iso.name, dataset.name])
+
+
+@dg.multi_asset(
+    specs=[
+        dg.AssetSpec(
+            dataset_key(dataset),
+            deps=[archive],
+            description=dataset.description,
+            group_name=dataset.iso.name,
+            kinds={"polars", "parquet"},
+            skippable=True,
+        )
+        for dataset in datasets()
+    ],
+    check_specs=[
+        dg.AssetCheckSpec(
+            "pandera_schema", asset=dataset_key(dataset), description="Types, keys and ranges.", blocking=True
+        )
+        for dataset in datasets()
+    ],
+    can_subset=True,
+)
+def parsed_files(
+    context: dg.AssetExecutionContext, store: dg.ResourceParam[ParsedStore], progress: dg.ResourceParam[Progress]
+) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
+    """One pass serves all datasets, since only a file's content tells which it belongs to."""
+    progress.begin("Reading files")
+    outcomes = store.update(progress.advance)
+    for dataset in datasets():
+        key = dataset_key(dataset)
+        fault = _schema_fault(store, dataset, outcomes)
+        if key in context.selected_asset_keys:
+            yield dg.MaterializeResult(
+                asset_key=key, metadata=None if fault else _metadata(store, parts_of(dataset, outcomes))
+            )
+        if dg.AssetCheckKey(key, "pandera_schema") in context.selected_asset_check_keys:
+            yield dg.AssetCheckResult(asset_key=key, passed=not fault, description=fault)
+
+
+def _schema_fault(store: ParsedStore, dataset: Dataset, outcomes: list[Outcome]) -> str | None:
+    try:
+        store.validate(dataset, outcomes)
+    except DamagedStore as error:
+        return str(error)
+    return None
+
+
+def _metadata(store: ParsedStore, parts: list[Part]) -> dict[str, Any]:
+    if not parts:
+        return {"dagster/row_count": 0}
+    newest = max(parts, key=lambda part: part.last_interval_utc)
+    rows = store.read(newest).tail(10)
+    return {
+        "dagster/row_count": sum(part.rows for part in parts),
+        "date_range": f"{min(part.first_interval_utc for part in parts)} to {newest.last_interval_utc}",
+        "months": len({part.month for part in parts}),
+        "preview": dg.MetadataValue.md(markdown_table(rows.columns, rows.rows())),
+    }

@@ -1,0 +1,26 @@
+"""The published warehouse."""
+
+from collections.abc import Iterable
+
+import dagster as dg
+
+from loadworth.orchestration.progress import Progress
+from loadworth.orchestration.warehouse.build import Build
+
+
+def published_warehouse(marts: Iterable[dg.AssetKey]) -> dg.AssetsDefinition:
+    @dg.asset(name="warehouse", deps=sorted(marts), group_name="published", kinds={"duckdb"})
+    def warehouse(build: dg.ResourceParam[Build], progress: dg.ResourceParam[Progress]) -> dg.MaterializeResult[None]:
+        """The file that people query: a copy of the build file, put in place once every blocking check has passed."""
+        progress.begin("Publishing")
+        build.publish()
+        path = build.home.database
+        return dg.MaterializeResult(
+            metadata={
+                "path": dg.MetadataValue.path(path),
+                "size_mib": round(path.stat().st_size / 2**20, 1),
+                "synthetic": build.home.is_synthetic,
+            }
+        )
+
+    return warehouse

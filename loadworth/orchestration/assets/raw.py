@@ -1,0 +1,65 @@
+"""The raw tables, which are dbt's sources."""
+
+from collections.abc import Iterator
+
+import dagster as dg
+
+from loadworth.ingest.dataset import datasets
+from loadworth.ingest.parsed import ParsedStore
+from loadworth.orchestration.assets.parsed import dataset_key
+from loadworth.orchestration.progress import Progress
+from loadworth.orchestration.settings import Settings
+from loadworth.orchestration.warehouse.build import Build
+from loadworth.orchestration.warehouse.raw import SMALL_TABLES, load_raw, price_tables
+from loadworth.orchestration.warehouse.summary import table_metadata
+
+_READABLE = dg.AssetCheckSpec(
+    "files_are_readable", asset=["raw", "rejections"], description="No file in the archive was set aside."
+)
+
+
+def _spec(table: str, description: str, deps: list[dg.AssetKey]) -> dg.AssetSpec:
+    return dg.AssetSpec(
+        ["raw", table], deps=deps, description=description, group_name="raw", kinds={"duckdb"}, skippable=True
+    )
+
+
+@dg.multi_asset(
+    specs=[
+        *(
+            _spec(
+                table,
+                f"Every edition of the {kind} prices of {iso}, as parsed.",
+                [dataset_key(dataset) for dataset in datasets() if dataset.iso.name == iso and kind in dataset.kinds],
+            )
+            for table, (iso, kind) in price_tables().items()
+        ),
+        *(_spec(table, description, list(map(dataset_key, datasets()))) for table, description in SMALL_TABLES.items()),
+    ],
+    check_specs=[_READABLE],
+    can_subset=True,
+)
+def raw_tables(
+    context: dg.AssetExecutionContext,
+    store: dg.ResourceParam[ParsedStore],
+    build: dg.ResourceParam[Build],
+    progress: dg.ResourceParam[Progress],
+) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
+    """They load together, so that every price has its file."""
+    progress.begin("Loading the warehouse")
+    outcomes = store.update()
+    build.mark_due(["dbt"])
+    with build.connect() as connection:
+        load_raw(connection, store, outcomes, Settings.of(build.home).regions)
+        metadata = {key: table_metadata(connection, *key.path) for key in context.selected_asset_keys}
+    build.mark_done("raw")
+    for key in metadata:
+        yield dg.MaterializeResult(asset_key=key, metadata=metadata[key])
+    if _READABLE.key in context.selected_asset_check_keys:
+        rejected = sum(len(outcome.problems) for outcome in outcomes)
+        yield dg.AssetCheckResult(
+            asset_key=_READABLE.asset_key,
+            passed=not rejected,
+            severity=dg.AssetCheckSeverity.WARN,
+            description=f"Files that are set aside: {rejected}, in marts.rejected_files",
+        )

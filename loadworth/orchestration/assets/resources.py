@@ -1,0 +1,24 @@
+"""What the assets work with."""
+
+from collections.abc import Iterator
+
+import dagster as dg
+
+from loadworth.orchestration.home import Home
+from loadworth.orchestration.progress import Progress
+from loadworth.orchestration.warehouse.build import Build
+
+
+def build_resource(home: Home, progress: Progress) -> dg.ResourceDefinition:
+    """Holds the writer's lock for a whole run, since all of a run's steps share one process."""
+
+    def locked(context: dg.InitResourceContext) -> Iterator[Build]:
+        def on_wait() -> None:
+            progress.begin("Waiting for another run to finish")
+            if context.log:
+                context.log.info("Waiting for another run to finish with the warehouse.")
+
+        with Build.locked(home, on_wait) as build:
+            yield build
+
+    return dg.ResourceDefinition(locked, description="The build file, which one run at a time may write.")

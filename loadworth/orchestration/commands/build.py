@@ -1,0 +1,94 @@
+"""Running the pipeline from the command line."""
+
+import hashlib
+import sys
+import time
+
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, TextColumn, TimeElapsedColumn
+from rich.progress import Progress as Bars
+
+from loadworth.ingest import atomic
+from loadworth.ingest.archive import Archive
+from loadworth.orchestration.commands.terminal import SYNTHETIC_BANNER, tell
+from loadworth.orchestration.fingerprint import code_fingerprint
+from loadworth.orchestration.home import Home
+from loadworth.orchestration.loads import load_files
+from loadworth.orchestration.progress import Progress
+from loadworth.orchestration.settings import Settings
+
+
+class TerminalProgress(Progress):
+    """A line for each task, and on a terminal a bar for the one that is running."""
+
+    def __init__(self) -> None:
+        columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
+        self.bars = Bars(
+            *columns,
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+            disable=not sys.stderr.isatty(),
+        )
+        self._bar = self.bars.add_task("", total=None, visible=False)
+        self._task = ""
+
+    def begin(self, task: str) -> None:
+        if task != self._task:
+            self._task = task
+            tell(f"{task} ...")
+            self.bars.reset(self._bar, visible=False)
+
+    def advance(self, done: int, total: int) -> None:
+        self.bars.update(self._bar, completed=done, total=total, visible=True)
+
+
+def build(home: Home, *, prices_only: bool, skip_if_current: bool = False) -> bool:
+    """Whether all was done. Errors and warnings have been told."""
+    Settings.of(home)  # A wrong setting should stop the run now, not after minutes of work.
+    inputs = _inputs(home)
+    record = home.build / "last-clean-run"
+    if skip_if_current and home.database.exists() and record.exists():
+        done = {_stamp(home, inputs, valued=True), _stamp(home, inputs, valued=not prices_only)}
+        if record.read_text() in done:
+            tell(f"Nothing has changed; {home.database} is up to date.")
+            return True
+
+    from loadworth.orchestration.runner import run_pipeline  # Dagster and dbt take seconds to import.
+
+    started = time.monotonic()
+    progress = TerminalProgress()
+    with progress.bars:
+        report = run_pipeline(home, progress, prices_only=prices_only)
+    for warning in report.warnings:
+        tell(f"warning: {warning}")
+    for error in report.errors:
+        tell(f"error: {error}")
+    if not report.published:
+        tell("Nothing was published" + ("; the last good warehouse stays." if home.database.exists() else "."))
+        return False
+    if prices_only:
+        cases = f"{report.cases['left_out']} cases wait for a run without --prices-only"
+    else:
+        cases = f"{report.cases['solved']} cases valued, {report.cases['unchanged']} unchanged"
+    tell(f"Published {home.database} in {time.monotonic() - started:.0f} s: {cases}.")
+    if home.is_synthetic:
+        tell(SYNTHETIC_BANNER)
+    if not report.errors:
+        atomic.write_bytes(record, _stamp(home, inputs, valued=not prices_only).encode())
+    return not report.errors
+
+
+def _inputs(home: Home) -> str:
+    """A hash of all that the warehouse is built from."""
+    digest = hashlib.sha256(code_fingerprint().encode())
+    for receipt in Archive(home.archive).receipts():
+        digest.update(receipt.model_dump_json().encode())
+    for path in (home.settings, *load_files(home)):
+        if path.is_file():
+            digest.update(path.name.encode(errors="replace") + path.read_bytes())
+    return digest.hexdigest()
+
+
+def _stamp(home: Home, inputs: str, *, valued: bool) -> str:
+    return f"{inputs} {home.database.stat().st_mtime_ns} {valued}"

@@ -1,0 +1,42 @@
+"""loadworth demo"""
+
+import shlex
+import sys
+from datetime import date
+
+from loadworth.ingest.archive import Archive
+from loadworth.ingest.synthetic import synthetic_files
+from loadworth.orchestration.commands.build import build
+from loadworth.orchestration.commands.terminal import SYNTHETIC_BANNER, tell
+from loadworth.orchestration.commands.value import UPPER_BOUND, print_overview
+from loadworth.orchestration.home import Home
+from loadworth.orchestration.warehouse.published import open_published
+
+FIRST_DAY, LAST_DAY = date(2024, 1, 1), date(2024, 12, 31)
+REAL_TIME_DAYS = 14
+
+
+def demo(home: Home) -> bool:
+    home.create(synthetic=True)
+    tell("Writing SYNTHETIC price files in each ISO's own layouts ...")
+    archive = Archive(home.archive)
+    for name, content in synthetic_files(FIRST_DAY, LAST_DAY, REAL_TIME_DAYS):
+        archive.add(content, name)
+    if not build(home, prices_only=False, skip_if_current=True):
+        return False
+    with open_published(home) as connection:
+        values = connection.sql("from marts.annual_value where market = 'day_ahead'").pl()
+    program = shlex.quote(sys.argv[0] if sys.argv[0].endswith("loadworth") else "loadworth")
+    here = f"{program} --home {shlex.quote(str(home.root))}"
+    print(f"\n{SYNTHETIC_BANNER}\n")
+    print_overview(values)
+    print(f"""
+{UPPER_BOUND}
+
+Next, on the same synthetic data:
+  {here} value electrolyser --iso ercot
+  {here} sql "from marts.annual_value"
+  {here} ui
+Or on real price files, in a home of their own:
+  {program} import FOLDER""")
+    return True

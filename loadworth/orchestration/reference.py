@@ -1,0 +1,25 @@
+"""The market facts in dbt's seeds, for code that needs them before there is a warehouse."""
+
+import csv
+from pathlib import Path
+
+import loadworth
+
+DBT_PROJECT = Path(loadworth.__file__).with_name("dbt_project")
+
+
+def seed(name: str) -> list[dict[str, str]]:
+    with (DBT_PROJECT / "seeds" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def iso_names() -> list[str]:
+    return [row["iso"] for row in seed("isos")]
+
+
+def market_names() -> list[str]:
+    return list(dict.fromkeys(row["market"] for row in seed("markets")))
+
+
+def region_names(iso: str) -> list[str]:
+    return list(dict.fromkeys(row["region"] for row in seed("region_sources") if row["iso"] == iso))

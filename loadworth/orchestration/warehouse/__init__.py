@@ -1,0 +1,1 @@
+"""The two DuckDB files: the one that is built, and the one that is published."""

@@ -1,0 +1,73 @@
+"""Validating a mart with pandera."""
+
+import duckdb
+import pandera.errors
+import pandera.polars as pa
+import polars as pl
+
+from loadworth.optimize import PRODUCTS
+from loadworth.orchestration.warehouse.price_schemas import PRICE_SCHEMAS
+from loadworth.orchestration.warehouse.value_columns import ANNUAL_VALUE, SCHEDULE, Column, ValueTable
+
+
+def _is_finite(data: pa.PolarsData) -> pl.LazyFrame:
+    return data.lazyframe.select(pl.col(data.key).is_finite())
+
+
+def _holds(name: str, condition: pl.Expr) -> pa.Check:
+    return pa.Check(lambda data: data.lazyframe.select(condition), name=name)
+
+
+def _value_schema(table: ValueTable, *checks: pa.Check) -> pa.DataFrameSchema:
+    def column(column: Column) -> pa.Column:
+        return pa.Column(column.dtype, pa.Check(_is_finite, name="is_finite") if column.dtype.is_float() else None)
+
+    return pa.DataFrameSchema(
+        {each.name: column(each) for each in table.columns},
+        checks=list(checks),
+        unique=[each.name for each in table.key],
+        strict=True,
+    )
+
+
+_SLACK_USD = 0.01 + 1e-6 * (pl.col("flat_cost_usd").abs() + pl.col("value_usd").abs())
+_PARTS_USD = (
+    pl.col("energy_saved_usd")
+    + pl.sum_horizontal(f"{product}_revenue_usd" for product in PRODUCTS)
+    - pl.col("wear_cost_usd")
+    - pl.col("lost_production_cost_usd")
+)
+_ENERGY_ONLY_VALUE_USD = pl.col("flat_cost_usd") - pl.col("energy_only_cost_usd")
+
+MART_SCHEMAS = {
+    **PRICE_SCHEMAS,
+    ANNUAL_VALUE.name: _value_schema(
+        ANNUAL_VALUE,
+        _holds("parts_add_up", (_PARTS_USD - pl.col("value_usd")).abs() <= _SLACK_USD),
+        _holds("products_lose_nothing", pl.col("value_usd") >= _ENERGY_ONLY_VALUE_USD - _SLACK_USD),
+        _holds("coverage_is_a_share", pl.col("coverage").is_between(0, 1, closed="right")),
+    ),
+    SCHEDULE.name: _value_schema(
+        SCHEDULE, _holds("nothing_negative", pl.min_horizontal(pl.col("^.*_mw$", "store_mwh")) >= 0)
+    ),
+}
+
+
+def schema_fault(connection: duckdb.DuckDBPyConnection, table: str) -> str | None:
+    """What is wrong with a mart, or None. It is read an ISO and a year at a time, to bound the memory."""
+    schema = MART_SCHEMAS[table]
+    year = "year(interval_start_utc)" if "interval_start_utc" in schema.columns else "0"
+    columns = "*" if schema.strict else ", ".join(f'"{column}"' for column in schema.columns)
+    try:
+        slices = connection.sql(f"select distinct iso, {year} from marts.{table}").fetchall() or [(None, None)]
+        for values in slices:
+            query = f"select {columns} from marts.{table} where (iso, {year}) is not distinct from (?, ?)"
+            schema.validate(connection.sql(query, params=values).pl())
+    except (
+        pandera.errors.SchemaError,
+        pandera.errors.SchemaErrors,
+        duckdb.BinderException,
+        duckdb.CatalogException,
+    ) as error:
+        return f"marts.{table}: {str(error)[:1000]}"
+    return None

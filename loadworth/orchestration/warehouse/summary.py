@@ -1,0 +1,39 @@
+"""What Dagster shows of a table: its size, its dates, its columns and a few rows."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import dagster as dg
+import duckdb
+
+_PREVIEW_ROWS = 10
+_MARKDOWN_ESCAPES = str.maketrans({mark: f"\\{mark}" for mark in "\\`*_[]<>|!#~"} | {"\n": " "})
+
+
+def table_metadata(connection: duckdb.DuckDBPyConnection, schema: str, table: str) -> dict[str, Any]:
+    described = connection.execute(
+        "select column_name, data_type, comment from duckdb_columns() "
+        "where schema_name = ? and table_name = ? order by column_index",
+        [schema, table],
+    ).fetchall()
+    columns = [name for name, _, _ in described]
+    relation = connection.table(f"{schema}.{table}")
+    [(rows,)] = relation.count("*").fetchall()
+    metadata: dict[str, Any] = {
+        "dagster/row_count": rows,
+        "dagster/column_schema": dg.TableSchema([dg.TableColumn(*column) for column in described]),
+        "preview": dg.MetadataValue.md(markdown_table(columns, relation.limit(_PREVIEW_ROWS).fetchall())),
+    }
+    dated = next((column for column in ("interval_start_utc", "month", "year") if column in columns), None)
+    if dated and rows:
+        [(first, last)] = relation.aggregate(f'min("{dated}"), max("{dated}")').fetchall()
+        metadata["date_range"] = f"{first} to {last}"
+    return metadata
+
+
+def markdown_table(columns: Sequence[str], rows: Sequence[Sequence[object]]) -> str:
+    def line(cells: Sequence[object]) -> str:
+        texts = ("" if cell is None else f"{cell:,.2f}" if isinstance(cell, float) else str(cell) for cell in cells)
+        return f"| {' | '.join(text.translate(_MARKDOWN_ESCAPES) for text in texts)} |"
+
+    return "\n".join([line(columns), "|" + "---|" * len(columns), *map(line, rows)])
