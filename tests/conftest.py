@@ -1,0 +1,64 @@
+import os
+import runpy
+import shutil
+
+import pytest
+from hypothesis import settings
+
+from tests.edge_cases import import_edge_cases
+from tests.support import ROOT, loadworth
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def loopback_only(tmp_path_factory):
+    """No test, nor any Python process that it starts, can reach past this machine or the user's own home."""
+    guard = ROOT / "tests" / "loopback_only"
+    runpy.run_path(str(guard / "sitecustomize.py"))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(guard), prepend=os.pathsep)
+        patch.setenv("LOADWORTH_HOME", str(tmp_path_factory.mktemp("default") / "home"))
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Real files, which their publishers' terms keep out of this repository."""
+    folder = ROOT.parent / "shared"
+    if not (folder / "archives").is_dir():
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("../shared is absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def real_home(shared, tmp_path_factory):
+    home = tmp_path_factory.mktemp("real")
+    shutil.copytree(shared / "loads", home / "loads", copy_function=shutil.copyfile)
+    (home / "loads").chmod(0o755)
+    loadworth(home, "import", shared / "archives")
+    return home
+
+
+@pytest.fixture(scope="session")
+def demo_run(tmp_path_factory):
+    home = tmp_path_factory.mktemp("demo")
+    return home, loadworth(home, "demo")
+
+
+@pytest.fixture(scope="session")
+def edge_run(tmp_path_factory):
+    home = tmp_path_factory.mktemp("edge") / "the home [1] 'é'"
+    return home, import_edge_cases(home, home.with_name("files"))
+
+
+@pytest.fixture(scope="session")
+def edge_home(edge_run):
+    return edge_run[0]
+
+
+@pytest.fixture
+def scratch_home(edge_home, tmp_path):
+    """A copy of the edge cases' home, for a test that changes it."""
+    return shutil.copytree(edge_home, tmp_path / "home")

@@ -1,0 +1,147 @@
+"""One small home whose files hold a case for each of the warehouse's rules.
+
+Files are imported in the order of their names.
+"""
+
+from tests import layouts
+from tests.layouts import nyiso_lbmp, oasis, tagged
+from tests.support import lines, loadworth, zipped
+
+LOAD = lines("average_mw = 10", "min_mw = 0", "max_mw = 20", "storage_mwh = 30")
+HUB = "4000,.H.INTERNAL_HUB,HUB"
+
+
+def _every_five_minutes(first, last):
+    return [f"{minute // 60:02}:{minute % 60:02}:00" for minute in range(first, last + 1, 5)]
+
+
+def _nyiso():
+    def edition(price):
+        return nyiso_lbmp("06/02/2021", [("00:00", price)])
+
+    return {
+        # An extra dispatch at 00:02:30, then a hole from 01:00 to 03:00.
+        "20210601realtime_zone.csv": nyiso_lbmp(
+            "06/01/2021",
+            [("00:02:30", 130)]
+            + [(time, 10) for time in _every_five_minutes(5, 60)]
+            + [(time, 50) for time in _every_five_minutes(185, 240)],
+        ),
+        "20210603realtime_zone.csv": nyiso_lbmp("06/03/2021", [(time, 10) for time in _every_five_minutes(5, 60)]),
+        "20210603rtlbmp_zone.csv": nyiso_lbmp("06/03/2021", [("00:00", 11)]),
+        "a_newer.zip": zipped({"20210602damlbmp_zone.csv": edition(2)}, (2021, 6, 5, 12, 0, 0)),
+        "b_older.zip": zipped({"20210602damlbmp_zone.csv": edition(1)}, (2021, 6, 1, 12, 0, 0)),
+        "20080701damlbmp_zone.csv": lines(
+            layouts.NYISO_LBMP,
+            *(f"07/01/2008 00:00,{zone},1,50,2,-8" for zone in ("GENESE", "CAPITL", "N.Y.C.", "SOME_PLANT")),
+        ),
+        "20080701damasp.csv": lines(layouts.nyiso_wide_header("East ", "West "), "07/01/2008 00:00,9,8,7,60,3,2,1,60"),
+    }
+
+
+def _ercot():
+    def run(time, price):
+        return lines(layouts.ERCOT_SCED, f"01/31/2024 {time},N,HB_NORTH,{price}")
+
+    def year_to_date(days, price):
+        return lines(layouts.ERCOT_YEARLY, *(f"01/0{day}/2022,01:00,N,LZ_WEST,{price}" for day in days))
+
+    def day(date, prices):
+        return lines(layouts.ERCOT_DAILY, *(f"{date},{hour:02}:00,LZ_HOUSTON,{price},N" for hour, price in prices))
+
+    def quarters(date):
+        return [f"{date},1,{quarter}" for quarter in (1, 2, 3, 4)]
+
+    either_side = ("12/04/2025", "12/05/2025")
+    return {
+        "run1.csv": run("10:00:00", 10),
+        "run2.csv": run("10:05:30", 40),
+        "run3.csv": run("10:10:00", 20),
+        "run4.csv": run("12:00:10", 99),
+        "run5.csv": run("23:55:00", 7),
+        "run6.csv": run("00:01:00", 17).replace("01/31", "02/01"),
+        "a_longer_year.csv": year_to_date((1, 2, 3), 2),
+        "b_shorter_year.csv": year_to_date((1, 2), 1),
+        "a_first_undated.csv": day("05/01/2021", [(1, 1)]),
+        "b_second_undated.csv": day("05/01/2021", [(1, 2)]),
+        "a_correction.csv": lines(
+            "DeliveryDate,DeliveryHour,SettlementPoint,SPPOriginal,SPPCorrected,PriceCorrectionTime,DSTFlag",
+            "05/02/2021,1,LZ_HOUSTON,1,5,05/09/2021 10:00:00,N",
+        ),
+        "b_uncorrected.csv": day("05/02/2021", [(1, 1), (3, 25000)]),
+        "2023.csv": day("08/01/2023", [(hour, 100 if hour > 12 else 20) for hour in range(1, 25)]),
+        "quarters.csv": lines(
+            layouts.ERCOT_QUARTERS,
+            *(f"{stamp},LZ_WEST,LZ,{stamp[-1]}0,N" for date in either_side for stamp in quarters(date)),
+        ),
+        "day_ahead_services.csv": lines(
+            layouts.ERCOT_YEARLY_ANCILLARY, *(f"{date},01:00,N,1,2,3,4,5" for date in either_side)
+        ),
+        "real_time_services.csv": lines(
+            layouts.ERCOT_QUARTER_ANCILLARY, *(f"{stamp},N,RRS,8" for date in either_side for stamp in quarters(date))
+        ),
+    }
+
+
+def _isone():
+    return {
+        "a_final.csv": tagged("Real-Time Final LMPs", layouts.ISONE_HOURLY, f"01/05/2024,1,{HUB},30,30,0,0"),
+        "b_preliminary.csv": tagged(
+            "LMPs",
+            layouts.ISONE_PRELIMINARY,
+            "01/05/2024,1,.H.INTERNAL_HUB,99,99,0,0",
+            "01/05/2024,2,.H.INTERNAL_HUB,31,31,0,0",
+        ),
+        "a_exact.csv": tagged(
+            "Day-Ahead LMPs",
+            layouts.ISONE_HOURLY,
+            "11/06/2022,02,4004,.Z.CONNECTICUT,LOAD ZONE,10,10,0,0",
+            "11/06/2022,02X,4004,.Z.CONNECTICUT,LOAD ZONE,20,20,0,0",
+            "11/06/2022,03,321,UN.MILL 13.8,NETWORK NODE,20,15,0,0",
+        ),
+        "b_averaged_CT.csv": lines("Date,Hr_End,DA_LMP", "2022-11-06,2,15"),
+        "hub.csv": lines("Date,Hr_End,RT_LMP,Reg_Service_Price,Reg_Capacity_Price", "2022-11-06,2,15,0.1,12"),
+        "lmp_5min_20221107_00-04.csv": tagged(
+            "Five-Minute LMPs", layouts.ISONE_FIVE_MINUTE, "321,00:00:00,5,0,0,5", "999,00:00:00,6,0,0,6"
+        ),
+    }
+
+
+def _caiso():
+    start = "2020-03-31 07:00"
+
+    def shadow(region, price, item="RU_CLR_PRC", start=start):
+        return oasis("DAM", 60, [(start, region, item, price)], "ANC_REGION")
+
+    def part(item, price):
+        return oasis("DAM", 60, [(start, node, item, price) for node in ("DLAP_PGAE-APND", "PLACED", "UNPLACED")])
+
+    regions = {"AS_CAISO_EXP": 1, "AS_CAISO": 0.5, "AS_NP26_EXP": 2, "AS_NP26": 4, "AS_SP26_EXP": 8}
+    items = {"LMP_PRC": 30, "LMP_ENE_PRC": 27, "LMP_CONG_PRC": 2, "LMP_LOSS_PRC": 1}
+    quarters = [f"2020-03-31 07:{minute:02}" for minute in range(0, 60, 15)]
+    return {
+        **{f"{region}.csv": shadow(region, price) for region, price in regions.items()},
+        "mileage.csv": shadow("AS_CAISO_EXP", 0.25, "RMU_CLR_PRC"),
+        "north_alone.csv": shadow("AS_NP26", 3, start="2020-03-31 08:00"),
+        "group.zip": zipped({f"{item}.csv": part(item, price) for item, price in items.items()}),
+        "rt_hourly.csv": oasis("RTM", 60, [(start, "DLAP_PGAE-APND", "LMP_PRC", 33)]),
+        "rt_services.csv": oasis("RTM", 15, [(t, "AS_CAISO_EXP", "SP_CLR_PRC", 6) for t in quarters], "ANC_REGION"),
+    }
+
+
+def import_edge_cases(home, folder):
+    files = {
+        **{f"nyiso/{name}": content for name, content in _nyiso().items()},
+        **{f"ercot/{name}": content for name, content in _ercot().items()},
+        **{f"isone/{name}": content for name, content in _isone().items()},
+        **{f"caiso/{name}": content for name, content in _caiso().items()},
+        "broken.csv": lines(layouts.ERCOT_DAILY, "01/01/2020,01:00,LZ_WEST,5,N", "01/01/2020,02:00,LZ_WEST,oops,N"),
+        ".DS_Store": "clutter",
+    }
+    for name, content in files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+    (home / "loads").mkdir(parents=True)
+    (home / "loads" / "tank.toml").write_text(LOAD)
+    (home / "loadworth.toml").write_text('[regions.caiso]\nplaced = "south"\n')
+    return loadworth(home, "import", folder, status=1)

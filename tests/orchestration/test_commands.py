@@ -1,0 +1,102 @@
+"""Commands that change nothing, and mistakes."""
+
+import csv
+import shutil
+
+import pytest
+
+from tests.edge_cases import LOAD
+from tests.support import loadworth, loadworth_json, query
+
+CASE = ("--iso", "ercot", "--location", "lz_houston", "--year", 2023)
+
+
+def test_value_gives_the_pipelines_row(edge_home):
+    assert loadworth_json(edge_home, "value", "tank", *CASE) == loadworth_json(
+        edge_home, "sql", "from marts.annual_value where iso = 'ercot' and year = 2023"
+    )
+
+
+def test_a_partial_year_is_not_scaled_and_says_what_it_lacks(edge_home):
+    [row] = loadworth_json(edge_home, "value", "tank", *CASE)
+    assert (row["hours"], row["coverage"], row["value_usd_per_mw_year"]) == (24, 24 / 8760, pytest.approx(240))
+    assert (row["ancillary_hours"], row["products_without_prices"]) == (
+        0,
+        "regulation, spin, nonspin, thirty_minute, ecrs",
+    )
+    printed = loadworth(edge_home, "value", "tank", *CASE).stdout
+    for words in ("2,400.00", "upper bound", "partial year: 24 of 8,760 hours", "no prices for regulation"):
+        assert words in printed
+
+
+def test_without_a_location_each_region_has_one_and_unplaced_nodes_stay_out(edge_home):
+    rows = loadworth_json(edge_home, "value", "electrolyser", "--year", 2008)
+    assert {row["region"]: row["location"] for row in rows} == {"EAST": "CAPITL", "N.Y.C.": "N.Y.C.", "WEST": "GENESE"}
+    [node] = loadworth_json(edge_home, "value", "electrolyser", "--location", "SOME_PLANT")
+    assert "region is unknown" in node["notes"]
+
+
+def test_reserves_are_backed_for_as_long_as_that_days_rule_asks(edge_home, tmp_path):
+    (tmp_path / "small.toml").write_text(LOAD.replace("30", "2") + 'products = ["spin"]')
+    options = ("--market", "real_time_15min", "--schedule", tmp_path / "plan.csv", "--lp", tmp_path / "plan.lp")
+    loadworth(edge_home, "value", tmp_path / "small.toml", *options)
+    with (tmp_path / "plan.csv").open() as file:
+        assert [float(row["spin_mw"]) for row in csv.DictReader(file)] == [2, 4]
+    assert "stock_at_start_0" in (tmp_path / "plan.lp").read_text()
+
+
+def test_text_stays_text_in_each_format(edge_home):
+    sql = "select '=1+1' as a, -2 as b, '[red]x' || chr(27) as c, 'nan'::double as d, date '2024-01-02' as a"
+    assert loadworth_json(edge_home, "sql", sql) == [
+        {"a": "=1+1", "b": -2, "c": "[red]x\x1b", "d": None, "a_5": "2024-01-02"}
+    ]
+    assert loadworth(edge_home, "sql", sql, "--format", "csv").stdout.splitlines()[1].startswith("'=1+1,-2,")
+    assert "[red]x\\x1b" in loadworth(edge_home, "sql", sql).stdout
+    assert loadworth_json(edge_home, "sql", "select 1 where false") == []
+
+
+def test_the_published_file_stands_alone_in_a_format_that_older_clients_open(edge_home, tmp_path):
+    shutil.copy(edge_home / "warehouse.duckdb", tmp_path)
+    assert query(tmp_path, "select count(*) > 0 from staging.int_energy_spans") == [(True,)]
+    [(tags,)] = query(tmp_path, "select tags from duckdb_databases() where database_name = 'warehouse'")
+    assert tags["storage_version"].startswith("v1.2")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (("value", "nothing"), "the presets are aluminium_smelter"),
+        (("value", "tank", "--iso", "pjm"), "there are for"),
+        (("value", "tank", "--location", "LZ_HUSTON"), "there are for LZ_HOUSTON"),
+        (("value", "tank", "--location", "LZ_HOUSTON", "--year", 1999), "there are for 2021, 2023"),
+        (("value", "tank", "--solver", "abacus"), "not installed"),
+        (("value", "tank", "--lp", "all.lp"), "an LP file holds one case"),
+        (("value", "tank", *CASE, "--schedule", "no/such/folder.csv"), "No such file"),
+        (("sql", "from nowhere"), "nowhere"),
+        (("sql", "delete from marts.annual_value"), "read-only"),
+        (("sql", " "), "the query is empty"),
+        (("import", "no/such/file.csv"), "No such file"),
+        (("demo",), "holds real prices"),
+    ],
+)
+def test_mistakes_get_a_message(edge_home, arguments, message):
+    result = loadworth(edge_home, *arguments, status=1)
+    assert message in result.stderr
+    assert result.stdout == ""
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "message"),
+    [
+        ("loadworth.toml", "[valuation]\nlocation = 'all'", "'location' is no setting; choose from locations"),
+        ("loadworth.toml", "[valuation]\nlocations = 'every'", 'valuation.locations: should be "regions"'),
+        ("loadworth.toml", "[valuation]\nmarkets = ['dayahead']", "choose from day_ahead"),
+        ("loadworth.toml", "[regions.caiso]\nN1 = 'east'", "'east' is no region of caiso"),
+        ("loadworth.toml", "[valuation", "not valid TOML"),
+        ("home.json", '{"format_version": 99}', "format version 99"),
+        ("other", "", "has no warehouse yet"),
+    ],
+)
+def test_a_wrong_home_gets_a_message(tmp_path, name, content, message):
+    (tmp_path / name).write_text(content)
+    assert message in loadworth(tmp_path, "value", "electrolyser", status=1).stderr

@@ -1,0 +1,150 @@
+"""Runs that change a home."""
+
+import shutil
+from concurrent.futures import ThreadPoolExecutor
+
+import dagster as dg
+import duckdb
+import polars as pl
+import pytest
+
+from loadworth.orchestration.errors import UserError
+from loadworth.orchestration.home import Home
+from loadworth.orchestration.pipeline import definitions
+from loadworth.orchestration.warehouse.build import Build
+from tests.edge_cases import LOAD
+from tests.layouts import ERCOT_DAILY, nyiso_lbmp
+from tests.support import lines, loadworth, query
+
+PUBLISHED = dg.AssetKey("warehouse")
+
+
+def ercot_file(folder, name, *rows):
+    (folder / name).write_text(lines(ERCOT_DAILY, *rows))
+    return folder / name
+
+
+def marts(home):
+    tables = query(home, "select table_name from duckdb_tables() where schema_name = 'marts'")
+    return {table: query(home, f"from marts.{table} order by all") for (table,) in tables}
+
+
+def materialize(home, *keys):
+    job = definitions(Home(home)).resolve_implicit_global_asset_job_def()
+    return job.execute_in_process(asset_selection=[dg.AssetKey(key) for key in keys], raise_on_error=False)
+
+
+def test_a_bad_file_is_named_and_set_aside_while_the_rest_load(edge_run):
+    home, result = edge_run
+    assert "broken.csv, line 3: SettlementPointPrice 'oops' is not a number" in result.stderr
+    [(name, path)] = query(home, "select file_name, archive_path from marts.rejected_files")
+    assert (name, b"oops" in (home / path).read_bytes()) == ("broken.csv", True)
+    assert query(home, "from marts.energy_prices_hourly where iso = 'ercot' and year(interval_start_utc) = 2020") == []
+    assert query(home, "select count(distinct iso) from marts.annual_value") == [(4,)]
+
+
+def test_importing_again_changes_nothing_even_under_another_name(scratch_home, edge_home, tmp_path):
+    before = (scratch_home / "warehouse.duckdb").read_bytes()
+    files = edge_home.with_name("files")
+    copy = shutil.copy(files / "ercot" / "a_first_undated.csv", tmp_path / "copy.csv")
+    assert "Nothing has changed" in loadworth(scratch_home, "import", files / "nyiso", copy).stderr
+    assert (scratch_home / "warehouse.duckdb").read_bytes() == before
+
+
+def test_all_can_be_rebuilt_from_the_archive(scratch_home, edge_home):
+    for derived in ("parsed", "build", "dagster"):
+        shutil.rmtree(scratch_home / derived)
+    (scratch_home / "warehouse.duckdb").unlink()
+    loadworth(scratch_home, "refresh", "--offline")
+    assert marts(scratch_home) == marts(edge_home)
+
+
+def test_only_changed_cases_are_solved_and_no_value_outlives_its_prices(scratch_home, tmp_path):
+    def value():
+        return query(scratch_home, "select value_usd from marts.annual_value where iso = 'ercot' and year = 2023")
+
+    [(cases,)] = query(scratch_home, "select count(*) from marts.annual_value")
+    assert value() == [(pytest.approx(30 * (100 - 20)),)]
+    correction = ercot_file(tmp_path, "new.csv", "08/01/2023,24:00,LZ_HOUSTON,300,N")
+    # An analyst's open client holds up nothing, and keeps seeing one whole warehouse.
+    with duckdb.connect(scratch_home / "warehouse.duckdb", read_only=True) as analyst:
+        loadworth(scratch_home, "import", correction, "--prices-only")
+        assert analyst.sql("select count(*) from marts.annual_value").fetchall() == [(cases,)]
+    assert value() == []
+    assert f"1 cases valued, {cases - 1} unchanged" in loadworth(scratch_home, "refresh", "--offline").stderr
+    assert value() == [(pytest.approx(10 * (300 - 20) + 20 * (100 - 20)),)]
+
+
+def test_settings_and_loads_choose_the_cases_and_a_bad_load_stops_only_itself(scratch_home):
+    (scratch_home / "loads" / "tank.toml").unlink()
+    (scratch_home / "loads" / "odd.TOML").write_text('name = "=x\'; -- <b>"\n' + LOAD, encoding="utf-16")
+    (scratch_home / "loads" / "typo.toml").write_text(LOAD + "storage = 1")
+    (scratch_home / "loadworth.toml").write_text(
+        '[valuation]\nmarkets = ["day_ahead"]\nlocations = { nyiso = "all", ercot = ["lz_west", "LZ_WETS"] }'
+    )
+    errors = loadworth(scratch_home, "refresh", "--offline", status=1).stderr
+    assert "typo.toml: storage is not a key of a load" in errors
+    assert "LZ_WETS, which has no ercot prices; the nearest are LZ_WEST" in errors
+    for table in ("annual_value", "schedules_hourly"):
+        rows = query(
+            scratch_home, f"select distinct load, market, location from marts.{table} where iso in ('nyiso', 'ercot')"
+        )
+        locations = ("CAPITL", "GENESE", "LZ_WEST", "N.Y.C.", "SOME_PLANT", "WEST")
+        assert sorted(rows) == [("=x'; -- <b>", "day_ahead", location) for location in locations]
+
+
+def test_two_imports_at_once_both_land_and_a_refused_file_gets_another_try(scratch_home, tmp_path):
+    nameless = tmp_path / "download.csv"
+    nameless.write_text(nyiso_lbmp("01/01/2019", [("00:00", 7)]))
+    assert "pass --market" in loadworth(tmp_path / "new", "import", nameless, status=1).stderr
+    shutil.copytree(tmp_path / "new" / "archive", scratch_home / "archive", dirs_exist_ok=True)
+    imports = [(nameless, "--market", "day_ahead"), (ercot_file(tmp_path, "b.csv", "01/01/2019,01:00,HB_WEST,8,N"),)]
+    with ThreadPoolExecutor() as pool:
+        list(pool.map(lambda arguments: loadworth(scratch_home, "import", *arguments), imports))
+    sql = "select lmp_usd_per_mwh from marts.energy_prices_hourly where year(interval_start_local) = 2019 order by 1"
+    assert query(scratch_home, sql) == [(7,), (8,)]
+
+
+def test_a_parsed_file_that_fails_pandera_publishes_nothing(scratch_home, tmp_path):
+    before = (scratch_home / "warehouse.duckdb").read_bytes()
+    [part] = (scratch_home / "parsed" / "ercot" / "settlement_point_prices" / "2023-08").iterdir()
+    pl.read_parquet(part, glob=False).with_columns(lmp_usd_per_mwh=float("inf")).write_parquet(part)
+    new = ercot_file(tmp_path, "new.csv", "01/01/2019,01:00,HB_WEST,8,N")
+    errors = loadworth(scratch_home, "import", new, status=1).stderr
+    assert "is not as it was parsed" in errors
+    assert "the last good warehouse stays" in errors
+    assert (scratch_home / "warehouse.duckdb").read_bytes() == before
+
+
+def test_a_mart_that_fails_pandera_is_not_published_even_by_a_later_run(scratch_home):
+    before = (scratch_home / "warehouse.duckdb").read_bytes()
+    with Build.locked(Home(scratch_home)) as build, build.connect() as connection:
+        connection.execute("update marts.annual_value set energy_saved_usd = energy_saved_usd + 5")
+    result = materialize(scratch_home, ["marts", "annual_value"], ["marts", "schedules_hourly"], "warehouse")
+    [failed] = [check for check in result.get_asset_check_evaluations() if not check.passed]
+    assert "parts_add_up" in failed.description
+    assert not materialize(scratch_home, "warehouse").success
+    assert (scratch_home / "warehouse.duckdb").read_bytes() == before
+    with Build.locked(Home(scratch_home)) as build, pytest.raises(UserError, match="annual_value"):
+        build.publish()
+
+
+def test_single_assets_can_be_materialized_and_show_their_rows(scratch_home):
+    for key in (["parsed", "ercot", "sced_lmp"], ["marts", "energy_prices_5min"], ["marts", "annual_value"]):
+        result = materialize(scratch_home, key)
+        assert result.success
+        [event] = result.get_asset_materialization_events()
+        metadata = event.materialization.metadata
+        assert metadata["dagster/row_count"].value > 0
+        assert " to 202" in metadata["date_range"].value
+        _header, _rule, first_row, *_ = metadata["preview"].value.splitlines()
+        assert "20" in first_row
+    assert materialize(scratch_home, "warehouse").success
+
+
+def test_one_lineage_runs_from_every_dataset_to_the_published_file(edge_home):
+    graph = definitions(Home(edge_home)).resolve_asset_graph()
+    assert dg.AssetSelection.assets(PUBLISHED).upstream().resolve(graph) == graph.materializable_asset_keys
+    behind_values = dg.AssetSelection.assets(["marts", "annual_value"]).upstream().resolve(graph)
+    assert {key for key in graph.get_all_asset_keys() if key.path[0] == "parsed"} <= behind_values
+    assert [node.key for node in graph.asset_nodes if not node.description] == []

@@ -1,0 +1,83 @@
+import ast
+import doctest
+import re
+import subprocess
+import sys
+
+import pytest
+
+from loadworth import optimize
+from loadworth.ingest import prices
+from loadworth.ingest.dataset import isos
+from loadworth.orchestration import reference
+from tests.support import ROOT
+
+OUTSIDE_WORLD = {"dagster", "dagster_dbt", "dbt", "duckdb", "requests", "socket", "urllib"}
+
+
+def imports_of(package):
+    found = set()
+    for path in (ROOT / "loadworth" / package).rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.Import):
+                found |= {alias.name for alias in node.names}
+            elif isinstance(node, ast.ImportFrom):
+                assert node.level == 0, f"{path} has a relative import"
+                found |= {f"{node.module}.{alias.name}" for alias in node.names}
+    assert found
+    return found
+
+
+@pytest.mark.parametrize(
+    "package",
+    sorted({path.parent.name for path in (ROOT / "loadworth").glob("*/__init__.py")} - {"orchestration"}),
+)
+def test_only_orchestration_imports_our_other_packages(package):
+    ours = {name for name in imports_of(package) if name.startswith("loadworth")}
+    assert {name for name in ours if not name.startswith(f"loadworth.{package}.")} == set()
+
+
+def test_optimize_needs_no_database_network_or_dagster():
+    assert {name.partition(".")[0] for name in imports_of("optimize")} & OUTSIDE_WORLD == set()
+
+
+@pytest.mark.parametrize("command", ["sql", "value"])
+def test_commands_that_only_read_import_neither_dagster_nor_dbt(command):
+    code = (
+        f"import sys, loadworth.orchestration.cli, loadworth.orchestration.commands.{command};"
+        "print({'dagster', 'dbt'} & set(sys.modules))"
+    )
+    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_packages_that_cannot_import_each_other_agree_on_the_facts():
+    assert {iso.name: iso.time_zone for iso in isos()} == {
+        row["iso"]: row["time_zone"] for row in reference.seed("isos")
+    }
+    assert set(prices.MARKETS) == set(reference.market_names())
+    sold = {(row["iso"], row["product"]) for row in reference.seed("product_markets")}
+    assert set(prices.PRODUCTS) == set(optimize.PRODUCTS) == {product for _, product in sold}
+    timed = {(row["iso"], row["product"]) for row in reference.seed("reserve_durations")}
+    assert timed == {(iso, product) for iso, product in sold if not product.startswith("regulation")}
+
+
+@pytest.mark.parametrize(
+    "event", [("socket.connect", None, ("192.0.2.1", 443)), ("socket.getaddrinfo", "example.invalid", 443, 0, 0, 0)]
+)
+def test_sockets_to_the_outside_are_refused_here_and_in_child_processes(event):
+    # Only the audit event is raised, so no socket is opened even if the guard is broken.
+    with pytest.raises(PermissionError, match="loopback only"):
+        sys.audit(*event)
+    child = subprocess.run([sys.executable, "-c", f"import sys; sys.audit{event}"], capture_output=True, text=True)
+    assert "loopback only" in child.stderr
+
+
+def test_constraints_hold_names_and_versions_only():
+    for line in (ROOT / "constraints.txt").read_text().splitlines():
+        assert re.fullmatch(r"[\w.-]+==[\w.]+", line)
+
+
+def test_python_examples_in_the_docs_run():
+    results = [doctest.testfile(str(page), module_relative=False) for page in (ROOT / "docs").glob("*.md")]
+    assert sum(result.attempted for result in results) > 0
+    assert sum(result.failed for result in results) == 0

@@ -1,0 +1,124 @@
+"""Real files against published figures and an independent implementation, both in ../shared/expected.md."""
+
+import pytest
+
+from tests.support import loadworth_json, prices, problem, query
+
+HUB = "location = '.H.INTERNAL_HUB'"
+YEAR = "year(interval_start_local)"
+ENERGY = ("energy_prices_hourly", "lmp_usd_per_mwh")
+COMPONENT = ("energy_prices_hourly", "energy_usd_per_mwh")
+ANCILLARY = ("ancillary_prices_hourly", "price_usd_per_mw_hour")
+NY_WEST = "iso = 'nyiso' and region = 'WEST'"
+DAY_AHEAD, REAL_TIME = "market = 'day_ahead'", "market = 'real_time'"
+
+
+@pytest.mark.parametrize(
+    ("source", "where", "hours", "mean", "highest"),
+    [
+        (ANCILLARY, f"iso = 'isone' and {YEAR} = 2008", 8784, "13.75", 100),
+        (ANCILLARY, f"iso = 'isone' and {YEAR} = 2005", 8760, "30.22", 561.30),
+        (COMPONENT, f"{HUB} and {YEAR} = 2008 and {DAY_AHEAD}", 8784, "81.38", None),
+        (COMPONENT, f"{HUB} and {YEAR} = 2008 and {REAL_TIME}", 8784, "80.76", None),
+        (ENERGY, f"{HUB} and {YEAR} = 2008 and {DAY_AHEAD}", 8784, "80.432", 367.19),
+        (ENERGY, f"location = 'WEST' and {YEAR} = 2022 and {REAL_TIME}", 8760, "56.497", 2571.68),
+        (ANCILLARY, f"{NY_WEST} and {YEAR} = 2022 and product = 'regulation'", 8760, "14.331", None),
+        (ANCILLARY, f"{NY_WEST} and {YEAR} = 2022 and product = 'spin'", 8760, "5.235", None),
+        (ENERGY, f"location = 'WEST' and interval_start_local >= '2019-05-01' and {DAY_AHEAD}", 8784, "20.826", 120.6),
+        (ANCILLARY, f"{NY_WEST} and {DAY_AHEAD} and product = 'regulation'", 5423, "10.102", 525),
+        (ANCILLARY, f"{NY_WEST} and {DAY_AHEAD} and product = 'spin'", 5423, "4.086", 30.38),
+        (ENERGY, f"location = 'LZ_HOUSTON' and {YEAR} = 2023", 8760, "57.514", 4187.92),
+        (ENERGY, f"location = 'LZ_HOUSTON' and {YEAR} = 2015", 8760, "26.273", 2250),
+        (ANCILLARY, f"iso = 'ercot' and {YEAR} = 2023 and product = 'regulation_up'", 8760, "26.792", None),
+        (ANCILLARY, f"iso = 'ercot' and {YEAR} = 2023 and product = 'regulation_down'", 8760, "13.630", None),
+        (ANCILLARY, f"iso = 'ercot' and {YEAR} = 2023 and product = 'spin'", 8760, "21.263", None),
+        (ANCILLARY, f"iso = 'ercot' and {YEAR} = 2023 and product = 'ecrs'", 4921, "58.146", 4085.33),
+        (ENERGY, f"location = 'DLAP_PGAE-APND' and {YEAR} = 2019", 8760, "37.119", 259.31),
+        (ENERGY, f"location = 'DLAP_SDGE-APND' and {YEAR} = 2019", 8760, "39.845", None),
+        (("energy_prices_5min", "lmp_usd_per_mwh"), "location = 'DLAP_SDGE-APND'", 105120, "39.845", None),
+        (ANCILLARY, f"region = 'north' and {YEAR} = 2020", 24, "6.27", None),
+        (ANCILLARY, f"region = 'south' and {YEAR} = 2020", 24, "4.61", None),
+    ],
+)
+def test_prices(real_home, source, where, hours, mean, highest):
+    table, column = source
+    [found] = query(real_home, f"select count({column}), avg({column}), max({column}) from marts.{table} where {where}")
+    assert found[0] == hours
+    assert f"{found[1]:.{len(mean.partition('.')[2])}f}" == mean
+    assert highest in (None, round(found[2], 2))
+
+
+@pytest.fixture(scope="module")
+def expected_values(shared):
+    rows = [
+        [cell.strip() for cell in line.split("|")[1:-1]] for line in (shared / "expected.md").read_text().splitlines()
+    ]
+    values = {tuple(row[:5]): [float(cell) for cell in row[5:]] for row in rows if len(row) == 8 and row[2].isdigit()}
+    assert len(values) == 20
+    return values
+
+
+def test_the_pipeline_gives_every_expected_value(real_home, expected_values):
+    rows = query(
+        real_home,
+        "select iso, location, year::varchar, market, load, flat_cost_usd, energy_only_cost_usd, value_usd "
+        "from marts.annual_value",
+    )
+    found = {row[:5]: row[5:] for row in rows}
+    for case, figures in expected_values.items():
+        assert found[case] == pytest.approx(figures, rel=1e-6), case
+
+
+@pytest.mark.parametrize("solver", ["highs", "cbc"])
+def test_the_value_command_gives_the_same(real_home, shared, expected_values, solver):
+    options = ("--iso", "ercot", "--location", "LZ_HOUSTON", "--year", 2023, "--solver", solver)
+    [row] = loadworth_json(real_home, "value", shared / "loads" / "potline.toml", *options)
+    figures = [row[column] for column in ("flat_cost_usd", "energy_only_cost_usd", "value_usd")]
+    assert figures == pytest.approx(expected_values["ercot", "LZ_HOUSTON", "2023", "day_ahead", "potline"], rel=1e-6)
+
+
+def test_a_year_of_sced_runs_fills_every_hour(real_home):
+    where = f"location = 'HB_HOUSTON' and {REAL_TIME} and {YEAR} = 2024"
+    assert query(real_home, f"select count(*) from marts.energy_prices_hourly where {where}") == [(8784,)]
+
+
+def test_isone_regulation_stops_where_its_column_turns_to_zeros(real_home):
+    [(last,)] = query(
+        real_home,
+        f"select max(interval_start_local) from marts.{ANCILLARY[0]} where iso = 'isone' and {YEAR} in (2015, 2016)",
+    )
+    assert str(last) == "2015-03-30 23:00:00"
+
+
+@pytest.mark.parametrize(("name", "hours"), [("isone-2025-11-02.json", 25), ("isone-2026-03-08.json", 23)])
+def test_isone_replies_on_clock_change_days(shared, name, hours):
+    frame = prices((shared / "replies" / "isone" / name).read_bytes(), name, market="day_ahead")
+    assert frame["interval_start_utc"].diff().drop_nulls().dt.total_hours().to_list() == [1] * (hours - 1)
+
+
+@pytest.mark.parametrize(
+    ("path", "market", "first_price"),
+    [
+        ("isone/iso-new-england-fiveminutelmp_current.json", "real_time", 68.04),
+        ("ercot/np6-331-cd--rt_clear_price_cap--current.json", "real_time_15min", 0.01),
+        ("ercot/np6-332-cd--rt_clear_price_cap_sced--current.json", "real_time", 0.37),
+    ],
+)
+def test_api_replies(shared, path, market, first_price):
+    row = prices((shared / "replies" / path).read_bytes()).row(0, named=True)
+    assert (row["market"], row.get("lmp_usd_per_mwh", row.get("price_usd_per_mw_hour"))) == (market, first_price)
+
+
+@pytest.mark.parametrize(
+    ("path", "cause"),
+    [
+        ("caiso/INVALID_REQUEST.xml", "error 1001"),
+        ("caiso/20200515_20200515_PUB_BID_RTM_v3.xml", "error 1000"),
+        ("caiso/throttle_429.html", "web page"),
+        ("ercot/load_forecast_specific_reportid.zip", "no row is the header of a price report"),
+        ("ercot/products.json", "not a reply with prices"),
+        ("isone/hbdayaheadenergyoffer_20250625.csv", "no row is the header of a price report"),
+    ],
+)
+def test_replies_without_prices_are_refused(shared, path, cause):
+    assert cause in problem((shared / "replies" / path).read_bytes())
