@@ -46,7 +46,8 @@ def second_pass_by_order(local: pl.Series, series: pl.Series, time_zone: str) ->
         return repeated
     stamp = pl.col("local")
     step = stamp.diff().dt.total_seconds()
-    newest_first = (step.sign().sum() < 0).over("series")
+    # The clock change makes one step back in any file.
+    newest_first = (step.sign().sum() < -1).over("series")
     that_hour = ("series", "repeated", stamp.dt.date())
     return (
         pl.DataFrame({"local": local, "series": series, "repeated": repeated})

@@ -100,10 +100,13 @@ def energy_prices(
     loss: Cell = None,
     ghg: Cell = None,
     location_id: Cell = None,
+    row_per_part: bool = False,
 ) -> Prices:
+    """A row without its total is no price, unless the layout gives each part a row of its own."""
     parts = {"lmp": lmp, "energy": energy, "congestion": congestion, "loss": loss, "ghg": ghg}
     values = {f"{part}_usd_per_mwh": cells for part, cells in parts.items()}
-    return _prices(Kind.ENERGY, table, intervals, {"location": location, "location_id": location_id}, values)
+    labels: dict[str, Cell] = {"location": location, "location_id": location_id}
+    return _prices(Kind.ENERGY, table, intervals, labels | values, list(values)[: None if row_per_part else 1])
 
 
 def ancillary_prices(
@@ -116,7 +119,8 @@ def ancillary_prices(
     mileage: Cell = None,
 ) -> Prices:
     values = {"price_usd_per_mw_hour": price, "mileage_usd_per_mw": mileage}
-    return _prices(Kind.ANCILLARY, table, intervals, {"published_region": region, "product": product}, values)
+    labels: dict[str, Cell] = {"published_region": region, "product": product}
+    return _prices(Kind.ANCILLARY, table, intervals, labels | values, list(values))
 
 
 def one_row_per_interval(kind: Kind, frame: pl.DataFrame) -> pl.DataFrame:
@@ -143,7 +147,7 @@ def one_row_per_interval(kind: Kind, frame: pl.DataFrame) -> pl.DataFrame:
     return merged.select(frame.drop(SHEET, ROW).columns)
 
 
-def _prices(kind: Kind, table: Table, intervals: Intervals, series: dict[str, Cell], values: dict[str, Cell]) -> Prices:
+def _prices(kind: Kind, table: Table, intervals: Intervals, columns: dict[str, Cell], priced_by: list[str]) -> Prices:
     if table.sheet.cut_row and table.sheet.cut_row in table.rows[ROW]:
         raise cut_short(table, table.sheet.cut_row)
     cells: dict[str, Cell] = {
@@ -152,8 +156,7 @@ def _prices(kind: Kind, table: Table, intervals: Intervals, series: dict[str, Ce
         "interval_end_utc": intervals.end_utc,
         "revision": intervals.revision,
         "is_estimated": intervals.is_estimated,
-        **series,
-        **values,
+        **columns,
     }
     frame = (
         table.rows.select(ROW)
@@ -165,5 +168,5 @@ def _prices(kind: Kind, table: Table, intervals: Intervals, series: dict[str, Ce
     )
     # A dispatch run with a blank price stays, because it ends the run before it.
     if intervals.end_utc is not None:
-        frame = frame.filter(pl.any_horizontal(pl.col(list(values)).is_not_null()))
+        frame = frame.filter(pl.any_horizontal(pl.col(priced_by).is_not_null()))
     return Prices(kind, frame)

@@ -176,7 +176,7 @@ def _header(sheet: Sheet) -> tuple[Dataset, int] | None:
 
 def _unknown_layout(sheets: list[Sheet]) -> str:
     rows = [row for sheet in sheets[:1] for row in _top_rows(sheet, 10)]
-    widest = ", ".join(max(rows, key=lambda row: len(row), default=[]))
+    widest = max((", ".join(row) for row in rows), key=lambda text: text.count(","), default="")
     return f"no row is the header of a price report of NYISO, ISO-NE, CAISO or ERCOT; it has {widest[:150]!r}"
 
 

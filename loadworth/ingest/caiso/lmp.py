@@ -22,7 +22,7 @@ def read(table: Table) -> Iterator[Prices]:
     table, item = columns.known_items(table, _PARTS)
     price = table.prices(*columns.PRICE_COLUMNS)
     parts = {part: price.set(item != name, None) for name, part in _PARTS.items()}
-    yield energy_prices(table, columns.intervals(table), table.names(*_NODE_COLUMNS), **parts)
+    yield energy_prices(table, columns.intervals(table), table.names(*_NODE_COLUMNS), row_per_part=True, **parts)
 
 
 DATASET = Dataset(

@@ -57,7 +57,8 @@ def read(table: Table) -> Iterator[Prices]:
         suffixes = {"lmp": "lmp", "energy": "ec", "congestion": "cc", "loss": "mlc"}
         parts = {part: per_hour(prefix + suffix, _ENERGY_SUMMED_YEARS) for part, suffix in suffixes.items()}
         for rows in (hours, second_hours):
-            yield energy_prices(table, rows._replace(market=market), location, location_id=location, **parts)
+            in_market = rows._replace(market=market)
+            yield energy_prices(table, in_market, location, location_id=location, row_per_part=False, **parts)
 
     price, mileage = table.optional_prices("regcapacityprice"), table.optional_prices("regserviceprice")
     if (single_price := per_hour("regcp", _REGULATION_SUMMED_YEARS)) is not None:
