@@ -1,5 +1,6 @@
 """A sheet under its header, with typed columns whose errors name the place and the value."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
@@ -99,7 +100,11 @@ class Table:
                 raise ValueError("has a UTC offset, which this layout does not; import it as published")
             return moment
 
-        return self._convert(self._filled(columns), naive, pl.Datetime("us"))
+        column = self._filled(columns)
+        stamps = self._convert(column, naive, pl.Datetime("us"))
+        if self.rows.height and re.match(r"\d\d?[/-]\d", self.rows[column][0]) and self._looks_day_first(stamps):
+            self._fail(stamps.is_not_null(), column, "seems to be written day first; save the dates as YYYY-MM-DD")
+        return stamps
 
     def instants(self, *columns: str, offset_required: bool = True) -> pl.Series:
         """Stamps with an offset, in UTC. Where none is required, a stamp without one is UTC already."""
@@ -117,6 +122,16 @@ class Table:
 
     def hours_ending(self, *columns: str) -> pl.Series:
         return self._convert(self._filled(columns), spellings.hour_ending, pl.Int64())
+
+    def _looks_day_first(self, stamps: pl.Series) -> bool:
+        """Whether, with day and month swapped, the dates would be days in a row or the day in the file's name."""
+        days = stamps.dt.date().unique().sort().to_list()
+        if any(day.day > 12 for day in days):
+            return False
+        swapped = sorted(day.replace(month=day.day, day=day.month) for day in days)
+        if len(days) > 1:
+            return bool((swapped[-1] - swapped[0]).days == len(days) - 1)
+        return swapped != days and f"{swapped[0]:%Y%m%d}" in self.document.names[0]
 
     def _filled(self, columns: tuple[str, ...]) -> str:
         column = self.pick(*columns)
@@ -193,5 +208,7 @@ def _without_footer(table: Table) -> Table:
     """Reports saved as workbooks close with a line that gives the page or the time of the run."""
     if table.sheet.row_word != "row" or table.rows.is_empty():
         return table
-    filled = sum(cell is not None for cell in table.rows.drop(ROW).row(-1))
-    return replace(table, rows=table.rows.head(-1)) if filled <= len(table.headers) / 2 else table
+    first, last = table.rows.drop(ROW).row(0), table.rows.drop(ROW).row(-1)
+    is_sparse = sum(cell is not None for cell in last) <= len(last) / 2
+    opens_like_data = (last[0] or " ")[0].isdigit() and len(last[0]) == len(first[0] or "")
+    return replace(table, rows=table.rows.head(-1)) if is_sparse and not opens_like_data else table

@@ -30,6 +30,7 @@ SEMICOLONS = CLEAN.replace(",", ";")
         CLEAN.replace("07/01/2023", "7/1/23").replace(",0", ","),
         CLEAN.replace("07/01/2023", "2023-07-01 00:00:00"),
         CLEAN.replace("07/01/2023", "45108"),
+        CLEAN.replace("07/01/2023", "1-Jul-23"),
         CLEAN.replace(",", ", ").replace("LZ_WEST", '"LZ_WEST"'),
         lines("Prices, west", "", ERCOT_DAILY, ROWS[0], ",,,,", " ", ROWS[1]),
         lines("sep=;", SEMICOLONS),
@@ -58,6 +59,7 @@ def test_same_prices(content):
         (CLEAN.replace("1234.5", '"1,234"').replace("-2.25", "2"), "decimal comma or a thousands comma"),
         (CLEAN.replace("1234.5", "1234,5"), "line 2: it has more cells than the header"),
         (CLEAN.replace("07/01", "31/07"), "line 2: DeliveryDate '31/07/2023' is not a date"),
+        (CLEAN.replace("07/01/2023,02", "08/01/2023,02"), "seems to be written day first"),
         (CLEAN.replace("02:00", "25:00"), "line 3: HourEnding '25:00'"),
         (CLEAN.replace("02:00", "01:00"), "lines 2 and 3: LZ_WEST has two different prices"),
         (CLEAN.replace("LZ_WEST,-", '"LZ_WEST,-'), "line 3"),
@@ -73,6 +75,11 @@ def test_same_prices(content):
 )
 def test_errors_name_the_place_and_the_cause(content, message):
     assert message in problem(content)
+
+
+def test_one_days_file_with_day_and_month_swapped_against_its_name_is_refused():
+    assert "day first" in problem(CLEAN, "prices_20230107.csv")
+    assert prices(CLEAN, "prices_20230701.csv").height == 2
 
 
 def test_a_zip_past_the_limit_is_refused_before_it_is_unpacked(monkeypatch):

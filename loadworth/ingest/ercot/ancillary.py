@@ -13,7 +13,7 @@ def read(table: Table) -> Iterator[Prices]:
     if not table.has(*columns.QUARTER_COLUMNS, "hourending"):
         raise UnreadableFile("it is a real-time report without its Delivery Interval; import it as published")
     table = columns.without_stray_rows(table)
-    if table.has(*columns.SERVICE_COLUMNS):
+    if table.has(*columns.SERVICE_PRICE_COLUMNS):
         service = table.names(*columns.SERVICE_COLUMNS)
         yield from columns.service_prices(table, service, columns.delivery_intervals(table, service))
         return
