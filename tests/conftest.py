@@ -1,11 +1,15 @@
 import os
 import runpy
 import shutil
+from datetime import UTC, datetime
 
 import pytest
 from hypothesis import settings
 
+from loadworth.orchestration.home import Home
 from tests.edge_cases import import_edge_cases
+from tests.mocks.downloading import CREDENTIALS, Downloader
+from tests.mocks.server import Sites
 from tests.support import ROOT, loadworth
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=50)
@@ -20,6 +24,9 @@ def loopback_only(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(guard), prepend=os.pathsep)
         patch.setenv("LOADWORTH_HOME", str(tmp_path_factory.mktemp("default") / "home"))
+        for name in (*CREDENTIALS, "LOADWORTH_WEBHOOK_URL"):
+            patch.delenv(name, raising=False)
+        patch.setenv("no_proxy", "*")
         yield
 
 
@@ -62,3 +69,25 @@ def edge_home(edge_run):
 def scratch_home(edge_home, tmp_path):
     """A copy of the edge cases' home, for a test that changes it."""
     return shutil.copytree(edge_home, tmp_path / "home")
+
+
+@pytest.fixture
+def sites():
+    with Sites() as running:
+        yield running
+    assert running.violations == []
+
+
+@pytest.fixture
+def downloader(sites, tmp_path):
+    """At 04:00 in New York on a Wednesday, three days after the autumn clock change."""
+    sites.now = datetime(2026, 11, 4, 9, tzinfo=UTC)
+    downloader = Downloader(Home(tmp_path), sites)
+    downloader.configure()
+    return downloader
+
+
+@pytest.fixture
+def credentials(monkeypatch):
+    for name, value in CREDENTIALS.items():
+        monkeypatch.setenv(name, value)

@@ -44,7 +44,7 @@ def _ercot():
         return lines(layouts.ERCOT_SCED, f"01/31/2024 {time},N,HB_NORTH,{price}")
 
     def year_to_date(days, price):
-        return lines(layouts.ERCOT_YEARLY, *(f"01/0{day}/2022,01:00,N,LZ_WEST,{price}" for day in days))
+        return lines(layouts.ERCOT_YEARLY, *(f"01/{day}/2022,01:00,N,LZ_WEST,{price}" for day in days))
 
     def day(date, prices):
         return lines(layouts.ERCOT_DAILY, *(f"{date},{hour:02}:00,LZ_HOUSTON,{price},N" for hour, price in prices))
@@ -60,8 +60,11 @@ def _ercot():
         "run4.csv": run("12:00:10", 99),
         "run5.csv": run("23:55:00", 7),
         "run6.csv": run("00:01:00", 17).replace("01/31", "02/01"),
-        "a_longer_year.csv": year_to_date((1, 2, 3), 2),
-        "b_shorter_year.csv": year_to_date((1, 2), 1),
+        "a_longer_year.csv": year_to_date((1, 14, 21), 2),
+        "b_shorter_year.csv": year_to_date((1, 14), 1),
+        "c_excerpt.csv": year_to_date((14,), 3),
+        "second (1).csv": day("05/03/2021", [(1, 2)]),
+        "second.csv": day("05/03/2021", [(1, 1)]),
         "a_first_undated.csv": day("05/01/2021", [(1, 1)]),
         "b_second_undated.csv": day("05/01/2021", [(1, 2)]),
         "a_correction.csv": lines(
@@ -144,4 +147,6 @@ def import_edge_cases(home, folder):
     (home / "loads").mkdir(parents=True)
     (home / "loads" / "tank.toml").write_text(LOAD)
     (home / "loadworth.toml").write_text('[regions.caiso]\nplaced = "south"\n')
-    return loadworth(home, "import", folder, status=1)
+    result = loadworth(home, "import", folder, status=1)
+    assert "Published" in result.stderr, result.stderr
+    return result

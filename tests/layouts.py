@@ -2,7 +2,7 @@
 
 from datetime import timedelta
 
-from tests.support import at, lines
+from tests.support import at, lines, workbook
 
 NYISO_LBMP = "Time Stamp,Name,PTID,LBMP ($/MWHr),Marginal Cost Losses ($/MWHr),Marginal Cost Congestion ($/MWHr)"
 NYISO_ZONAL_ANCILLARY = (
@@ -60,4 +60,15 @@ def oasis(run, minutes, rows, place="NODE", price="MW"):
             f"{at(start):{form}},{at(start) + timedelta(minutes=minutes):{form}},{where},{run},{item},{value},1"
             for start, where, item, value in rows
         ),
+    )
+
+
+def icap_report(months):
+    """Each price tells its column, 1 to 12, and its month in the cents."""
+    groups = [None, *(cell for locality in ("NYCA", "GHIJ", "NYC", "LI") for cell in (locality, None, None))]
+    header = ["Date", *["Strip", "Monthly", "Spot"] * 4]
+    rows = [[month, *(column + month.month / 100 for column in range(1, 13))] for month in months]
+    megawatts = [[month, *[9999] * 12] for month in months]
+    return workbook(
+        {"UCAP Table": [groups, header, *megawatts], "MCP Table": [groups, header, *rows, ["In $/kW-month"]]}
     )

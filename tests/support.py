@@ -37,6 +37,11 @@ def query(home, sql, *parameters):
         return connection.execute(sql, parameters).fetchall()
 
 
+def marts(home):
+    tables = query(home, "select table_name from duckdb_tables() where schema_name = 'marts'")
+    return {table: query(home, f"from marts.{table} order by all") for (table,) in tables}
+
+
 def reading(content, name="file.csv", *, folder="", market=None, synthetic=False):
     content = content.encode() if isinstance(content, str) else content
     return read_file(Document(content, (name, folder), stated_market=market), synthetic=synthetic)

@@ -41,7 +41,7 @@ def test_optimize_needs_no_database_network_or_dagster():
     assert {name.partition(".")[0] for name in imports_of("optimize")} & OUTSIDE_WORLD == set()
 
 
-@pytest.mark.parametrize("command", ["sql", "value"])
+@pytest.mark.parametrize("command", ["sql", "value", "status"])
 def test_commands_that_only_read_import_neither_dagster_nor_dbt(command):
     code = (
         f"import sys, loadworth.orchestration.cli, loadworth.orchestration.commands.{command};"

@@ -25,6 +25,10 @@ models:
     marts:
       +schema: marts
       +materialized: table
+      by_hour:
+        +materialized: incremental
+        +incremental_strategy: append
+        +pre-hook: "{{ delete_rebuilt_hours() }}"
 
 seeds:
   loadworth:

@@ -25,6 +25,10 @@ class Receipt(BaseModel):
     folder: str = ""
     stated_market: str | None = None
     received_at: datetime
+    url: str | None = None
+    """Where it was downloaded from. None for an imported file."""
+    locations: tuple[str, ...] | None = None
+    """The locations that are wanted from a download of all nodes."""
 
 
 @dataclass(frozen=True)
@@ -49,24 +53,36 @@ class Archive:
         return sorted(filter(None, found), key=lambda receipt: (receipt.received_at, receipt.sha256))
 
     def add(self, content: bytes, name: str, folder: str = "", stated_market: str | None = None) -> Receipt:
-        """Keep a file. One that is here already keeps its place in the order, and takes the new labels."""
+        """Keep an imported file. One that is here already keeps its place in the order, and takes the new labels."""
         sha256 = hashlib.sha256(content).hexdigest()
         known = self.find(sha256)
-        receipt = Receipt(
-            sha256=sha256,
-            name=name,
-            folder=folder,
-            stated_market=stated_market,
-            received_at=known.received_at if known else datetime.now(UTC),
-        )
-        if not known or self.path(sha256).read_bytes() != content:
-            atomic.write_bytes(self.path(sha256), content)
-        if receipt != known:
-            atomic.write_bytes(self.path(sha256).with_suffix(".json"), receipt.model_dump_json(indent=1).encode())
-        return receipt
+        received_at = known.received_at if known else datetime.now(UTC)
+        receipt = Receipt(sha256=sha256, name=name, folder=folder, stated_market=stated_market, received_at=received_at)
+        return self._keep(content, receipt, known)
+
+    def add_download(self, content: bytes, name: str, url: str, locations: frozenset[str] | None) -> Receipt:
+        """Keep a download. It is the newest arrival even if it is here already: a site may undo a correction."""
+        sha256 = hashlib.sha256(content).hexdigest()
+        known = self.find(sha256)
+        if known and locations is not None:
+            locations = None if known.locations is None else locations | set(known.locations)
+        wanted = None if locations is None else tuple(sorted(locations))
+        receipt = Receipt(sha256=sha256, name=name, received_at=datetime.now(UTC), url=url, locations=wanted)
+        return self._keep(content, receipt, known)
 
     def document(self, receipt: Receipt) -> Document:
         content = self.path(receipt.sha256).read_bytes()
         if hashlib.sha256(content).hexdigest() != receipt.sha256:
             raise UnreadableFile("its copy in the archive was changed or damaged; import it again")
-        return Document(content, (receipt.name, receipt.folder), stated_market=receipt.stated_market)
+        locations = None if receipt.locations is None else frozenset(receipt.locations)
+        return Document(
+            content, (receipt.name, receipt.folder), stated_market=receipt.stated_market, locations=locations
+        )
+
+    def _keep(self, content: bytes, receipt: Receipt, known: Receipt | None) -> Receipt:
+        path = self.path(receipt.sha256)
+        if not known or path.read_bytes() != content:
+            atomic.write_bytes(path, content)
+        if receipt != known:
+            atomic.write_bytes(path.with_suffix(".json"), receipt.model_dump_json(indent=1).encode())
+        return receipt

@@ -1,9 +1,10 @@
 """Writing a file so that a reader, or a crash, finds the old one or the new one, whole."""
 
 import os
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 PARTIAL_SUFFIX = ".partial"
@@ -21,6 +22,14 @@ def replacing(target: Path) -> Iterator[Path]:
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def sweep(folder: Path) -> None:
+    """Delete what killed writers left. A day is far longer than any write takes."""
+    for partial in folder.rglob(f".*{PARTIAL_SUFFIX}"):
+        with suppress(FileNotFoundError):
+            if partial.stat().st_mtime < time.time() - 86400:
+                partial.unlink()
 
 
 def write_bytes(target: Path, content: bytes) -> None:

@@ -61,6 +61,18 @@ def second_pass_by_order(local: pl.Series, series: pl.Series, time_zone: str) ->
     )
 
 
+def unmarked_second_pass(table: Table, local: pl.Series, series: pl.Series, time_zone: str) -> pl.Series:
+    """Like `second_pass_by_order`, and where a series goes on after only one pass, that pass is in doubt."""
+    second_pass = second_pass_by_order(local, series, time_zone)
+    if (repeated := is_repeated(local, time_zone)).any():
+        stamp, that_day = pl.col("local"), ("series", pl.col("local").dt.date())
+        goes_on = (stamp.max() > stamp.filter("repeated").max()).over(that_day)
+        rows = pl.DataFrame({"local": local, "series": series, "repeated": repeated, "second": second_pass})
+        is_lone = rows.select(pl.col("repeated") & goes_on & ~pl.col("second").any().over(that_day)).to_series()
+        table.doubt(is_lone, "the hour that autumn repeats comes only once, and is taken as the first")
+    return second_pass
+
+
 def stamps_to_utc(table: Table, column: str, local: pl.Series, time_zone: str, second_pass: pl.Series) -> pl.Series:
     """Like `to_utc`, but a time that never was is an error in the table's column."""
     utc = to_utc(local, time_zone, second_pass)

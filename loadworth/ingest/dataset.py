@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from xml.etree.ElementTree import Element
 
+from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.prices import Kind, Prices
 from loadworth.ingest.sheets import Sheet
@@ -45,6 +46,12 @@ class Dataset:
     year_to_date_column: str | None = None
     """The lower-case header of a report that grows through the year, so that the longer edition is the later."""
 
+    sheet_name: str | None = None
+    """The one sheet that holds prices, where the workbook's others look the same."""
+    has_two_row_header: bool = False
+    feeds: tuple[Feed, ...] = ()
+    """Where it is downloaded from."""
+
     def recognizes(self, keys: Sequence[str]) -> bool:
         return all(any(re.fullmatch(pattern, key) for key in keys) for pattern in self.header)
 
@@ -71,11 +78,12 @@ def isos() -> tuple[Iso, ...]:
 
 
 def named_market(table: Table, stems: Mapping[str, str]) -> str:
-    """The market of a layout that several markets share: from its title, else the user, else its names.
+    """The market of a layout that several markets share: from its title, its name, the user or its folder.
 
     `stems` gives the markets that the ISO sells this in, each with a pattern for the ISO's own file names.
     """
-    for label in (*table.preamble, table.document.stated_market or "", *table.document.names):
+    *names, folder = table.document.names
+    for label in (*table.preamble, *names, table.document.stated_market or "", folder):
         words = " ".join(re.findall(r"[a-z]+", label.lower()))
         named = [market for market, stem in stems.items() if re.search(f"{stem}|{_MARKET_WORDS[market]}", words)]
         if len(named) == 1:

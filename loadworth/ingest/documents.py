@@ -3,7 +3,7 @@
 import io
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import PurePosixPath, PureWindowsPath
@@ -29,6 +29,8 @@ class Document:
     zipped_at_local: datetime | None = None
     stated_market: str | None = None
     """The market that the user gave on import, for a layout that does not tell."""
+    locations: frozenset[str] | None = None
+    """If given, only the energy prices at these locations, by name or number, are kept."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,7 @@ class Problem:
 
     member: str | None
     message: str
+    is_empty: bool = False
 
 
 def is_clutter(path: str) -> bool:
@@ -71,6 +74,15 @@ def unpack(file: Document) -> Iterator[Document | Problem]:
                 yield from walk(member, depth + 1) if isinstance(member, Document) else [member]
 
     return walk(file, 0)
+
+
+def zip_bytes(members: Iterable[tuple[str, bytes]]) -> bytes:
+    """A zip that tells no time, so that the same members always give the same bytes."""
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w") as archive:
+        for name, member in members:
+            archive.writestr(zipfile.ZipInfo(name), member, zipfile.ZIP_DEFLATED)
+    return content.getvalue()
 
 
 def _opened(content: bytes, allowance: int) -> zipfile.ZipFile:

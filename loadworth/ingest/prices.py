@@ -1,4 +1,4 @@
-"""The two shapes that every reader gives, energy and ancillary, and their pandera schemas."""
+"""The shapes that the readers give, and their pandera schemas."""
 
 from datetime import timedelta
 from enum import StrEnum
@@ -13,6 +13,7 @@ from loadworth.ingest.table import MAX_PRICE, Table, cut_short
 
 MARKETS = ("day_ahead", "hour_ahead", "real_time_15min", "real_time")
 PRODUCTS = ("regulation", "regulation_up", "regulation_down", "spin", "nonspin", "thirty_minute", "ecrs")
+AUCTIONS = ("strip", "monthly", "spot")
 PRELIMINARY, FINAL, CORRECTED = 0, 1, 2
 SHEET = "_sheet"
 
@@ -22,6 +23,7 @@ Cell = pl.Series | str | int | None
 class Kind(StrEnum):
     ENERGY = "energy"
     ANCILLARY = "ancillary"
+    CAPACITY = "capacity"
 
 
 class Prices(NamedTuple):
@@ -38,11 +40,13 @@ def _ends_within_an_hour(data: pa.PolarsData) -> pl.LazyFrame:
     return data.lazyframe.select(length.is_between(timedelta(seconds=1), timedelta(hours=1)).fill_null(True))
 
 
-def _schema(series: dict[str, pa.Column], values: dict[str, pa.Column]) -> pa.DataFrameSchema:
+def _schema(
+    series: dict[str, pa.Column], values: dict[str, pa.Column], markets: tuple[str, ...] = MARKETS
+) -> pa.DataFrameSchema:
     return pa.DataFrameSchema(
         {
             "source_file_id": pa.Column(pl.String),
-            "market": pa.Column(pl.String, pa.Check.isin(MARKETS)),
+            "market": pa.Column(pl.String, pa.Check.isin(markets)),
             **series,
             "interval_start_utc": pa.Column(pl.Datetime("us")),
             # Null for a dispatch run whose price holds until the next, which may be in another file.
@@ -70,6 +74,8 @@ SCHEMAS = {
         {"published_region": pa.Column(pl.String), "product": pa.Column(pl.String, pa.Check.isin(PRODUCTS))},
         {"price_usd_per_mw_hour": _price(), "mileage_usd_per_mw": _price()},
     ),
+    # A price holds for the month that it starts, and its market is the auction.
+    Kind.CAPACITY: _schema({"locality": pa.Column(pl.String)}, {"price_usd_per_kw_month": _price()}, AUCTIONS),
 }
 
 
@@ -123,6 +129,11 @@ def ancillary_prices(
     return _prices(Kind.ANCILLARY, table, intervals, labels | values, list(values))
 
 
+def capacity_prices(table: Table, auction: str, month_start_utc: pl.Series, locality: str, price: pl.Series) -> Prices:
+    months = Intervals(auction, month_start_utc, None, keep=price.is_not_null())
+    return _prices(Kind.CAPACITY, table, months, {"locality": locality, "price_usd_per_kw_month": price}, [])
+
+
 def one_row_per_interval(kind: Kind, frame: pl.DataFrame) -> pl.DataFrame:
     """Merge a document's rows that share a series and an interval. Two different prices there are an error."""
     keys = [column for column in SCHEMAS[kind].unique or () if column != "source_file_id"]
@@ -142,7 +153,8 @@ def one_row_per_interval(kind: Kind, frame: pl.DataFrame) -> pl.DataFrame:
         series = " ".join(clash[key] for key in keys[1:-2])
         raise UnreadableFile(
             f"{clash[SHEET]}s {clash[ROW][0]} and {clash[ROW][-1]}: {series} has two different prices for "
-            f"{clash['interval_start_utc']} UTC; if the rows were sorted or edited, import the file as published"
+            f"{clash['interval_start_utc']} UTC; "
+            "if a spreadsheet sorted the rows or cut their seconds, import the original"
         )
     return merged.select(frame.drop(SHEET, ROW).columns)
 
@@ -155,7 +167,7 @@ def _prices(kind: Kind, table: Table, intervals: Intervals, columns: dict[str, C
         "interval_start_utc": intervals.start_utc,
         "interval_end_utc": intervals.end_utc,
         "revision": intervals.revision,
-        "is_estimated": intervals.is_estimated,
+        "is_estimated": table.rows[ROW].is_in(list(table.doubted_rows)) | intervals.is_estimated,
         **columns,
     }
     frame = (

@@ -15,7 +15,7 @@ import polars as pl
 from loadworth.ingest import spellings
 from loadworth.ingest.dataset import Dataset, datasets, isos
 from loadworth.ingest.documents import Document, Problem, unpack
-from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.errors import NoPrices, UnreadableFile
 from loadworth.ingest.prices import Kind, dtypes, one_row_per_interval
 from loadworth.ingest.sheets import HEADER_SEARCH_ROWS, ROW, Sheet, delimited_sheet, workbook_sheets
 from loadworth.ingest.table import Table, table_under
@@ -65,7 +65,7 @@ def read_file(file: Document, *, synthetic: bool = False) -> Reading:
         try:
             _read_document(document, source_id, synthetic, reading)
         except UnreadableFile as error:
-            reading.problems.append(Problem(document.member, str(error)))
+            reading.problems.append(Problem(document.member, str(error), isinstance(error, NoPrices)))
         except (pl.exceptions.PolarsError, ArithmeticError, LookupError, TypeError, ValueError) as error:
             # Damage that no reader foresaw must not stop the other files.
             cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
@@ -93,7 +93,7 @@ def _read_document(document: Document, source_id: str, synthetic: bool, reading:
     pieces = defaultdict(list)
     for _, table in tables:
         for kind, frame in dataset.read(table) if table.rows.height else ():
-            pieces[kind].append(frame)
+            pieces[kind].append(_at_locations(frame, document.locations) if kind == Kind.ENERGY else frame)
         notes += table.notes
     frames = {
         kind: one_row_per_interval(kind, frame).with_columns(source_file_id=pl.lit(source_id)).select(*dtypes(kind))
@@ -101,9 +101,8 @@ def _read_document(document: Document, source_id: str, synthetic: bool, reading:
         if (frame := pl.concat(parts)).height
     }
     if not frames:
-        raise UnreadableFile("; ".join(["it holds no prices", *notes]))
-    last_start = max(frame.select(pl.max("interval_start_utc")).item() for frame in frames.values())
-    reach = last_start if dataset.year_to_date_column in {text.lower() for text in first.headers.values()} else None
+        raise (UnreadableFile if notes else NoPrices)("; ".join(["it holds no prices", *notes]))
+    reach = _year_to_date_until_utc(dataset, first, next(iter(frames.values()))["interval_start_utc"].sort())
     written_at = _written_at_utc(dataset, first)
     reading.sources.append(
         Source(source_id, document.member, dataset.iso.name, dataset.name, written_at, reach, synthetic)
@@ -111,6 +110,12 @@ def _read_document(document: Document, source_id: str, synthetic: bool, reading:
     reading.notes += [Problem(document.member, note) for note in notes]
     for kind, frame in frames.items():
         reading.frames[dataset.iso.name, dataset.name, kind].append(frame)
+
+
+def _at_locations(frame: pl.DataFrame, locations: frozenset[str] | None) -> pl.DataFrame:
+    if locations is None:
+        return frame
+    return frame.filter(pl.any_horizontal(pl.col("location", "location_id").is_in(list(locations))))
 
 
 def _sheets(document: Document) -> list[Sheet]:
@@ -158,9 +163,11 @@ def _top_rows(sheet: Sheet, count: int) -> list[list[str]]:
 
 
 def _tables(sheets: list[Sheet], document: Document, notes: list[str]) -> Iterator[tuple[Dataset, Table]]:
-    for sheet in sheets:
+    # In a workbook of many kinds of figures, only the sheet of prices is looked at.
+    named = [sheet for sheet in sheets if any(sheet.name == each.sheet_name for each in datasets() if sheet.name)]
+    for sheet in named or sheets:
         if found := _header(sheet):
-            yield found[0], table_under(sheet, found[1], document)
+            yield found[0], table_under(sheet, found[1], document, two_rows=found[0].has_two_row_header)
         elif sheet.cells.height > _LONGEST_NOTES_SHEET:
             notes.append(f"sheet {sheet.name} was left out: it has no header of a price report")
 
@@ -169,7 +176,7 @@ def _header(sheet: Sheet) -> tuple[Dataset, int] | None:
     for index, row in enumerate(_top_rows(sheet, HEADER_SEARCH_ROWS)):
         keys = [spellings.column_key(cell) for cell in row]
         for dataset in datasets():
-            if dataset.recognizes(keys):
+            if dataset.sheet_name in (None, sheet.name) and dataset.recognizes(keys):
                 return dataset, index
     return None
 
@@ -178,6 +185,13 @@ def _unknown_layout(sheets: list[Sheet]) -> str:
     rows = [row for sheet in sheets[:1] for row in _top_rows(sheet, 10)]
     widest = max((", ".join(row) for row in rows), key=lambda text: text.count(","), default="")
     return f"no row is the header of a price report of NYISO, ISO-NE, CAISO or ERCOT; it has {widest[:150]!r}"
+
+
+def _year_to_date_until_utc(dataset: Dataset, table: Table, starts: pl.Series) -> datetime | None:
+    """An edition of a yearly report runs from New Year for a week or more. Anything else is someone's excerpt."""
+    is_yearly = dataset.year_to_date_column in {text.lower() for text in table.headers.values()}
+    first, last = starts[0], starts[-1]
+    return last if is_yearly and (first.month, first.day) == (1, 1) and (last - first).days >= 6 else None
 
 
 def _written_at_utc(dataset: Dataset, table: Table) -> datetime | None:

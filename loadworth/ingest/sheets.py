@@ -5,14 +5,14 @@ import io
 import re
 import zipfile
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import datetime
 
 import fastexcel
 import polars as pl
 
 from loadworth.ingest.documents import ZIP_ERRORS
-from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.errors import NoPrices, UnreadableFile
 
 HEADER_SEARCH_ROWS = 40
 MAX_COLUMNS = 500
@@ -30,6 +30,9 @@ class Sheet:
     written_at_utc: datetime | None = None
     cut_row: int | None = None
     """The last row, if the text ends in the middle of it."""
+    ends_without_line_end: bool = False
+    widths: Mapping[int, int] = field(default_factory=dict)
+    """How many cells each of the first lines has, blank ones too."""
 
 
 def delimited_sheet(text: str) -> Sheet:
@@ -54,7 +57,12 @@ def delimited_sheet(text: str) -> Sheet:
         )
     except pl.exceptions.PolarsError:
         raise UnreadableFile(_quoting_fault(text, separator)) from None
-    return Sheet(_tidy(cells), cut_row=cells.height if _ends_mid_row(text, separator) else None)
+    return Sheet(
+        _tidy(cells),
+        cut_row=cells.height if _ends_mid_row(text, separator) else None,
+        ends_without_line_end=not text.endswith("\n"),
+        widths={number: line.count(separator) + 1 for number, line in enumerate(lines, start=1)},
+    )
 
 
 def workbook_sheets(content: bytes) -> list[Sheet]:
@@ -73,17 +81,17 @@ def workbook_sheets(content: bytes) -> list[Sheet]:
 
 
 def record_sheet(
-    records: Sequence[Mapping[str, object]], name: str | None = None, written_at_utc: datetime | None = None
+    records: Sequence[Mapping[str, object]], title: str | None = None, written_at_utc: datetime | None = None
 ) -> Sheet:
     """Records of a JSON or XML reply, under a header of their field names."""
-    fields = list(dict.fromkeys(field for record in records for field in record))
+    fields = list(dict.fromkeys(name for record in records for name in record))
     if not fields:
-        raise UnreadableFile("the reply holds no prices")
+        raise NoPrices("the reply holds no prices")
     columns = {
-        str(position): [field, *(None if (cell := record.get(field)) is None else str(cell) for record in records)]
-        for position, field in enumerate(fields)
+        str(position): [name, *(None if (cell := record.get(name)) is None else str(cell) for record in records)]
+        for position, name in enumerate(fields)
     }
-    return Sheet(_tidy(pl.DataFrame(columns), first_row=0), name, "record", written_at_utc)
+    return Sheet(_tidy(pl.DataFrame(columns), first_row=0), title, "record", written_at_utc)
 
 
 def _tidy(cells: pl.DataFrame, first_row: int = 1) -> pl.DataFrame:

@@ -29,6 +29,7 @@ class Table:
     sheet: Sheet
     document: Document
     notes: list[str] = field(default_factory=list)
+    doubted_rows: set[int] = field(default_factory=set)
 
     def has(self, *columns: str) -> bool:
         return any(column in self.headers for column in columns)
@@ -44,7 +45,17 @@ class Table:
 
     def note(self, message: str) -> None:
         """Tell the user of something that was left out while the rest was read."""
-        self.notes.append(message)
+        if message not in self.notes:
+            self.notes.append(message)
+
+    def doubt(self, doubted: pl.Series, cause: str) -> None:
+        """Mark those rows' prices as estimated, and tell the user why."""
+        if rows := self.rows[ROW].filter(doubted).to_list():
+            self.doubted_rows.update(rows)
+            self.note(f"{self.place(rows[0])}: {cause}, so it is marked estimated")
+
+    def lacks_seconds(self, column: str) -> bool:
+        return not self.rows[column].str.contains(r":\d\d:\d\d|^\d{5}").any()
 
     def place(self, row: int) -> str:
         sheet = f"sheet {self.sheet.name}, " if self.sheet.row_word == "row" else ""
@@ -87,6 +98,7 @@ class Table:
         """Null where blank. Six decimals keep all that an ISO publishes, and drop a workbook's float noise."""
         values = self.numbers(*columns)
         self.refuse(values.abs() > MAX_PRICE, self.pick(*columns), f"is past the limit of {MAX_PRICE:,.0f}")
+        self._note_last_price_if_short(self.pick(*columns))
         return values.round(6)
 
     def optional_prices(self, *columns: str) -> pl.Series | None:
@@ -122,6 +134,13 @@ class Table:
 
     def hours_ending(self, *columns: str) -> pl.Series:
         return self._convert(self._filled(columns), spellings.hour_ending, pl.Int64())
+
+    def _note_last_price_if_short(self, column: str) -> None:
+        """A file that was cut inside its last number looks like one that was saved without a last line end."""
+        if self.sheet.ends_without_line_end and column == self.rows.columns[-1] and self.rows.height:
+            decimals = self.rows[column].str.extract(r"[.,](\d+)$").str.len_chars().fill_null(0)
+            if (last := self.rows[column][-1]) and decimals[-1] < min(2, decimals.sort()[-1]):
+                self.note(f"it ends in {last!r} with no line end: if the file was cut short, that last price is wrong")
 
     def _looks_day_first(self, stamps: pl.Series) -> bool:
         """Whether, with day and month swapped, the dates would be days in a row or the day in the file's name."""
@@ -164,10 +183,13 @@ def cut_short(table: Table, row: int) -> UnreadableFile:
     return UnreadableFile(f"{table.place(row)}: the file ends in the middle of a row; download it again")
 
 
-def table_under(sheet: Sheet, header_index: int, document: Document) -> Table:
-    """The table whose header is the sheet's row at that index."""
+def table_under(sheet: Sheet, header_index: int, document: Document, *, two_rows: bool = False) -> Table:
+    """The table whose header is the sheet's row at that index, with `two_rows` joined to the groups above it."""
     grid = sheet.cells.drop(ROW)
     header = {position: text for position, text in grid.row(header_index, named=True).items() if text}
+    if two_rows and header_index:
+        groups = dict(zip(grid.columns, pl.Series(grid.row(header_index - 1)).forward_fill(), strict=True))
+        header = {position: f"{groups[position] or ''} {text}".strip() for position, text in header.items()}
     keys = {position: spellings.column_key(text) or f"_{position}" for position, text in header.items()}
     body = sheet.cells.slice(header_index + 1)
     table = Table(
@@ -179,7 +201,8 @@ def table_under(sheet: Sheet, header_index: int, document: Document) -> Table:
     )
     _refuse_differing_twins(table, body, keys)
     if sheet.row_word == "line":
-        _refuse_long_rows(table, body, grid.columns[grid.columns.index(list(header)[-1]) + 1 :])
+        width = max(sheet.widths.get(sheet.cells[ROW][header_index], 0), grid.columns.index(list(header)[-1]) + 1)
+        _refuse_long_rows(table, body, grid.columns[width:])
     # Files that were joined end to end repeat their header.
     repeats_header = pl.all_horizontal(pl.col(key).eq_missing(text) for key, text in table.headers.items())
     return _without_footer(table.where(~repeats_header))

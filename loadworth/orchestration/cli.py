@@ -70,15 +70,24 @@ def import_(
 @app.command()
 def refresh(
     context: typer.Context,
-    offline: Annotated[bool, typer.Option("--offline", help="Download nothing.")] = False,
+    iso: Annotated[list[str] | None, typer.Option(help="Only this ISO. May be given more than once.")] = None,
+    since: Annotated[str | None, typer.Option(metavar="YYYY-MM", help="Default: January of last year.")] = None,
+    until: Annotated[str | None, typer.Option(metavar="YYYY-MM", help="The last month. Default: this one.")] = None,
+    offline: Annotated[bool, typer.Option("--offline", help="Download nothing, and build from the archive.")] = False,
     prices_only: PricesOnly = False,
 ) -> None:
-    """Build and publish the warehouse again, after a change to the loads or the settings."""
-    from loadworth.orchestration.commands.build import build
+    """Download what is new or corrected, then build and publish the warehouse."""
+    from loadworth.orchestration.commands.refresh import refresh
 
-    if not offline:
-        raise UserError("this version cannot download; pass --offline, and add files with `loadworth import`")
-    _exit(build(Home.at(context.obj), prices_only=prices_only))
+    _exit(refresh(Home.at(context.obj), iso or [], since, until, offline=offline, prices_only=prices_only))
+
+
+@app.command()
+def status(context: typer.Context, form: FormatOption = Format.TABLE) -> None:
+    """Show each dataset's coverage, gaps, age and last error."""
+    from loadworth.orchestration.commands.status import status
+
+    status(Home.at(context.obj), form)
 
 
 @app.command()

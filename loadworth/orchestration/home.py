@@ -41,6 +41,10 @@ class Home:
         return self.root / "parsed"
 
     @property
+    def downloads(self) -> Path:
+        return self.root / "downloads"
+
+    @property
     def build(self) -> Path:
         return self.root / "build"
 
@@ -72,7 +76,7 @@ class Home:
 
     @property
     def holds_files(self) -> bool:
-        return self.database.exists() or any(self.archive.glob("*/*"))
+        return self.database.exists() or any(self.archive.glob("*/*.json"))
 
     def create(self, *, synthetic: bool = False) -> None:
         """Add whatever a home lacks. One that holds real prices is never made synthetic."""

@@ -34,10 +34,10 @@ def load_files(home: Home) -> list[Path]:
 def home_loads(home: Home) -> tuple[list[Load], list[str]]:
     """The home's loads, or the presets if it has none, and a message for each file that is wrong."""
     paths = load_files(home)
+    faults = [f"{path}: an editor added an ending; take it off" for path in sorted(home.loads.glob("[!.]*.toml.txt"))]
     if not paths:
-        return [preset(name) for name in preset_names()], []
+        return [preset(name) for name in preset_names()], faults
     loads: dict[str, tuple[Path, Load]] = {}
-    faults = []
     for path in paths:
         try:
             load = read_load(path)

@@ -6,17 +6,18 @@ from loadworth.ingest.archive import Archive
 from loadworth.ingest.parsed import ParsedStore
 from loadworth.orchestration.assets.checks import mart_check
 from loadworth.orchestration.assets.dbt import dbt_models, dbt_resource
+from loadworth.orchestration.assets.downloads import download_definitions
+from loadworth.orchestration.assets.freshness import feeds_are_fresh
 from loadworth.orchestration.assets.parsed import archive, parsed_files
 from loadworth.orchestration.assets.published import published_warehouse
 from loadworth.orchestration.assets.raw import raw_tables
 from loadworth.orchestration.assets.resources import build_resource
 from loadworth.orchestration.assets.values import value_tables
+from loadworth.orchestration.automation import BUILD_JOB, automation
 from loadworth.orchestration.dbt_setup import DbtSetup
 from loadworth.orchestration.home import Home
 from loadworth.orchestration.progress import Progress
 from loadworth.orchestration.warehouse.checks import MART_SCHEMAS
-
-BUILD_JOB = "build_warehouse"
 
 
 def definitions(home: Home, progress: Progress | None = None) -> dg.Definitions:
@@ -25,18 +26,15 @@ def definitions(home: Home, progress: Progress | None = None) -> dg.Definitions:
     setup = DbtSetup(home)
     models = dbt_models(setup)
     marts = [key for key in (*models.keys, *value_tables.keys) if key.path[0] == "marts"]
-    return dg.Definitions(
-        assets=[archive, parsed_files, raw_tables, models, value_tables, published_warehouse(marts)],
-        asset_checks=[mart_check(table) for table in MART_SCHEMAS],
-        jobs=[dg.define_asset_job(BUILD_JOB, description="From the archive to the published warehouse.")],
+    assets = [parsed_files, raw_tables, models, value_tables, published_warehouse(marts)]
+    building = dg.Definitions(
+        assets=[archive, *assets],
+        asset_checks=[*map(mart_check, MART_SCHEMAS), feeds_are_fresh],
+        jobs=[dg.define_asset_job(BUILD_JOB, assets, description="From the archive to the published warehouse.")],
         resources={
             "store": ParsedStore(home.parsed, Archive(home.archive), home.is_synthetic),
             "build": build_resource(home, progress),
             "dbt": dbt_resource(setup),
-            "progress": progress,
-            # The assets write their own files and tables, so nothing passes between steps.
-            "io_manager": dg.mem_io_manager,
         },
-        # A process for each step would cost seconds of imports each, and could not share the writer's lock.
-        executor=dg.in_process_executor,
     )
+    return dg.Definitions.merge(download_definitions(home, progress), building, automation(home))

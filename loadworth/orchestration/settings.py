@@ -3,7 +3,8 @@
 import os
 import tomllib
 from collections.abc import Iterable, Mapping
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
+from urllib.parse import urlsplit
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
@@ -55,7 +56,39 @@ class ValuationSettings(Section):
         return markets
 
 
+class RefreshSettings(Section):
+    """`refresh.options` checks the names of feeds and sites, which only the readers' package knows."""
+
+    isos: list[str] = Field(default_factory=reference.iso_names)
+    skip: list[str] = Field(default_factory=list)
+    nodes: dict[str, list[str | int]] = Field(default_factory=dict)
+    schedule: str = "0 4 * * *"
+    webhook_url: str | None = None
+    ercot_mis: bool = True
+    urls: dict[str, str] = Field(default_factory=dict)
+    pause_seconds: dict[str, Annotated[float, Field(ge=0, le=600)]] = Field(default_factory=dict)
+    folders: dict[str, dict[int, Annotated[int, Field(ge=0)]]] = Field(default_factory=dict)
+    attempts: int = Field(default=4, ge=1, le=6)
+    backoff_seconds: float = Field(default=5, ge=0, le=60)
+    deadline_seconds: float = Field(default=300, gt=0, le=3600)
+
+    @field_validator("isos", "nodes", "folders")
+    @classmethod
+    def _known_isos(cls, by_iso: Iterable[str]) -> Iterable[str]:
+        check_names("ISO", by_iso, reference.iso_names())
+        return by_iso
+
+    @field_validator("urls", "webhook_url")
+    @classmethod
+    def _web_addresses(cls, urls: dict[str, str] | str) -> dict[str, str] | str:
+        for url in map(urlsplit, [urls] if isinstance(urls, str) else urls.values()):
+            if url.scheme not in ("http", "https") or not url.hostname or url.username:
+                raise ValueError("should be an http or https address, with no login in it")
+        return urls
+
+
 class Settings(Section):
+    refresh: RefreshSettings = Field(default_factory=RefreshSettings)
     valuation: ValuationSettings = Field(default_factory=ValuationSettings)
     regions: dict[str, dict[str, str]] = Field(default_factory=dict)
     """By ISO and node."""

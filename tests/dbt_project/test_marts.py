@@ -50,6 +50,8 @@ def test_a_15_minute_price_fills_three_rows_and_says_so(edge_home):
     [
         ("2021-06-02", "true", [2], "a_newer.zip"),
         ("2022-01-01", "true", [2], "a_longer_year.csv"),
+        ("2022-01-14", "true", [3], "c_excerpt.csv"),
+        ("2021-05-03", "true", [2], "second (1).csv"),
         ("2021-05-01", "true", [2], "b_second_undated.csv"),
         ("2021-05-02", "hour(interval_start_local) = 0", [5], "a_correction.csv"),
         ("2024-01-05", "hour(interval_start_local) = 0", [30], "a_final.csv"),

@@ -91,3 +91,15 @@ def test_rows_of_the_public_api():
     data = [["2024-11-03", "02:00", "HB_WEST", 2, True], ["2024-11-03", "02:00", "HB_WEST", 1.5, False]]
     reply = {"_meta": {}, "fields": [{"name": name} for name in names], "data": data}
     assert by_start(prices(json.dumps(reply))) == {"06:00": 1.5, "07:00": 2}
+
+
+def test_of_two_corrections_the_later_stands():
+    header = "DeliveryDate,DeliveryHour,SettlementPoint,SPPOriginal,SPPCorrected,PriceCorrectionTime,DSTFlag"
+    rows = ["04/11/2025,1,LZ_WEST,2,3,04/14/2025 10:00:00,N", "04/11/2025,1,LZ_WEST,1,2,04/13/2025 10:00:00,N"]
+    assert prices(lines(header, *rows)).select("lmp_usd_per_mwh", "revision").rows() == [(3, 2)]
+
+
+def test_a_last_price_that_may_be_cut_short_is_told():
+    whole = lines(layouts.ERCOT_SCED, "07/01/2024 00:00:10,N,HB_WEST,21.25", "07/01/2024 00:05:10,N,HB_WEST,23.59")
+    assert reading(whole.rstrip()).notes == []
+    assert "ends in '2' with no line end" in reading(whole[:-5]).notes[0].message

@@ -49,6 +49,17 @@ def test_the_workbooks_one_autumn_row_is_two_estimated_hours(header, day, energy
     assert prices(content, kind="ancillary")[PRICE].to_list() == [1, regulation, regulation, 3]
 
 
+def test_a_filler_is_no_price_even_if_the_real_hour_is_missing():
+    assert by_start(prices(sheet(OLD, "2008-03-09", [(1, 1), (2, 0), (4, 4)]), kind="energy")) == {
+        "05:00": 1,
+        "07:00": 4,
+    }
+
+
+def test_since_2024_one_autumn_row_is_one_hour():
+    assert by_start(prices(sheet(NEW, "2024-11-03", [(2, 2), (3, 3)]), kind="energy")) == {"05:00": 2, "07:00": 3}
+
+
 def test_since_2024_the_workbook_has_both_autumn_hours():
     frame = prices(sheet(NEW, "2024-11-03", [("01", 1), ("02", 2), ("02X", 3), ("03", 4)]), kind="energy")
     assert by_start(frame) == {"04:00": 1, "05:00": 2, "06:00": 3, "07:00": 4}
@@ -66,7 +77,7 @@ def test_a_zone_comes_from_the_sheets_name_else_the_files():
     book = workbook({"Notes": [["words"]], "NEPOOL": rows, "NEMASSBOST": rows})
     assert prices(book, "2008_CT.xlsx")["location"].to_list() == ["4000", "4008"]
     assert prices(workbook({"Sheet1": rows}), "2008_smd_hourly_CT (1).xlsx")["location"].to_list() == ["4004"]
-    assert "which zone" in problem(workbook({"Sheet1": rows}), "2008.xlsx")
+    assert "which zone" in problem(workbook({"Sheet1": rows}), "2008 prices for me.xlsx")
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,7 @@
 import polars as pl
 import pytest
 
-from tests.layouts import NYISO_LBMP, NYISO_ZONAL_ANCILLARY, nyiso_lbmp, nyiso_wide_header
+from tests.layouts import NYISO_LBMP, NYISO_ZONAL_ANCILLARY, icap_report, nyiso_lbmp, nyiso_wide_header
 from tests.support import at, by_start, lines, prices, problem, reading, zipped
 
 HOURS = nyiso_lbmp("07/01/2020", [("00:00", 1), ("01:00", 2)])
@@ -19,7 +19,8 @@ def spans(frame):
         ("20200701hamlbmp_zone.csv", {}, "hour_ahead"),
         ("Day-Ahead prices.csv", {}, "day_ahead"),
         ("download.csv", {"folder": "damlbmp"}, "day_ahead"),
-        ("download.csv", {"market": "real_time"}, "real_time"),
+        ("download.csv", {"market": "real_time", "folder": "damlbmp"}, "real_time"),
+        ("20200701damlbmp_zone.csv", {"market": "real_time"}, "day_ahead"),
     ],
 )
 def test_hourly_markets_share_a_layout_so_the_name_tells(name, options, market):
@@ -97,8 +98,23 @@ def test_hour_ahead_stamps_are_ends_unless_they_open_at_midnight(times):
     assert by_start(frame) == {"04:00": 1, "04:15": 2}
 
 
-def test_a_cut_header_and_a_seventh_column():
-    content = lines(NYISO_LBMP.removesuffix("r)") + ",Scarcity", '"07/01/2008 00:00","WEST",61752,50,2,-8,')
+@pytest.mark.parametrize(
+    ("name", "rows", "estimated", "cause"),
+    [
+        ("damlbmp", [("00:00", 1), ("01:00", 2), ("02:00", 3)], [False, True, False], "comes only once"),
+        ("hamlbmp", [("05:00", 1), ("06:00", 2)], [True, True], "assumed to be ends"),
+        ("realtime", [("5:05", 1), ("5:07", 2)], [False, True], "cut the seconds"),
+    ],
+)
+def test_what_a_file_leaves_in_doubt_is_marked_and_told(name, rows, estimated, cause):
+    content = nyiso_lbmp("11/03/2019", rows)
+    assert prices(content, name)["is_estimated"].to_list() == estimated
+    assert cause in reading(content, name).notes[0].message
+
+
+@pytest.mark.parametrize("seventh", ["Scarcity", ""])
+def test_a_cut_header_and_a_seventh_column(seventh):
+    content = lines(NYISO_LBMP.removesuffix("r)") + f",{seventh}", '"07/01/2008 00:00","WEST",61752,50,2,-8,1')
     row = prices(content, "20080701rtlbmp_zone.csv").row(0, named=True)
     assert (row["lmp_usd_per_mwh"], row["loss_usd_per_mwh"], row["congestion_usd_per_mwh"]) == (50, 2, -8)
 
@@ -162,3 +178,13 @@ def test_the_report_builder_names_its_market_and_its_newest_version_wins():
 def test_a_members_time_is_its_edition():
     [source] = reading(zipped({"20200701damlbmp_zone.csv": HOURS}, (2020, 6, 30, 9, 40, 0))).sources
     assert source.written_at_utc == at("2020-06-30 13:40")
+
+
+def test_capacity_prices_come_from_the_one_sheet_that_has_them():
+    frame = prices(icap_report([at("2024-07-01")]))
+    assert frame["interval_start_utc"].unique().to_list() == [at("2024-07-01 04:00")]
+    found = {
+        (locality, auction): price
+        for locality, auction, price in frame.select("locality", "market", "price_usd_per_kw_month").rows()
+    }
+    assert (len(found), found["NYCA", "strip"], found["NYC", "spot"]) == (12, 1.07, 9.07)

@@ -45,6 +45,11 @@ def test_reserves_are_backed_for_as_long_as_that_days_rule_asks(edge_home, tmp_p
     assert "stock_at_start_0" in (tmp_path / "plan.lp").read_text()
 
 
+def test_value_does_not_pass_over_a_misspelt_location_in_the_settings(scratch_home):
+    (scratch_home / "loadworth.toml").write_text('[valuation]\nlocations = { nyiso = ["WSET", "CAPITL"] }')
+    assert "WSET, which has no nyiso prices" in loadworth(scratch_home, "value", "tank", status=1).stderr
+
+
 def test_text_stays_text_in_each_format(edge_home):
     sql = "select '=1+1' as a, -2 as b, '[red]x' || chr(27) as c, 'nan'::double as d, date '2024-01-02' as a"
     assert loadworth_json(edge_home, "sql", sql) == [
@@ -76,6 +81,9 @@ def test_the_published_file_stands_alone_in_a_format_that_older_clients_open(edg
         (("sql", "delete from marts.annual_value"), "read-only"),
         (("sql", " "), "the query is empty"),
         (("import", "no/such/file.csv"), "No such file"),
+        (("refresh", "--since", "last year"), "takes a month such as 2024-01"),
+        (("refresh", "--since", "2024-03", "--until", "2024-01"), "no month from 2024-03 to 2024-01"),
+        (("refresh", "--iso", "pjm"), "'pjm' is no ISO"),
         (("demo",), "holds real prices"),
     ],
 )
@@ -93,6 +101,7 @@ def test_mistakes_get_a_message(edge_home, arguments, message):
         ("loadworth.toml", "[valuation]\nmarkets = ['dayahead']", "choose from day_ahead"),
         ("loadworth.toml", "[regions.caiso]\nN1 = 'east'", "'east' is no region of caiso"),
         ("loadworth.toml", "[valuation", "not valid TOML"),
+        ("loadworth.toml", "[refresh.urls]\nnyiso = 'https://me:secret@127.0.0.1'", "with no login in it"),
         ("home.json", '{"format_version": 99}', "format version 99"),
         ("other", "", "has no warehouse yet"),
     ],

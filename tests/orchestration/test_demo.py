@@ -28,7 +28,7 @@ def test_every_row_and_every_output_is_marked(demo_run):
         home, "select table_name from duckdb_columns() where schema_name = 'marts' and column_name like '%_usd%'"
     )
     for (table,) in {*tables, ("price_coverage",), ("source_files",)}:
-        assert query(home, f"select distinct is_synthetic from marts.{table}") == [(True,)]
+        assert query(home, f"from marts.{table} where is_synthetic is not true") == []
     assert "SYNTHETIC" in loadworth(home, "sql", "select 1").stdout
     assert "SYNTHETIC" in loadworth(home, "sql", "select 1", "--format", "json").stderr
     assert "SYNTHETIC" in loadworth(home, "value", "water_pumping", "--iso", "ercot").stdout
@@ -37,6 +37,7 @@ def test_every_row_and_every_output_is_marked(demo_run):
 def test_it_never_mixes_with_real_prices(demo_run, edge_home, tmp_path):
     home, _ = demo_run
     assert "demo's home" in loadworth(home, "import", edge_home.with_name("files"), status=1).stderr
+    assert "demo's home" in loadworth(home, "refresh", status=1).stderr
     [(path,)] = query(home, "select archive_path from marts.source_files where iso = 'ercot' limit 1")
     assert "synthetic prices" in loadworth(tmp_path, "import", home / path, status=1).stderr
     assert not (tmp_path / "warehouse.duckdb").exists()

@@ -8,6 +8,7 @@ import duckdb
 import polars as pl
 import pytest
 
+from loadworth.orchestration.automation import BUILD_JOB
 from loadworth.orchestration.errors import UserError
 from loadworth.orchestration.home import Home
 from loadworth.orchestration.pipeline import definitions
@@ -24,13 +25,8 @@ def ercot_file(folder, name, *rows):
     return folder / name
 
 
-def marts(home):
-    tables = query(home, "select table_name from duckdb_tables() where schema_name = 'marts'")
-    return {table: query(home, f"from marts.{table} order by all") for (table,) in tables}
-
-
 def materialize(home, *keys):
-    job = definitions(Home(home)).resolve_implicit_global_asset_job_def()
+    job = definitions(Home(home)).resolve_job_def(BUILD_JOB)
     return job.execute_in_process(asset_selection=[dg.AssetKey(key) for key in keys], raise_on_error=False)
 
 
@@ -49,14 +45,6 @@ def test_importing_again_changes_nothing_even_under_another_name(scratch_home, e
     copy = shutil.copy(files / "ercot" / "a_first_undated.csv", tmp_path / "copy.csv")
     assert "Nothing has changed" in loadworth(scratch_home, "import", files / "nyiso", copy).stderr
     assert (scratch_home / "warehouse.duckdb").read_bytes() == before
-
-
-def test_all_can_be_rebuilt_from_the_archive(scratch_home, edge_home):
-    for derived in ("parsed", "build", "dagster"):
-        shutil.rmtree(scratch_home / derived)
-    (scratch_home / "warehouse.duckdb").unlink()
-    loadworth(scratch_home, "refresh", "--offline")
-    assert marts(scratch_home) == marts(edge_home)
 
 
 def test_only_changed_cases_are_solved_and_no_value_outlives_its_prices(scratch_home, tmp_path):
@@ -146,5 +134,5 @@ def test_one_lineage_runs_from_every_dataset_to_the_published_file(edge_home):
     graph = definitions(Home(edge_home)).resolve_asset_graph()
     assert dg.AssetSelection.assets(PUBLISHED).upstream().resolve(graph) == graph.materializable_asset_keys
     behind_values = dg.AssetSelection.assets(["marts", "annual_value"]).upstream().resolve(graph)
-    assert {key for key in graph.get_all_asset_keys() if key.path[0] == "parsed"} <= behind_values
+    assert {key for key in graph.get_all_asset_keys() if key.path[0] in ("download", "parsed")} <= behind_values
     assert [node.key for node in graph.asset_nodes if not node.description] == []

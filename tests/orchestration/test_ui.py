@@ -11,7 +11,11 @@ import pytest
 
 from tests.support import ROOT
 
-QUERY = "{ assetNodes { assetKey { path } } instance { daemonHealth { allDaemonStatuses { required healthy } } } }"
+QUERY = """{
+    assetNodes { assetKey { path } }
+    instance { daemonHealth { allDaemonStatuses { required healthy } } }
+    repositoriesOrError { ... on RepositoryConnection { nodes { schedules { scheduleState { status } } } } }
+}"""
 
 
 def ask(port):
@@ -31,7 +35,8 @@ def is_up(data):
 
 
 @pytest.mark.parametrize("command", [("loadworth", "ui"), ("dagster", "dev")], ids=" ".join)
-def test_the_ui_serves_the_pipeline_with_its_daemon(scratch_home, tmp_path, command):
+def test_the_ui_serves_the_pipeline_with_its_daemon(scratch_home, sites, tmp_path, command):
+    (scratch_home / "loadworth.toml").write_text(sites.settings())
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     environment = os.environ | {"LOADWORTH_HOME": str(scratch_home), "DAGSTER_HOME": str(scratch_home / "dagster")}
@@ -50,3 +55,5 @@ def test_the_ui_serves_the_pipeline_with_its_daemon(scratch_home, tmp_path, comm
     assets = [node["assetKey"]["path"] for node in data["assetNodes"]]
     assert ["marts", "annual_value"] in assets
     assert ["warehouse"] in assets
+    [repository] = data["repositoriesOrError"]["nodes"]
+    assert repository["schedules"] == [{"scheduleState": {"status": "RUNNING"}}]

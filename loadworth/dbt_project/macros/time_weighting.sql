@@ -83,6 +83,7 @@
         bool_or(is_estimated) or sum(priced_seconds) < 3600,
         arg_min(source_file_id, interval_start_utc)
     from {{ five_minutes }}
+    where {{ is_rebuilt() }}
     group by {{ series | join(', ') }}, date_trunc('hour', interval_start_utc)
     having sum(priced_seconds) >= 3600 * {{ var('least_priced_share') }}
 {% endmacro %}

@@ -19,7 +19,7 @@ differing as (
     select
         prices.source_file_id,
         zones.region
-    from {{ source('raw', 'nyiso_ancillary') }} as prices
+    from {{ changed_prices('nyiso', 'ancillary') }} as prices
     inner join {{ ref('locations') }} as zones on zones.iso = 'nyiso' and prices.published_region = zones.location
     inner join shared_regions on zones.region = shared_regions.region
     group by prices.source_file_id, zones.region, prices.product, prices.interval_start_utc
@@ -31,6 +31,6 @@ union
 select
     prices.source_file_id,
     prices.published_region
-from {{ source('raw', 'nyiso_ancillary') }} as prices
+from {{ changed_prices('nyiso', 'ancillary') }} as prices
 anti join {{ ref('region_sources') }} as sources
     on sources.iso = 'nyiso' and prices.published_region = sources.published_region

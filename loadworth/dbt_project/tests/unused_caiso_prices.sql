@@ -11,7 +11,7 @@ select
     published.source_file_id,
     published.product,
     count(*) as prices
-from {{ source('raw', 'caiso_ancillary') }} as published
+from {{ changed_prices('caiso', 'ancillary') }} as published
 anti join {{ ref('stg_caiso__ancillary_prices') }} as summed
     on
         published.market = summed.market

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from loadworth.ingest.caiso import ISO, columns
+from loadworth.ingest.caiso import ISO, columns, site
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.prices import Kind, Prices, ancillary_prices
 from loadworth.ingest.table import Table
@@ -30,6 +30,12 @@ def read(table: Table) -> Iterator[Prices]:
     )
 
 
+_FEEDS = (
+    site.ancillary_feed("dam_ancillary", "day_ahead", site.Query("PRC_AS", "DAM", 12), "RU RD SR NR RMU RMD"),
+    site.ancillary_feed("hasp_ancillary", "hour_ahead", site.Query("PRC_AS", "HASP", 12), "RU RD SR NR"),
+    site.real_time_ancillary_feed("rt_ancillary", site.Query("PRC_INTVL_AS", "RTM", 1)),
+)
+
 DATASET = Dataset(
     ISO,
     "ancillary",
@@ -37,4 +43,5 @@ DATASET = Dataset(
     (Kind.ANCILLARY,),
     header=(*columns.HEADER, "ancregion"),
     read=read,
+    feeds=_FEEDS,
 )

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from loadworth.ingest.caiso import ISO, columns
+from loadworth.ingest.caiso import ISO, columns, site
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.prices import Kind, Prices, energy_prices
 from loadworth.ingest.table import Table
@@ -25,6 +25,14 @@ def read(table: Table) -> Iterator[Prices]:
     yield energy_prices(table, columns.intervals(table), table.names(*_NODE_COLUMNS), row_per_part=True, **parts)
 
 
+_FEEDS = (
+    site.energy_feed("dam_lmp", "day_ahead", site.Query("PRC_LMP", "DAM", 12)),
+    site.energy_feed("rt_lmp", "real_time", site.Query("PRC_INTVL_LMP", "RTM", 3)),
+    site.energy_feed("rtpd_lmp", "real_time_15min", site.Query("PRC_RTPD_LMP", "RTPD", 3)),
+    site.energy_feed("hasp_lmp", "hour_ahead", site.Query("PRC_HASP_LMP", "HASP", 3)),
+    site.hourly_zone_feed("rt_lap", site.Query("PRC_RTM_LAP", "RTM", 6)),
+)
+
 DATASET = Dataset(
     ISO,
     "lmp",
@@ -32,4 +40,5 @@ DATASET = Dataset(
     (Kind.ENERGY,),
     header=(*columns.HEADER, "|".join(_NODE_COLUMNS)),
     read=read,
+    feeds=_FEEDS,
 )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from loadworth.ingest.dataset import Dataset
-from loadworth.ingest.ercot import ISO, columns
+from loadworth.ingest.ercot import ISO, api, columns, mis, site
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.prices import Kind, Prices, ancillary_prices
 from loadworth.ingest.table import Table
@@ -23,6 +23,26 @@ def read(table: Table) -> Iterator[Prices]:
             yield ancillary_prices(table, rows, columns.REGION, product, price=table.prices(name.lower()))
 
 
+_FEEDS = (
+    site.feed(
+        "dam_ancillary",
+        "day_ahead",
+        "ancillary",
+        api.rows("np4-188-cd/dam_clear_price_for_cap"),
+        mis.yearly(13091),
+        mis.recent(12329, kept_days=31, files_per_day=1),
+        api.archived("np4-188-cd", files_per_day=1),
+    ),
+    site.feed(
+        "rt_ancillary",
+        "real_time_15min",
+        "ancillary",
+        api.rows("np6-331-cd/rt_clear_price_cap"),
+        mis.yearly(25570),
+        mis.recent(24898, kept_days=7, files_per_day=96),
+    ),
+)
+
 DATASET = Dataset(
     ISO,
     "ancillary",
@@ -35,4 +55,5 @@ DATASET = Dataset(
     ),
     read=read,
     year_to_date_column=columns.YEARLY_DATE_HEADER,
+    feeds=_FEEDS,
 )

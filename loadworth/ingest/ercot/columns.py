@@ -7,7 +7,7 @@ import polars as pl
 from loadworth.ingest import clock
 from loadworth.ingest.clock import HOUR, QUARTER_HOUR
 from loadworth.ingest.ercot import ISO
-from loadworth.ingest.prices import CORRECTED, FINAL, Intervals, Prices, ancillary_prices
+from loadworth.ingest.prices import CORRECTED, Intervals, Prices, ancillary_prices
 from loadworth.ingest.sheets import ROW
 from loadworth.ingest.table import Table
 
@@ -54,10 +54,17 @@ def delivery_intervals(table: Table, series: pl.Series) -> Intervals:
         market, length = "real_time_15min", QUARTER_HOUR
         local += table.choices(_QUARTERS, pl.Duration("us"), *QUARTER_COLUMNS)
     start = _utc(table, hour, local, series)
-    return Intervals(market, start, start + length, CORRECTED if table.has("sppcorrected") else FINAL)
+    if not table.has("sppcorrected"):
+        return Intervals(market, start, start + length)
+    corrected_at = table.wall_clock("pricecorrectiontime") if table.has("pricecorrectiontime") else start
+    rows = pl.DataFrame({"series": series, "start": start, "at": corrected_at})
+    is_last = rows.select(pl.col("at") == pl.max("at").over("series", "start")).to_series()
+    return Intervals(market, start, start + length, CORRECTED, keep=is_last)
 
 
 def sced_runs(table: Table, series: pl.Series) -> Intervals:
+    if table.lacks_seconds("scedtimestamp"):
+        table.doubt(series.is_not_null(), "a spreadsheet has cut the seconds from the stamps")
     return Intervals("real_time", _utc(table, "scedtimestamp", table.wall_clock("scedtimestamp"), series), None)
 
 
@@ -74,5 +81,5 @@ def _utc(table: Table, column: str, local: pl.Series, series: pl.Series) -> pl.S
     if table.has(*_FLAG_COLUMNS):
         second_pass = table.choices(_FLAGS, pl.Boolean(), *_FLAG_COLUMNS)
     else:
-        second_pass = clock.second_pass_by_order(local, series, ISO.time_zone)
+        second_pass = clock.unmarked_second_pass(table, local, series, ISO.time_zone)
     return clock.stamps_to_utc(table, column, local, ISO.time_zone, second_pass)

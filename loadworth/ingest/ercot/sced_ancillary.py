@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from loadworth.ingest.dataset import Dataset
-from loadworth.ingest.ercot import ISO, columns
+from loadworth.ingest.ercot import ISO, api, columns, mis, site
 from loadworth.ingest.prices import Kind, Prices
 from loadworth.ingest.table import Table
 
@@ -13,6 +13,17 @@ def read(table: Table) -> Iterator[Prices]:
     return columns.service_prices(table, service, columns.sced_runs(table, service))
 
 
+_FEEDS = (
+    site.feed(
+        "sced_ancillary",
+        "real_time",
+        "ancillary",
+        api.rows("np6-332-cd/rt_clear_price_cap_sced", by_run=True),
+        mis.yearly(25569),
+        mis.recent(24891, kept_days=5, files_per_day=288),
+    ),
+)
+
 DATASET = Dataset(
     ISO,
     "sced_ancillary",
@@ -20,4 +31,5 @@ DATASET = Dataset(
     (Kind.ANCILLARY,),
     header=("scedtimestamp", *map("|".join, (columns.SERVICE_COLUMNS, columns.SERVICE_PRICE_COLUMNS))),
     read=read,
+    feeds=_FEEDS,
 )

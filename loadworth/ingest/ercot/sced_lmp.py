@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from loadworth.ingest.dataset import Dataset
-from loadworth.ingest.ercot import ISO, columns
+from loadworth.ingest.ercot import ISO, api, columns, mis, site
 from loadworth.ingest.prices import Kind, Prices, energy_prices
 from loadworth.ingest.table import Table
 
@@ -13,6 +13,17 @@ def read(table: Table) -> Iterator[Prices]:
     yield energy_prices(table, columns.sced_runs(table, location), location, lmp=table.prices("lmp"))
 
 
+_FEEDS = (
+    site.feed(
+        "sced_lmp",
+        "real_time",
+        "energy",
+        api.rows("np6-788-cd/lmp_node_zone_hub", by_run=True),
+        api.archived("np6-788-cd", files_per_day=288),
+        mis.recent(12300, kept_days=5, files_per_day=288),
+    ),
+)
+
 DATASET = Dataset(
     ISO,
     "sced_lmp",
@@ -20,4 +31,5 @@ DATASET = Dataset(
     (Kind.ENERGY,),
     header=("scedtimestamp", "|".join(columns.POINT_COLUMNS), "lmp"),
     read=read,
+    feeds=_FEEDS,
 )

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from loadworth.ingest.dataset import Dataset
-from loadworth.ingest.ercot import ISO, columns
+from loadworth.ingest.ercot import ISO, api, columns, mis, site
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.prices import Kind, Prices, energy_prices
 from loadworth.ingest.table import Table
@@ -22,6 +22,29 @@ def read(table: Table) -> Iterator[Prices]:
     yield energy_prices(table, columns.delivery_intervals(table, location), location, lmp=table.prices(*_PRICE_COLUMNS))
 
 
+_FEEDS = (
+    site.feed(
+        "dam_spp",
+        "day_ahead",
+        "energy",
+        api.rows("np4-190-cd/dam_stlmnt_pnt_prices"),
+        mis.yearly(13060),
+        mis.recent(12331, kept_days=31, files_per_day=1),
+        api.archived("np4-190-cd", files_per_day=1),
+    ),
+    site.feed(
+        "rt_spp",
+        "real_time_15min",
+        "energy",
+        api.rows("np6-905-cd/spp_node_zone_hub"),
+        mis.yearly(13061),
+        mis.recent(12301, kept_days=7, files_per_day=96),
+        api.archived("np6-905-cd", files_per_day=96),
+    ),
+    site.corrections_feed("dam_corrections", "day_ahead", mis.corrections(13044)),
+    site.corrections_feed("rt_corrections", "real_time_15min", mis.corrections(13045)),
+)
+
 DATASET = Dataset(
     ISO,
     "settlement_point_prices",
@@ -30,4 +53,5 @@ DATASET = Dataset(
     header=("deliverydate", *map("|".join, (columns.HOUR_COLUMNS, columns.POINT_COLUMNS, _PRICE_COLUMNS))),
     read=read,
     year_to_date_column=columns.YEARLY_DATE_HEADER,
+    feeds=_FEEDS,
 )

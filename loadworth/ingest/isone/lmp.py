@@ -1,9 +1,12 @@
 """Hourly and five-minute energy prices, from the daily CSVs and the web services."""
 
 from collections.abc import Iterator
+from datetime import date
+from functools import partial
 
 from loadworth.ingest.dataset import Dataset, named_market
-from loadworth.ingest.isone import ISO, reports
+from loadworth.ingest.download.feed import Feed
+from loadworth.ingest.isone import ISO, reports, site
 from loadworth.ingest.prices import PRELIMINARY, Kind, Prices, energy_prices
 from loadworth.ingest.table import Table
 
@@ -34,6 +37,48 @@ def read(table: Table) -> Iterator[Prices]:
     )
 
 
+_HOURLY = partial(Feed, kind="energy", scopes=site.scopes, correction_days=7, covered_by="smd_hourly")
+_FIVE_MINUTE = partial(Feed, market="real_time", kind="energy", scopes=site.scopes, least_share=0.9, is_costly=True)
+_FEEDS = (
+    _HOURLY(
+        "da_lmp",
+        "day_ahead",
+        routes=(site.web_service("hourlylmp/da/final", by_location=True), site.daily("da-lmp/WW_DALMP_ISO_{day}.csv")),
+        first_day=date(2015, 12, 1),
+        certain_from=date(2019, 1, 1),
+    ),
+    _HOURLY(
+        "rt_lmp",
+        "real_time",
+        routes=(site.web_service("hourlylmp/rt/final", by_location=True), site.daily("rt-lmp/lmp_rt_final_{day}.csv")),
+        first_day=date(2017, 1, 1),
+        certain_from=date(2019, 1, 1),
+        grace_days=7,
+    ),
+    # It has names and no numbers, so it serves the zones and the hub only.
+    Feed(
+        "rt_lmp_preliminary",
+        "real_time",
+        "energy",
+        (site.daily("rt-lmp/lmp_rt_prelim_{day}.csv"),),
+        scopes=lambda locations: site.scopes(locations)[:1],
+        recent_days=7,
+    ),
+    _FIVE_MINUTE(
+        "lmp_5min",
+        routes=(site.web_service("fiveminutelmp/final", by_location=True), site.five_minute_blocks("final")),
+        first_day=date(2021, 1, 1),
+        certain_from=date(2025, 1, 1),
+        grace_days=7,
+        correction_days=7,
+    ),
+    _FIVE_MINUTE(
+        "lmp_5min_preliminary",
+        routes=(site.web_service("fiveminutelmp/prelim", by_location=True), site.five_minute_blocks("prelim")),
+        recent_days=3,
+    ),
+)
+
 DATASET = Dataset(
     ISO,
     "lmp",
@@ -46,4 +91,5 @@ DATASET = Dataset(
         "energy(component)?",
     ),
     read=read,
+    feeds=_FEEDS,
 )

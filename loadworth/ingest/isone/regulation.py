@@ -1,11 +1,13 @@
 """Regulation prices, from the five-minute CSV and the web services. It clears in real time only."""
 
 from collections.abc import Iterator
+from datetime import date
 
 import polars as pl
 
 from loadworth.ingest.dataset import Dataset
-from loadworth.ingest.isone import ISO, reports
+from loadworth.ingest.download.feed import Feed
+from loadworth.ingest.isone import ISO, reports, site
 from loadworth.ingest.prices import Kind, Prices, ancillary_prices
 from loadworth.ingest.table import Table
 
@@ -36,6 +38,29 @@ def _capacity_price(table: Table) -> pl.Series:
     return single.fill_null(pl.lit(table.optional_prices(*_CAPACITY_COLUMNS)))
 
 
+_FEEDS = (
+    Feed(
+        "regulation_5min",
+        "real_time",
+        "ancillary",
+        (site.web_service("fiveminutercp/final"), site.report("fiveminrcp", type="final")),
+        first_day=date(2017, 12, 1),
+        certain_from=date(2025, 1, 1),
+        grace_days=7,
+        correction_days=7,
+        least_share=0.9,
+    ),
+    Feed(
+        "regulation_hourly",
+        "real_time",
+        "ancillary",
+        (site.web_service("hourlyrcp/final"),),
+        first_day=date(2015, 3, 31),
+        grace_days=7,
+        correction_days=7,
+    ),
+)
+
 DATASET = Dataset(
     ISO,
     "regulation",
@@ -43,4 +68,5 @@ DATASET = Dataset(
     (Kind.ANCILLARY,),
     header=(reports.TIME_COLUMNS, "|".join((*_CAPACITY_COLUMNS, "regclearingprice"))),
     read=read,
+    feeds=_FEEDS,
 )

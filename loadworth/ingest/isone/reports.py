@@ -52,7 +52,7 @@ def intervals(table: Table, market: str, series: pl.Series) -> Intervals:
         start = table.instants("begindate", "localday")
     elif table.has("localtime"):
         local = _five_minute_stamps(table)
-        second_pass = clock.second_pass_by_order(local, series, ISO.time_zone)
+        second_pass = clock.unmarked_second_pass(table, local, series, ISO.time_zone)
         start = clock.stamps_to_utc(table, "localtime", local, ISO.time_zone, second_pass)
     else:
         start = _hour_starts(table, series)
@@ -70,7 +70,7 @@ def _hour_starts(table: Table, series: pl.Series) -> pl.Series:
     local = clock.hour_starts(table.wall_clock("date", "localdate"), table.hours_ending(column), ISO.time_zone)
     second_pass = table.names(column).str.ends_with("X")
     if not second_pass.any():
-        second_pass = clock.second_pass_by_order(local, series, ISO.time_zone)
+        second_pass = clock.unmarked_second_pass(table, local, series, ISO.time_zone)
     return clock.stamps_to_utc(table, column, local, ISO.time_zone, second_pass)
 
 

@@ -2,9 +2,12 @@
 
 import re
 from collections.abc import Iterator
+from datetime import date
+from functools import partial
 
 from loadworth.ingest.dataset import Dataset
-from loadworth.ingest.isone import ISO, reports
+from loadworth.ingest.download.feed import Feed
+from loadworth.ingest.isone import ISO, reports, site
 from loadworth.ingest.prices import Kind, Prices, ancillary_prices
 from loadworth.ingest.table import Table
 
@@ -37,6 +40,31 @@ def read(table: Table) -> Iterator[Prices]:
             table.note(f"no column holds the price of {product}")
 
 
+_RESERVES = partial(Feed, kind="ancillary", certain_from=date(2025, 3, 1), correction_days=7)
+_FEEDS = (
+    _RESERVES(
+        "reserves_day_ahead",
+        "day_ahead",
+        routes=(site.web_service("daasreservedata"), site.report("daasreservedata", days_at_once=31)),
+        first_day=date(2025, 3, 1),
+    ),
+    _RESERVES(
+        "reserves_hourly",
+        "real_time",
+        routes=(site.web_service("hourlyfinalreserveprice"), site.report("finalhourlyreserveprice", days_at_once=31)),
+        first_day=date(2006, 10, 1),
+        grace_days=7,
+    ),
+    _RESERVES(
+        "reserves_5min",
+        "real_time",
+        routes=(site.web_service("fiveminutereserveprice/final"), site.report("fiveminreserveprice", type="final")),
+        first_day=date(2017, 3, 1),
+        grace_days=7,
+        least_share=0.9,
+    ),
+)
+
 DATASET = Dataset(
     ISO,
     "reserves",
@@ -44,4 +72,5 @@ DATASET = Dataset(
     (Kind.ANCILLARY,),
     header=(reports.TIME_COLUMNS, "|".join(_PRODUCTS.values())),
     read=read,
+    feeds=_FEEDS,
 )

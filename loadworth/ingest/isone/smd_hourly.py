@@ -12,8 +12,9 @@ import polars as pl
 from loadworth.ingest import clock
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.dataset import Dataset
+from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.errors import UnreadableFile
-from loadworth.ingest.isone import ISO, reports
+from loadworth.ingest.isone import ISO, reports, site
 from loadworth.ingest.prices import Intervals, Kind, Prices, ancillary_prices, energy_prices
 from loadworth.ingest.table import Table
 
@@ -33,6 +34,7 @@ _SHEET_NAMES = {
 # In these years the autumn row is the sum of its two hours. In the others it is at one hour's level.
 _ENERGY_SUMMED_YEARS = [2003, 2004, *range(2007, 2016)]
 _REGULATION_SUMMED_YEARS = [*range(2007, 2016)]
+_LAST_YEAR_OF_24_ROWS = 2023
 _MONTH_WITHOUT_REGULATION = date(2013, 9, 1)
 
 
@@ -42,7 +44,9 @@ def read(table: Table) -> Iterator[Prices]:
     second_pass = table.names(*_HOUR_COLUMNS).str.ends_with("X")
     if not second_pass.any():
         second_pass = clock.second_pass_by_order(local, table.constant(""), ISO.time_zone)
-    stands_for_two = clock.is_repeated(local, ISO.time_zone) & ~local.is_duplicated() & ~second_pass
+    is_lone = clock.is_repeated(local, ISO.time_zone) & ~local.is_duplicated() & ~second_pass
+    stands_for_two = is_lone & (local.dt.year() <= _LAST_YEAR_OF_24_ROWS)
+    table.doubt(is_lone & ~stands_for_two, "the hour that autumn repeats comes only once, and is taken as the first")
     start = clock.to_utc(local, ISO.time_zone, second_pass)
     hours = Intervals("real_time", start, start + HOUR, is_estimated=stands_for_two)
     second_hours = Intervals("real_time", start + HOUR, start + 2 * HOUR, is_estimated=True, keep=stands_for_two)
@@ -78,16 +82,19 @@ def _local_starts(table: Table) -> pl.Series:
 def _without_spring_filler(table: Table) -> Table:
     """Hours 2 and 3 both start at 01:00 on that day, and 3 is the real one."""
     local, hour = _local_starts(table), table.hours_ending(*_HOUR_COLUMNS)
-    real = local.filter((hour == 3) & (local.dt.hour() == 1))
-    return table.where(~((hour == 2) & local.is_in(real.to_list())))
+    has_hour_3 = local.is_in(local.filter((hour == 3) & (local.dt.hour() == 1)).to_list())
+    is_filled_day = clock.is_skipped(local + HOUR, ISO.time_zone) & (local.dt.year() <= _LAST_YEAR_OF_24_ROWS)
+    return table.where(~((hour == 2) & (has_hour_3 | is_filled_day)))
 
 
 def _location_id(table: Table) -> str:
     if table.has("regcp", "sysload", "regcapacityprice", "systemload"):
         return _HUB
-    for label in (table.sheet.name or "", table.document.names[0]):
-        words = " ".join(re.findall(r"[A-Z]+", label.upper()))
-        named = [location for location, name in _SHEET_NAMES.items() if re.search(rf"\b({name})\b", words)]
+    name = table.document.names[0]
+    # In an ordinary name, "me" is a word and not Maine.
+    for label in ((table.sheet.name or "").upper(), name.upper() if "smd" in name.lower() else name):
+        words = " ".join(re.findall(r"[A-Za-z]+", label))
+        named = [location for location, zone in _SHEET_NAMES.items() if re.search(rf"\b({zone})\b", words)]
         if len(named) == 1:
             return named[0]
     sheet = f"sheet {table.sheet.name}: " if table.sheet.name else ""
@@ -95,6 +102,21 @@ def _location_id(table: Table) -> str:
         f"{sheet}nothing says which zone it is; put the zone in its name, as in 2008_smd_hourly_CT.csv"
     )
 
+
+_FEEDS = (
+    # It is posted in whole months, some weeks late, and again after resettlement.
+    Feed(
+        "smd_hourly",
+        "day_ahead",
+        "energy",
+        (site.WORKBOOK,),
+        first_day=date(2003, 3, 1),
+        certain_from=date(2011, 1, 1),
+        lag_days=1,
+        grace_days=75,
+        correction_days=180,
+    ),
+)
 
 DATASET = Dataset(
     ISO,
@@ -104,4 +126,5 @@ DATASET = Dataset(
     header=("date", "|".join(_HOUR_COLUMNS), "dalmp|rtlmp"),
     read=read,
     year_to_date_column="date",
+    feeds=_FEEDS,
 )

@@ -6,9 +6,10 @@ June 2016 as a row per zone. Headers are cut off at odd places, so they are matc
 
 import re
 from collections.abc import Iterator
+from datetime import date
 
 from loadworth.ingest.dataset import Dataset
-from loadworth.ingest.nyiso import ISO
+from loadworth.ingest.nyiso import ISO, site
 from loadworth.ingest.nyiso.intervals import NAME_COLUMNS, STAMP_COLUMNS, intervals
 from loadworth.ingest.prices import Kind, Prices, ancillary_prices
 from loadworth.ingest.table import Table
@@ -42,6 +43,12 @@ def read(table: Table) -> Iterator[Prices]:
                 )
 
 
+_FEEDS = (
+    site.ancillary_feed("damasp", "day_ahead", certain_from=date(1999, 12, 1)),
+    site.ancillary_feed("rtasp", "real_time", certain_from=date(2005, 3, 1), first_day=date(2005, 2, 1)),
+    site.ancillary_feed("hamasp", "hour_ahead", certain_from=None),
+)
+
 DATASET = Dataset(
     ISO,
     "ancillary",
@@ -49,4 +56,5 @@ DATASET = Dataset(
     (Kind.ANCILLARY,),
     header=("|".join(STAMP_COLUMNS), f"{_PREFIX}(?:{'|'.join(_PRODUCTS.values())})"),
     read=read,
+    feeds=_FEEDS,
 )

@@ -36,10 +36,12 @@ def intervals(table: Table, series: pl.Series, *, hourly_market: str | None = No
     revision = table.numbers(version).fill_null(FINAL).clip(FINAL, 1000) if version else FINAL
     if market == "real_time" and (step != HOUR or _is_named_dispatch_file(table)):
         before_rtd = local < _RTD_BEGAN
+        if table.lacks_seconds(column):
+            table.doubt(local != local.dt.truncate(FIVE_MINUTES), "a spreadsheet has cut the seconds from this stamp")
         rows = Intervals(market, _dispatch_starts(utc, series), utc, revision, before_rtd)
         return rows if column != "timestamp" or before_rtd.all() else _without_forecasts(table, local, utc, rows)
     length = step or HOUR
-    if "end" in column or (market == "hour_ahead" and not _opens_at_midnight(local)):
+    if "end" in column or (market == "hour_ahead" and _stamps_are_ends(table, local)):
         return Intervals(market, utc - length, utc, revision)
     return Intervals(market, utc, utc + length, revision)
 
@@ -47,7 +49,7 @@ def intervals(table: Table, series: pl.Series, *, hourly_market: str | None = No
 def _utc(table: Table, column: str, local: pl.Series, series: pl.Series) -> pl.Series:
     if zone := next((key for key in table.headers if key.endswith("timezone")), None):
         return local + table.choices(_HOURS_BEHIND_UTC, pl.Duration("us"), zone)
-    second_pass = clock.second_pass_by_order(local, series, ISO.time_zone)
+    second_pass = clock.unmarked_second_pass(table, local, series, ISO.time_zone)
     # The interval that ends as spring's clock jumps may be stamped 02:00, a time that is 03:00.
     skipped = clock.is_skipped(local, ISO.time_zone)
     if skipped.any() and (local.dt.minute() != 0).any():
@@ -76,9 +78,12 @@ def _is_named_dispatch_file(table: Table) -> bool:
     return table.has("rtdendtimestamp") or bool(re.search(r"\drealtime_|\drtasp", table.document.names[0].lower()))
 
 
-def _opens_at_midnight(local: pl.Series) -> bool:
-    """A day's stamps open at midnight if they are starts, and after it if they are ends."""
-    return bool(local.sort()[0].time() == time.min)
+def _stamps_are_ends(table: Table, local: pl.Series) -> bool:
+    """A day's stamps open at midnight if they are starts, and close at it if they are ends."""
+    opens, closes = (local.sort()[end].time() == time.min for end in (0, -1))
+    if not (opens or closes):
+        table.doubt(local.is_not_null(), "with no stamp at midnight, the stamps can only be assumed to be ends")
+    return not opens
 
 
 def _dispatch_starts(end: pl.Series, series: pl.Series) -> pl.Series:

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Iterator
+from datetime import date
 
 from loadworth.ingest.dataset import Dataset
-from loadworth.ingest.nyiso import ISO
+from loadworth.ingest.nyiso import ISO, site
 from loadworth.ingest.nyiso.intervals import NAME_COLUMNS, STAMP_COLUMNS, intervals
 from loadworth.ingest.prices import Kind, Prices, energy_prices
 from loadworth.ingest.table import Table
@@ -28,6 +29,13 @@ def read(table: Table) -> Iterator[Prices]:
     )
 
 
+_FEEDS = (
+    site.energy_feed("damlbmp", "day_ahead", certain_from=date(1999, 12, 1)),
+    site.energy_feed("rtlbmp", "real_time", certain_from=date(2017, 1, 1)),
+    site.energy_feed("realtime", "real_time", certain_from=date(2005, 2, 1)),
+    site.energy_feed("hamlbmp", "hour_ahead", certain_from=None),
+)
+
 DATASET = Dataset(
     ISO,
     "lbmp",
@@ -35,4 +43,5 @@ DATASET = Dataset(
     (Kind.ENERGY,),
     header=("|".join(STAMP_COLUMNS), "|".join(NAME_COLUMNS), _PREFIX + "lbmp"),
     read=read,
+    feeds=_FEEDS,
 )

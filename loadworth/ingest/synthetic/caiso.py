@@ -6,7 +6,8 @@ from datetime import timedelta
 import polars as pl
 
 from loadworth.ingest.caiso import ISO
-from loadworth.ingest.synthetic.files import HOUR_ENDING, File, by_period, csv_bytes, zip_bytes
+from loadworth.ingest.documents import zip_bytes
+from loadworth.ingest.synthetic.files import HOUR_ENDING, File, by_period, csv_bytes
 from loadworth.ingest.synthetic.market import Climate, Market
 
 CLIMATE = Climate(ISO, usd_per_mwh=45, winter_premium=0.4, summer_premium=0.35, solar_dip=0.6, scarcity=8)

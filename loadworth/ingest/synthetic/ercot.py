@@ -5,8 +5,9 @@ from datetime import timedelta
 
 import polars as pl
 
+from loadworth.ingest.documents import zip_bytes
 from loadworth.ingest.ercot import ISO
-from loadworth.ingest.synthetic.files import HOUR_ENDING, US_DATE, File, by_period, csv_bytes, workbook_bytes, zip_bytes
+from loadworth.ingest.synthetic.files import HOUR_ENDING, US_DATE, File, by_period, csv_bytes, workbook_bytes
 from loadworth.ingest.synthetic.market import Climate, Market
 
 CLIMATE = Climate(ISO, usd_per_mwh=30, winter_premium=0.15, summer_premium=0.5, solar_dip=0.25, scarcity=40)

@@ -1,8 +1,7 @@
 """Marked CSVs, zips and workbooks, whose bytes do not depend on when they are written."""
 
 import io
-import zipfile
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from typing import Literal
 
@@ -20,14 +19,6 @@ _NO_TIME = datetime(1980, 1, 1)
 
 def csv_bytes(rows: pl.DataFrame, quote: Literal["never", "non_numeric"] = "never", line_end: str = "\n") -> bytes:
     return (SYNTHETIC_MARK + line_end + rows.write_csv(quote_style=quote, line_terminator=line_end)).encode()
-
-
-def zip_bytes(members: Iterable[File]) -> bytes:
-    content = io.BytesIO()
-    with zipfile.ZipFile(content, "w") as archive:
-        for name, member in members:
-            archive.writestr(zipfile.ZipInfo(name), member, zipfile.ZIP_DEFLATED, compresslevel=1)
-    return content.getvalue()
 
 
 def workbook_bytes(sheets: Mapping[str, pl.DataFrame]) -> bytes:

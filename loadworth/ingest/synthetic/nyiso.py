@@ -6,8 +6,9 @@ from typing import Literal
 
 import polars as pl
 
+from loadworth.ingest.documents import zip_bytes
 from loadworth.ingest.nyiso import ISO
-from loadworth.ingest.synthetic.files import File, by_period, csv_bytes, zip_bytes
+from loadworth.ingest.synthetic.files import File, by_period, csv_bytes
 from loadworth.ingest.synthetic.market import Climate, Market
 
 CLIMATE = Climate(ISO, usd_per_mwh=36, winter_premium=0.6, summer_premium=0.3, solar_dip=0.05, scarcity=4)

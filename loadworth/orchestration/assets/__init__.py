@@ -1,1 +1,1 @@
-"""The Dagster assets, in the order that data flows: parsed, raw, dbt, checks, values, published."""
+"""The Dagster assets, in the order that data flows: downloads, parsed, raw, dbt, checks, values, published."""

@@ -13,11 +13,14 @@ def mart_check(table: str) -> dg.AssetChecksDefinition:
     )
     def check(build: dg.ResourceParam[Build], progress: dg.ResourceParam[Progress]) -> dg.AssetCheckResult:
         progress.begin("Checking the tables")
-        build.mark_due([table])
+        # After a build the changes need checking. Run alone, it checks everything, until that has passed.
+        due, in_full = build.due(), f"{table} in full"
+        changes_only = table in due and in_full not in due
+        build.mark_due([table if changes_only else in_full])
         with build.connect() as connection:
-            fault = schema_fault(connection, table)
+            fault = schema_fault(connection, table, changes_only=changes_only)
         if not fault:
-            build.mark_done(table)
+            build.mark_done(table, in_full)
         return dg.AssetCheckResult(passed=not fault, description=fault)
 
     return check

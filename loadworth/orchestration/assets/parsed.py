@@ -8,13 +8,14 @@ import dagster as dg
 from loadworth.ingest.dataset import Dataset, datasets
 from loadworth.ingest.errors import DamagedStore
 from loadworth.ingest.parsed import Outcome, ParsedStore, Part, parts_of
+from loadworth.orchestration.assets.downloads import feed_key
 from loadworth.orchestration.progress import Progress
 from loadworth.orchestration.warehouse.summary import markdown_table
 
 archive = dg.AssetSpec(
-    "archive",
-    description="Every file as received, named by its hash. `loadworth import` adds to it.",
-    group_name="archive",
+    "imported_files",
+    description="The files that `loadworth import` has added to the archive.",
+    group_name="imported",
 )
 
 
@@ -26,7 +27,7 @@ def dataset_key(dataset: Dataset) -> dg.AssetKey:
     specs=[
         dg.AssetSpec(
             dataset_key(dataset),
-            deps=[archive],
+            deps=[archive, *(feed_key(f"{dataset.iso.name}/{feed.name}") for feed in dataset.feeds)],
             description=dataset.description,
             group_name=dataset.iso.name,
             kinds={"polars", "parquet"},

@@ -1,6 +1,7 @@
 """The published warehouse."""
 
 from collections.abc import Iterable
+from datetime import timedelta
 
 import dagster as dg
 
@@ -9,7 +10,13 @@ from loadworth.orchestration.warehouse.build import Build
 
 
 def published_warehouse(marts: Iterable[dg.AssetKey]) -> dg.AssetsDefinition:
-    @dg.asset(name="warehouse", deps=sorted(marts), group_name="published", kinds={"duckdb"})
+    @dg.asset(
+        name="warehouse",
+        deps=sorted(marts),
+        group_name="published",
+        kinds={"duckdb"},
+        freshness_policy=dg.FreshnessPolicy.time_window(fail_window=timedelta(days=3), warn_window=timedelta(hours=36)),
+    )
     def warehouse(build: dg.ResourceParam[Build], progress: dg.ResourceParam[Progress]) -> dg.MaterializeResult[None]:
         """The file that people query: a copy of the build file, put in place once every blocking check has passed."""
         progress.begin("Publishing")

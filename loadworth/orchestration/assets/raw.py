@@ -48,9 +48,10 @@ def raw_tables(
     """They load together, so that every price has its file."""
     progress.begin("Loading the warehouse")
     outcomes = store.update()
+    marts_are_current = not build.due()
     build.mark_due(["dbt"])
     with build.connect() as connection:
-        load_raw(connection, store, outcomes, Settings.of(build.home).regions)
+        load_raw(connection, store, outcomes, Settings.of(build.home).regions, marts_are_current=marts_are_current)
         metadata = {key: table_metadata(connection, *key.path) for key in context.selected_asset_keys}
     build.mark_done("raw")
     for key in metadata:

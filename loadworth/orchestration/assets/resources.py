@@ -21,4 +21,6 @@ def build_resource(home: Home, progress: Progress) -> dg.ResourceDefinition:
         with Build.locked(home, on_wait) as build:
             yield build
 
-    return dg.ResourceDefinition(locked, description="The build file, which one run at a time may write.")
+    return dg.ResourceDefinition(
+        locked, required_resource_keys={"liveness"}, description="The build file, which one run at a time may write."
+    )

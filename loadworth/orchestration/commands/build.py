@@ -43,8 +43,8 @@ class TerminalProgress(Progress):
         self.bars.update(self._bar, completed=done, total=total, visible=True)
 
 
-def build(home: Home, *, prices_only: bool, skip_if_current: bool = False) -> bool:
-    """Whether all was done. Errors and warnings have been told."""
+def build(home: Home, *, prices_only: bool, skip_if_current: bool = False) -> list[str]:
+    """The errors, none if all was done. They and the warnings have been told."""
     Settings.of(home)  # A wrong setting should stop the run now, not after minutes of work.
     inputs = _inputs(home)
     record = home.build / "last-clean-run"
@@ -52,21 +52,21 @@ def build(home: Home, *, prices_only: bool, skip_if_current: bool = False) -> bo
         done = {_stamp(home, inputs, valued=True), _stamp(home, inputs, valued=not prices_only)}
         if record.read_text() in done:
             tell(f"Nothing has changed; {home.database} is up to date.")
-            return True
+            return []
 
-    from loadworth.orchestration.runner import run_pipeline  # Dagster and dbt take seconds to import.
+    from loadworth.orchestration.build_run import run_build  # Dagster and dbt take seconds to import.
 
     started = time.monotonic()
     progress = TerminalProgress()
     with progress.bars:
-        report = run_pipeline(home, progress, prices_only=prices_only)
+        report = run_build(home, progress, prices_only=prices_only)
     for warning in report.warnings:
         tell(f"warning: {warning}")
     for error in report.errors:
         tell(f"error: {error}")
     if not report.published:
         tell("Nothing was published" + ("; the last good warehouse stays." if home.database.exists() else "."))
-        return False
+        return report.errors or ["nothing was published"]
     if prices_only:
         cases = f"{report.cases['left_out']} cases wait for a run without --prices-only"
     else:
@@ -76,7 +76,7 @@ def build(home: Home, *, prices_only: bool, skip_if_current: bool = False) -> bo
         tell(SYNTHETIC_BANNER)
     if not report.errors:
         atomic.write_bytes(record, _stamp(home, inputs, valued=not prices_only).encode())
-    return not report.errors
+    return report.errors
 
 
 def _inputs(home: Home) -> str:

@@ -22,7 +22,7 @@ def demo(home: Home) -> bool:
     archive = Archive(home.archive)
     for name, content in synthetic_files(FIRST_DAY, LAST_DAY, REAL_TIME_DAYS):
         archive.add(content, name)
-    if not build(home, prices_only=False, skip_if_current=True):
+    if build(home, prices_only=False, skip_if_current=True):
         return False
     with open_published(home) as connection:
         values = connection.sql("from marts.annual_value where market = 'day_ahead'").pl()

@@ -39,22 +39,32 @@ def import_files(home: Home, paths: Sequence[Path], *, market: str | None, price
         faults += [_about(path, problem) for problem in outcomes[receipt.sha256].problems]
         for note in outcomes[receipt.sha256].notes:
             tell(f"note: {_about(path, note)}")
-    is_built = bool(read or (received and home.database.exists())) and build(
-        home, prices_only=prices_only, skip_if_current=True
-    )
+    # A new home gets no warehouse from files that were all set aside.
+    is_worth_building = read or (received and home.database.exists())
+    build_errors = build(home, prices_only=prices_only, skip_if_current=True) if is_worth_building else []
     for fault in faults:
         tell(f"error: {fault}")
     tell(f"Files read: {len(read)}." + (f" Set aside: {len(faults)}." if faults else ""))
-    return is_built and not faults
+    return not (faults or build_errors)
 
 
 def _files(paths: Sequence[Path], home: Home, faults: list[str]) -> Iterator[Path]:
-    ours = {home.archive, home.parsed, home.build, home.loads, home.dagster, home.settings, home.database}
+    ours = {
+        home.archive,
+        home.parsed,
+        home.downloads,
+        home.build,
+        home.loads,
+        home.dagster,
+        home.settings,
+        home.database,
+    }
     ours |= {home.root / "home.json", home.root / "writer.lock"}
 
     def within(folder: Path, seen: frozenset[Path]) -> Iterator[Path]:
         try:
-            entries = sorted(folder.iterdir())
+            # By stem, so that a browser's second download, "x (1).csv", is the later import.
+            entries = sorted(folder.iterdir(), key=lambda path: (path.stem, path.suffix))
         except OSError as error:
             faults.append(f"{folder}: {error.strerror}")
             return
@@ -81,8 +91,8 @@ def _receive(store: ParsedStore, path: Path, market: str | None) -> Receipt:
         raise UserError(error.strerror) from None
     known = store.archive.find(hashlib.sha256(content).hexdigest())
     # A file that was read keeps its first name. One that was not gets another try under the new one.
-    if known and market in (None, known.stated_market) and not store.parse(known).problems:
-        return known
+    if known and not store.parse(known).problems:
+        return store.archive.add(content, known.name, known.folder, market or known.stated_market)
     name, folder = (os.fsencode(part).decode(errors="replace") for part in (path.name, path.absolute().parent.name))
     return store.archive.add(content, name, folder, market)
 

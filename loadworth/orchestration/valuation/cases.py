@@ -144,7 +144,10 @@ def _notes(case: Case, valuation: Valuation, hours_in_year: int) -> Iterator[str
     for share in sorted(set(coverage.values()) - {0, 1}):
         products = ", ".join(product for product in coverage if coverage[product] == share)
         yield f"{round((1 - share) * hours.height):,} hours have no price for {products}"
-    if place.region_is_assumed and case.load.products:
+    load = case.load
+    if not load.storage_mwh and any(coverage.values()) and not any(valuation.revenue_usd.values()):
+        yield "with no store it can back no call, so it sells nothing unless its backing hours are 0"
+    if place.region_is_assumed and load.products:
         yield f"the node's region is unknown, so it gets the ancillary prices of {place.region}, the least paid"
     for flag, word in (("is_estimated", "estimated"), ("is_preliminary", "preliminary")):
         if count := hours[flag].sum():

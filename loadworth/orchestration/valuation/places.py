@@ -77,6 +77,7 @@ def requested_places(
 ) -> list[Place]:
     """Those that a command asks for. If there are none, the error says what there is instead."""
     asked = {"iso": iso and iso.lower(), "location": location and location.upper(), "market": market, "year": year}
+    everywhere = places
     matched: list[str] = []
     for field, wanted in asked.items():
         if wanted is None:
@@ -90,7 +91,15 @@ def requested_places(
             )
         places = matching
         matched.append(f"--{field} {wanted}")
-    return list(places) if location else configured_places(places, settings) or _one_per_region(places)
+    if location:
+        return list(places)
+    if faults := unpriced_locations(
+        [place for place in everywhere if place.iso in {each.iso for each in places}], settings
+    ):
+        raise UserError(faults[0])
+    if not (configured := configured_places(places, settings)):
+        raise UserError(f"the locations in the settings have no prices for {' '.join(matched)}; pass --location")
+    return configured
 
 
 def _one_per_region(places: Sequence[Place]) -> list[Place]:

@@ -53,13 +53,19 @@ MART_SCHEMAS = {
 }
 
 
-def schema_fault(connection: duckdb.DuckDBPyConnection, table: str) -> str | None:
-    """What is wrong with a mart, or None. It is read an ISO and a year at a time, to bound the memory."""
+def schema_fault(connection: duckdb.DuckDBPyConnection, table: str, *, changes_only: bool = False) -> str | None:
+    """What is wrong with a mart, or None. It is read an ISO and a year at a time, to bound the memory.
+
+    `changes_only` passes over the years of a price table that the last run did not rebuild.
+    """
     schema = MART_SCHEMAS[table]
     year = "year(interval_start_utc)" if "interval_start_utc" in schema.columns else "0"
     columns = "*" if schema.strict else ", ".join(f'"{column}"' for column in schema.columns)
+    listing = f"select distinct iso, {year} from marts.{table}"
+    if changes_only and table in PRICE_SCHEMAS and year != "0":
+        listing = "select distinct iso, year(hour_start_utc) from raw.changed_hours"
     try:
-        slices = connection.sql(f"select distinct iso, {year} from marts.{table}").fetchall() or [(None, None)]
+        slices = connection.sql(listing).fetchall() or [(None, None)]
         for values in slices:
             query = f"select {columns} from marts.{table} where (iso, {year}) is not distinct from (?, ?)"
             schema.validate(connection.sql(query, params=values).pl())

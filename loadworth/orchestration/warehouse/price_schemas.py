@@ -5,7 +5,7 @@ from datetime import timedelta
 import pandera.polars as pa
 import polars as pl
 
-from loadworth.ingest.prices import MARKETS, PRODUCTS
+from loadworth.ingest.prices import AUCTIONS, MARKETS, PRODUCTS
 from loadworth.ingest.table import MAX_PRICE
 from loadworth.orchestration.reference import iso_names
 
@@ -68,6 +68,16 @@ PRICE_SCHEMAS = {
     "ancillary_prices_hourly": _prices(_IN_REGION, _ANCILLARY, 60),
     "ancillary_prices_5min": _prices(_IN_REGION, _ANCILLARY, 5),
     "market_prices_hourly": _prices(_AT_LOCATION, _MARKET, 60),
+    "capacity_prices_monthly": pa.DataFrameSchema(
+        {
+            "iso": _ISO_AND_MARKET["iso"],
+            "auction": pa.Column(pl.String, pa.Check.isin(AUCTIONS)),
+            "locality": pa.Column(pl.String),
+            "month": pa.Column(pl.Date),
+            "price_usd_per_kw_month": _price(nullable=False),
+        },
+        unique=["iso", "auction", "locality", "month"],
+    ),
     "price_coverage": pa.DataFrameSchema(
         {
             **_ISO_AND_MARKET,

@@ -6,9 +6,10 @@ from datetime import UTC
 import duckdb
 import polars as pl
 
-from loadworth.ingest.dataset import datasets, isos
-from loadworth.ingest.parsed import Outcome, ParsedStore, batches
+from loadworth.ingest.dataset import datasets
+from loadworth.ingest.parsed import Outcome, ParsedStore, Part, batches
 from loadworth.ingest.prices import Kind, dtypes
+from loadworth.orchestration.warehouse import changes
 
 _TIMESTAMP = pl.Datetime("us")
 _FILE = pl.Schema(
@@ -20,23 +21,28 @@ _SOURCE = pl.Schema(
         "iso": pl.String(),
         "dataset": pl.String(),
         "sha256": pl.String(),
+        "url": pl.String(),
         "written_at_utc": _TIMESTAMP,
         "year_to_date_until_utc": _TIMESTAMP,
         "is_synthetic": pl.Boolean(),
     }
 )
 _PART = pl.Schema({"part_id": pl.String(), "iso": pl.String(), "kind": pl.String(), "month": pl.Date()})
+_PLACED_NODE = pl.Schema(dict.fromkeys(("iso", "location", "region"), pl.String()))
+_LOCATION_NAME = pl.Schema(dict.fromkeys(("iso", "location_id", "location"), pl.String()))
 
 SMALL_TABLES = {
     "files": "The documents that gave prices.",
     "rejections": "The documents that were set aside.",
     "parts": "The Parquet files that are loaded.",
     "placed_nodes": "The regions that the settings give to nodes.",
+    "location_names": "The name that the files give to each numbered location.",
+    "changed_hours": "The hours that this run rebuilds, and those beside them.",
 }
 
 
 def price_tables() -> dict[str, tuple[str, Kind]]:
-    return {f"{iso.name}_{kind}": (iso.name, kind) for iso in isos() for kind in Kind}
+    return {f"{each.iso.name}_{kind}": (each.iso.name, kind) for each in datasets() for kind in each.kinds}
 
 
 def load_raw(
@@ -44,14 +50,30 @@ def load_raw(
     store: ParsedStore,
     outcomes: Sequence[Outcome],
     placed_nodes: Mapping[str, Mapping[str, str]],
+    *,
+    marts_are_current: bool,
 ) -> None:
-    """Add the parts that are new and drop those that are gone, in one transaction. None loads unvalidated."""
+    """Add the parts that are new, drop those that are gone, and record what changed, in one transaction."""
     for dataset in datasets():
         store.validate(dataset, outcomes)
     parts = {store.fingerprint(part): part for outcome in outcomes for part in outcome.parts}
-    part_ids = {part.path: part_id for part_id, part in parts.items()}
+    part_rows = [(part_id, part.iso, part.kind.value, part.month) for part_id, part in parts.items()]
+    node_rows = [(iso, node, region) for iso, nodes in placed_nodes.items() for node, region in nodes.items()]
     connection.begin()
     _create_tables(connection)
+    _load_parts(connection, store, parts)
+    energy_tables = {iso: table for table, (iso, kind) in price_tables().items() if kind == Kind.ENERGY}
+    with changes.recorded(connection, energy_tables, start_afresh=marts_are_current):
+        _replace(connection, "parts", pl.DataFrame(part_rows, _PART, orient="row"))
+        _replace(connection, "placed_nodes", pl.DataFrame(node_rows, _PLACED_NODE, orient="row"))
+        _replace(connection, "location_names", _location_names(connection, energy_tables))
+    _replace(connection, "files", _files(outcomes))
+    _replace(connection, "rejections", _rejections(outcomes))
+    connection.commit()
+
+
+def _load_parts(connection: duckdb.DuckDBPyConnection, store: ParsedStore, parts: Mapping[str, Part]) -> None:
+    part_ids = {part.path: part_id for part_id, part in parts.items()}
     loaded = {part_id for (part_id,) in connection.sql("select part_id from raw.parts").fetchall()}
     if gone := list(loaded - set(parts)):
         for table in price_tables():
@@ -62,21 +84,19 @@ def load_raw(
             for part in batch
         )
         connection.from_arrow(rows.to_arrow()).insert_into(f"raw.{batch[0].iso}_{batch[0].kind}")
-    part_rows = [(part_id, part.iso, part.kind.value, part.month) for part_id, part in parts.items()]
-    node_rows = [(iso, node, region) for iso, nodes in placed_nodes.items() for node, region in nodes.items()]
-    _replace(connection, "parts", pl.DataFrame(part_rows, _PART, orient="row"))
-    _replace(connection, "files", _files(outcomes))
-    _replace(connection, "rejections", _rejections(outcomes))
-    _replace(
-        connection,
-        "placed_nodes",
-        pl.DataFrame(node_rows, dict.fromkeys(("iso", "location", "region"), pl.String), orient="row"),
+
+
+def _location_names(connection: duckdb.DuckDBPyConnection, energy_tables: Mapping[str, str]) -> pl.DataFrame:
+    named = (
+        f"select '{iso}' as iso, location_id, arg_max(location, (interval_start_utc, location)) as location "
+        f"from raw.{table} where location != location_id group by location_id"
+        for iso, table in energy_tables.items()
     )
-    connection.commit()
+    return pl.DataFrame(connection.sql(" union all ".join(named)).fetchall(), _LOCATION_NAME, orient="row")
 
 
 def _create_tables(connection: duckdb.DuckDBPyConnection) -> None:
-    empty = {"parts": _PART} | {
+    empty = {"parts": _PART, "placed_nodes": _PLACED_NODE, "location_names": _LOCATION_NAME} | {
         table: pl.Schema({**dtypes(kind), "part_id": pl.String(), "month": pl.Date()})
         for table, (_, kind) in price_tables().items()
     }
@@ -95,6 +115,7 @@ def _file_columns(outcome: Outcome) -> dict[str, object]:
     return {
         "file_name": receipt.name,
         "sha256": receipt.sha256,
+        "url": receipt.url,
         "archive_path": f"archive/{receipt.sha256[:2]}/{receipt.sha256}",
         "imported_at_utc": receipt.received_at.astimezone(UTC).replace(tzinfo=None),
     }

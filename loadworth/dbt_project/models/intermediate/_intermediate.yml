@@ -1,3 +1,4 @@
+# Models of prices hold the hours that the last run rebuilt: see macros/changed_hours.sql.
 models:
   - name: int_hours
     description: >-
@@ -71,3 +72,27 @@ models:
         description: The market whose price of the product applies.
       - name: only_region
         description: The region under which the price is filed, if there is one price for the whole ISO.
+
+  - name: int_price_editions
+    description: >-
+      Every edition of every price as the ISO published it. A row per file, series and interval.
+    columns:
+      - {name: iso, description: '{{ doc("iso") }}'}
+      - {name: market, description: '{{ doc("market") }}'}
+      - name: location
+        description: The location of an energy price. Null for an ancillary one.
+      - name: region
+        description: The region of an ancillary price, and for CAISO the nested region of a shadow price. Null for energy.
+      - name: product
+        description: energy, or the ancillary product.
+      - name: price_usd
+        description: Per MWh for energy, and per MW and hour for an ancillary product.
+      - {name: interval_start_utc, description: '{{ doc("interval_start_utc") }}'}
+      - {name: interval_end_utc, description: '{{ doc("interval_end_utc") }}'}
+      - {name: revision, description: '{{ doc("revision") }}'}
+      - {name: is_estimated, description: '{{ doc("is_estimated") }}'}
+      - {name: source_file_id, description: '{{ doc("source_file_id") }}'}
+      - name: stamp_utc
+        description: The interval's end, or a run's start. Editions of one price share it.
+      - name: is_hourly
+        description: True for a price of a whole hour.

@@ -61,6 +61,8 @@ models:
         description: The hash of the whole file.
       - name: archive_path
         description: Where the file is kept, from the home folder.
+      - name: url
+        description: Where it was downloaded from. Null for an imported file.
       - name: written_at_utc
         description: When the ISO wrote it, where its content, name or zip tells.
       - name: year_to_date_until_utc

@@ -6,6 +6,7 @@ select
     member,
     sha256,
     archive_path,
+    url,
     written_at_utc,
     year_to_date_until_utc,
     imported_at_utc,

@@ -14,3 +14,6 @@ sources:
       - {name: rejections, description: The documents that were set aside.}
       - {name: parts, description: The Parquet files that are loaded.}
       - {name: placed_nodes, description: The regions that the settings give to nodes.}
+      - {name: nyiso_capacity, description: Every edition of NYISO's capacity prices.}
+      - {name: location_names, description: The name that the files give to each numbered location.}
+      - {name: changed_hours, description: "The hours that this run rebuilds, and those beside them."}

@@ -1,3 +1,4 @@
+# Models of prices hold the hours that the last run rebuilt: see macros/changed_hours.sql.
 models:
   - name: stg_caiso__energy_prices
     description: >-

@@ -2,13 +2,13 @@
 {% set keys = ['market', 'published_region', 'product', 'interval_start_utc', 'interval_end_utc'] %}
 
 with capacity as (
-    select * from {{ source('raw', 'caiso_ancillary') }}
+    select * from {{ changed_prices('caiso', 'ancillary') }}
     where price_usd_per_mw_hour is not null
 ),
 
 -- Mileage can be downloaded apart from capacity, so each has its own best edition.
 mileage as (
-    select * from {{ source('raw', 'caiso_ancillary') }}
+    select * from {{ changed_prices('caiso', 'ancillary') }}
     where mileage_usd_per_mw is not null
 ),
 

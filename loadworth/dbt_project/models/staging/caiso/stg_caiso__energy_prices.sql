@@ -2,7 +2,7 @@
 {% set parts = ['energy_usd_per_mwh', 'congestion_usd_per_mwh', 'loss_usd_per_mwh', 'ghg_usd_per_mwh'] %}
 
 with prices as (
-    select * from {{ source('raw', 'caiso_energy') }}
+    select * from {{ changed_prices('caiso', 'energy') }}
 ),
 
 loose_parts as (

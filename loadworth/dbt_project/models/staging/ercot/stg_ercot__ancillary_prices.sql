@@ -6,7 +6,7 @@ select
     prices.price_usd_per_mw_hour,
     prices.mileage_usd_per_mw,
     {{ span_columns('prices') }}
-from {{ source('raw', 'ercot_ancillary') }} as prices
+from {{ changed_prices('ercot', 'ancillary') }} as prices
 inner join {{ ref('isos') }} as isos on isos.iso = 'ercot'
 inner join {{ ref('product_markets') }} as sold
     on sold.iso = 'ercot' and prices.product = sold.product and prices.market = sold.market

@@ -7,4 +7,4 @@ select
     prices.loss_usd_per_mwh,
     prices.ghg_usd_per_mwh,
     {{ span_columns('prices') }}
-from {{ source('raw', 'ercot_energy') }} as prices
+from {{ changed_prices('ercot', 'energy') }} as prices

@@ -5,6 +5,6 @@ select
     prices.price_usd_per_mw_hour,
     prices.mileage_usd_per_mw,
     {{ span_columns('prices') }}
-from {{ source('raw', 'isone_ancillary') }} as prices
+from {{ changed_prices('isone', 'ancillary') }} as prices
 left join {{ ref('region_sources') }} as sources
     on sources.iso = 'isone' and prices.published_region = sources.published_region

@@ -1,6 +1,6 @@
 -- A published price already includes the wider regions', so each region takes one: the narrowest in the file.
 with prices as (
-    select * from {{ source('raw', 'nyiso_ancillary') }}
+    select * from {{ changed_prices('nyiso', 'ancillary') }}
 ),
 
 published as (

@@ -9,4 +9,4 @@ select
     prices.loss_usd_per_mwh,
     prices.ghg_usd_per_mwh,
     {{ span_columns('prices') }}
-from {{ source('raw', 'nyiso_energy') }} as prices
+from {{ changed_prices('nyiso', 'energy') }} as prices

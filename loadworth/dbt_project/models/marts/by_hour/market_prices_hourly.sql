@@ -34,6 +34,7 @@ by_region as (
             and prices.interval_start_local < pairings.end_day
     inner join regions
         on prices.iso = regions.iso and prices.region = coalesce(pairings.only_region, regions.region)
+    where {{ is_rebuilt('prices') }}
     group by all
 )
 
@@ -64,4 +65,5 @@ left join by_region
         and energy.market = by_region.market
         and locations.region = by_region.region
         and energy.interval_start_utc = by_region.interval_start_utc
+where {{ is_rebuilt('energy') }}
 order by energy.iso, energy.market, energy.location, energy.interval_start_utc

@@ -1,7 +1,12 @@
 unit_tests:
   - name: five_minute_prices_are_weighted_by_time_within_one_edition
     model: energy_prices_5min
+    overrides:
+      macros: {is_incremental: false}
     given:
+      - input: source('raw', 'changed_hours')
+        rows:
+          - {iso: x, hour_start_utc: "2022-01-01 05:00:00", is_rebuilt: true}
       - input: ref('int_energy_spans')
         format: csv
         rows: |

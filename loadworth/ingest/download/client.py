@@ -1,0 +1,198 @@
+"""One ISO's requests in one run: paced, retried, and given up when a site is down."""
+
+import io
+import ipaddress
+import json
+import os
+import zipfile
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from importlib import metadata
+from pathlib import Path
+from types import MappingProxyType
+from typing import Any, NamedTuple
+from urllib.parse import urlencode, urlsplit
+
+import requests
+from urllib3.exceptions import InvalidHeader
+from urllib3.util import Retry
+
+from loadworth.ingest.documents import ZIP_ERRORS
+from loadworth.ingest.download.errors import Absent, Failed, Refused, Transient
+from loadworth.ingest.download.options import Options
+from loadworth.ingest.download.pace import LONGEST_WAIT_SECONDS, taking_turn
+from loadworth.ingest.download.transport import Reply, Unreachable, exchange
+
+USER_AGENT = f"loadworth/{metadata.version('loadworth')} (archives public power prices; python-requests)"
+_FAILURES_UNTIL_DOWN = 3
+_CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
+
+Conditions = Mapping[str, str]
+"""The headers that ask for a file only if it has changed."""
+
+
+class Site(NamedTuple):
+    name: str
+    url: str
+    pause_seconds: float
+    credentials: tuple[str, ...] = ()
+    """The environment variables that it needs."""
+    is_login: bool = False
+    """Its replies hold tokens, and are never archived."""
+
+
+class Download(NamedTuple):
+    url: str
+    content: bytes | None
+    """None if the file has not changed."""
+    conditions: Conditions = MappingProxyType({})
+
+
+def expect_data(content: bytes) -> None:
+    if content[:200].lstrip().lower().startswith((b"<html", b"<!doctype html")):
+        raise Transient("a web page came in place of the file")
+
+
+def expect_zip(content: bytes) -> None:
+    expect_data(content)
+    try:
+        zipfile.ZipFile(io.BytesIO(content))
+    except ZIP_ERRORS:
+        raise Transient("the reply is not a whole zip") from None
+
+
+def expect_json(content: bytes) -> None:
+    expect_data(content)
+    try:
+        json.loads(content)
+    except (ValueError, RecursionError):
+        raise Transient("the reply is not whole JSON") from None
+
+
+@dataclass
+class Client:
+    options: Options
+    pace_folder: Path
+    today: date
+    """On the ISO's clock."""
+    memory: dict[str, Any] = field(default_factory=dict)
+    """For the ISO's routes: listings, tokens and cookies that last the run."""
+    secrets: set[str] = field(default_factory=set)
+    was_answered: bool = False
+    was_unreachable: bool = False
+    _session: requests.Session = field(default_factory=requests.Session)
+    _failures: Counter[str] = field(default_factory=Counter)
+    _down: dict[str, str] = field(default_factory=dict)
+
+    def base_url(self, site: Site) -> str:
+        return self.options.urls.get(site.name, site.url).rstrip("/")
+
+    def pause_seconds(self, site: Site) -> float:
+        pause = self.options.pause_seconds.get(site.name, site.pause_seconds)
+        is_own_host = urlsplit(self.base_url(site)).hostname == urlsplit(site.url).hostname
+        return max(pause, site.pause_seconds) if is_own_host else pause
+
+    def obstacle(self, site: Site) -> str | None:
+        """Why the site cannot be used."""
+        if site.name in self.options.sites_off:
+            return f"{site.name} is turned off in the settings"
+        if unset := [name for name in site.credentials if not os.environ.get(name)]:
+            return f"{site.name} needs {', '.join(unset)} in the environment"
+        return None
+
+    def credentials(self, site: Site) -> list[str]:
+        values = [os.environ[name] for name in site.credentials]
+        self.secrets.update(values)
+        return values
+
+    def give_up(self, site: Site, cause: str) -> None:
+        """Ask the site nothing more in this run."""
+        self._down[site.name] = cause
+
+    def get(
+        self,
+        site: Site,
+        path: str,
+        query: Mapping[str, object] | None = None,
+        *,
+        expect: Callable[[bytes], None] = expect_data,
+        headers: Mapping[str, str] | None = None,
+        method: str = "GET",
+        **request: Any,  # noqa: ANN401
+    ) -> Download:
+        """`expect` raises `Transient` for a reply that is worth asking for again, whatever its status said."""
+        url = "/".join(filter(None, (self.base_url(site), path))) + (f"?{urlencode(query, safe=':,')}" if query else "")
+        if site.name in self._down:
+            raise Failed(self._down[site.name])
+        if site.credentials and not _is_private(url):
+            raise Failed(f"{site.name}: credentials are sent over https only")
+        # A redirect would take a key in a header along to the other host.
+        request |= {"headers": {"User-Agent": USER_AGENT, **(headers or {})}, "allow_redirects": not site.credentials}
+        try:
+            download = self._with_retries(site, method, url, expect, request)
+        except Failed as error:
+            self._failures[site.name] += isinstance(error, Transient)
+            if isinstance(error, Unreachable) or self._failures[site.name] >= _FAILURES_UNTIL_DOWN:
+                self.give_up(site, f"{self.base_url(site)}: {error}")
+            raise type(error)(self._down.get(site.name, f"{url}: {error}")) from None
+        except Absent as error:
+            self._failures[site.name] = 0
+            raise Absent(f"{url}: {error}") from None
+        self._failures[site.name] = 0
+        return download
+
+    def _with_retries(
+        self, site: Site, method: str, url: str, expect: Callable[[bytes], None], request: dict[str, Any]
+    ) -> Download:
+        attempt = 0
+        while True:
+            attempt += 1
+            with taking_turn(self.pace_folder, site.name, self.pause_seconds(site)) as turn:
+                try:
+                    reply = exchange(self._session, method, url, self.options.deadline_seconds, **request)
+                    self.was_answered = True
+                    turn.pause_after = max(turn.pause_after, self._retry_after(site, reply))
+                    return self._accepted(url, reply, expect, site)
+                except Transient as error:
+                    # With no network at all, the user should hear of it in seconds.
+                    is_offline = isinstance(error, Unreachable) and not self.was_answered
+                    self.was_unreachable |= is_offline
+                    if is_offline or attempt >= self.options.attempts:
+                        raise
+                    turn.pause_after = max(turn.pause_after, self.options.backoff_seconds * 3 ** (attempt - 1))
+
+    def _retry_after(self, site: Site, reply: Reply) -> float:
+        try:
+            seconds = Retry().parse_retry_after(reply.headers.get("Retry-After", "0"))
+        except InvalidHeader:
+            return 0
+        if seconds > LONGEST_WAIT_SECONDS:
+            self.give_up(site, cause := f"{self.base_url(site)} asks to be left alone for {seconds:.0f} s")
+            raise Failed(cause)
+        return seconds
+
+    def _accepted(self, url: str, reply: Reply, expect: Callable[[bytes], None], site: Site) -> Download:
+        status = reply.status
+        if status == 304:
+            return Download(url, None)
+        if status != 200:
+            if status in (404, 410):
+                raise Absent(f"HTTP {status}")
+            error = Refused if status in (401, 403) else Transient if status in (408, 429) or status >= 500 else Failed
+            raise error(f"HTTP {status}")
+        expect(reply.content)
+        # Shorter ones would match by chance.
+        if any(len(secret) >= 8 and secret.encode() in reply.content for secret in self.secrets if not site.is_login):
+            raise Failed(f"the reply of {site.name} repeats a credential, so it is not kept")
+        conditions = {ask: reply.headers[told] for told, ask in _CONDITIONS.items() if told in reply.headers}
+        return Download(url, reply.content, conditions)
+
+
+def _is_private(url: str) -> bool:
+    parts = urlsplit(url)
+    try:
+        return parts.scheme == "https" or ipaddress.ip_address(parts.hostname or "").is_loopback
+    except ValueError:
+        return parts.hostname == "localhost"

@@ -1,0 +1,21 @@
+"""How a request can come to nothing. No message holds a credential or the text of a reply."""
+
+
+class Absent(Exception):
+    """The site answers that it has no such file, or no prices for those days."""
+
+
+class TooWide(Exception):
+    """The site refuses to give so many days at once."""
+
+
+class Failed(Exception):
+    """The request did not work, so nothing is known of what the site has."""
+
+
+class Transient(Failed):
+    """It may work if tried again."""
+
+
+class Refused(Failed):
+    """HTTP 401 or 403: a login or a cookie is wrong or has expired."""

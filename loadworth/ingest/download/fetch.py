@@ -1,0 +1,184 @@
+"""Getting one book's days: try each route, count what came, archive what is new, and record how each day stands."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from enum import IntEnum
+from typing import NamedTuple
+
+from loadworth.ingest.documents import Document
+from loadworth.ingest.download.client import Download
+from loadworth.ingest.download.coverage import covered_days
+from loadworth.ingest.download.errors import Absent, Failed, TooWide
+from loadworth.ingest.download.feed import Request, Route
+from loadworth.ingest.download.ledger import Book, Day, State
+from loadworth.ingest.download.plan import MISSES_UNTIL_BELIEVED, Planner, Task
+from loadworth.ingest.reader import read_file
+
+_DAYS_UNTIL_HISTORY = 90
+
+
+class Lack(IntEnum):
+    """Why a route did not give a day. Of several routes' reasons, the highest stands."""
+
+    ABSENT = 0
+    SHORT = 1
+    FAILED = 2
+
+
+class Verdict(NamedTuple):
+    lack: Lack
+    message: str
+
+
+@dataclass
+class FeedReport:
+    files: int = 0
+    """How many were added to the archive."""
+    days: dict[State, set[date]] = field(default_factory=dict)
+    errors: dict[str, None] = field(default_factory=dict)
+    warnings: dict[str, None] = field(default_factory=dict)
+    """Routes that failed where another gave the prices."""
+
+
+def fetch(task: Task, planner: Planner, time_zone: str, report: FeedReport, on_days: Callable[[int], None]) -> None:
+    year = task.days[0].year
+    with planner.ledger.locked(planner.iso, task.feed.name, task.scope.name, year):
+        book = planner.book(task.feed, task.scope, year)
+        # Apart, so that a reply with no correction in it need not be archived for the new day's sake.
+        for recheck in (False, True):
+            days = planner.wanted(task.feed, task.scope, book, task.days)[recheck]
+            if days:
+                _Fetch(task, planner, time_zone, report, book, on_days, set(days)).run(recheck)
+    for day in task.days:
+        if day in book.days:
+            report.days.setdefault(book.days[day].state, set()).add(day)
+
+
+@dataclass
+class _Fetch:
+    task: Task
+    planner: Planner
+    time_zone: str
+    report: FeedReport
+    book: Book
+    on_days: Callable[[int], None]
+    pending: set[date]
+    verdicts: dict[date, Verdict] = field(default_factory=dict)
+
+    def run(self, recheck: bool) -> None:
+        for route in self.task.feed.routes:
+            days = [day for day in sorted(self.pending) if self._takes(route, day, recheck)]
+            try:
+                for request in route.requests(self.planner.client, self.task.scope, days) if days else ():
+                    if self.pending.intersection(request.days):
+                        self._try(request)
+            except (Absent, Failed) as error:  # The route's listing.
+                self._judge(days, Lack.FAILED, str(error))
+        for day in sorted(self.pending):
+            self._settle(day)
+        for day, verdict in self.verdicts.items():
+            if verdict.lack == Lack.FAILED and day not in self.pending:
+                self.report.warnings[verdict.message] = None
+        self.planner.ledger.write(self.book)
+
+    def _takes(self, route: Route, day: date, recheck: bool) -> bool:
+        if route.mends_short_replies:
+            was_short = day in self.verdicts and self.verdicts[day].lack == Lack.SHORT
+            if not (was_short and self.task.feed.is_overdue(day, self.planner.client.today)):
+                return False
+        return route in self.planner.routes(self.task.feed, self.task.scope, day, recheck=recheck)
+
+    def _try(self, request: Request) -> None:
+        before = len(self.pending)
+        try:
+            download = request.fetch(self.book.conditions.get(request.name, {}))
+        except Absent as error:
+            self._judge(request.days, Lack.ABSENT, str(error))
+        except TooWide as error:
+            self._judge(request.days, Lack.SHORT if len(request.days) > 1 else Lack.FAILED, str(error))
+        except Failed as error:
+            self._judge(request.days, Lack.FAILED, str(error))
+        else:
+            if download.content is None:
+                self._judge(request.days, Lack.ABSENT, f"{download.url}: it has not changed, and lacks the day")
+                for day in filter(self.book.is_done, request.days):
+                    self._done(day)
+            else:
+                self._take(request, download, download.content)
+                self.planner.ledger.write(self.book)
+        self.on_days(before - len(self.pending))
+
+    def _take(self, request: Request, download: Download, content: bytes) -> None:
+        feed, locations = self.task.feed, self.task.scope.locations
+        reading = read_file(Document(content, (request.name, ""), locations=locations))
+        faults = [problem for problem in reading.problems if not problem.is_empty]
+        newest = feed.newest_day(self.planner.client.today)
+        held = covered_days(reading, feed, self.time_zone)
+        covered = {day: cover for day, cover in held.items() if day.year == self.book.year and day <= newest}
+        complete = {day for day, cover in covered.items() if cover.share >= feed.least_share}
+        partial = {day for day in request.days if day in covered and not self.book.is_done(day)}
+        changed = {day for day in complete | partial if self._record(day).digest != covered[day].digest}
+        if faults or changed or (reading.sources and not feed.least_share):
+            sha256 = self.planner.archive.add_download(content, request.name, download.url, locations).sha256
+            self.report.files += 1
+            for day in changed:
+                self.book.days[day] = self._record(day).model_copy(
+                    update={"digest": covered[day].digest, "sha256": sha256}
+                )
+        for day in complete if feed.least_share else ():
+            self._done(day)
+        if faults:
+            member = f", {faults[0].member}" if faults[0].member else ""
+            self._judge(request.days, Lack.FAILED, f"{download.url}{member}: {faults[0].message}")
+            return
+        # A file with days that are not wanted yet must be read again, changed or not.
+        if download.conditions and not any(day > newest for day in held):
+            self.book.conditions[request.name] = dict(download.conditions)
+        lack = Lack.SHORT if reading.sources else Lack.ABSENT
+        for day in request.days:
+            share = covered[day].share if day in covered else 0
+            self._judge([day], lack, f"{download.url}: it has prices for {int(100 * share)}% of a day")
+
+    def _record(self, day: date) -> Day:
+        return self.book.days.get(day) or Day(state=State.NOT_PUBLISHED, checked_at=self.planner.started_at)
+
+    def _done(self, day: date) -> None:
+        update = {"state": State.DONE, "checked_at": self.planner.started_at, "misses": 0}
+        self.book.days[day] = self._record(day).model_copy(update=update)
+        self.pending.discard(day)
+
+    def _judge(self, days: Sequence[date], lack: Lack, message: str) -> None:
+        for day in self.pending.intersection(days):
+            if day not in self.verdicts or lack >= self.verdicts[day].lack:
+                self.verdicts[day] = Verdict(lack, message)
+
+    def _settle(self, day: date) -> None:
+        """Record a day that no route gave."""
+        verdict = self.verdicts.get(day, Verdict(Lack.ABSENT, "the site lists no file for it"))
+        record, feed = self._record(day), self.task.feed
+        if verdict.lack != Lack.FAILED and (record.state == State.DONE or not feed.least_share):
+            self.book.days[day] = record.model_copy(update={"state": State.DONE, "checked_at": self.planner.started_at})
+            return
+        is_miss = verdict.lack != Lack.FAILED and feed.is_overdue(day, self.planner.client.today)
+        misses = record.misses + is_miss
+        state = State.FAILED if verdict.lack == Lack.FAILED else self._state_of_absent(day, misses)
+        if record.state != State.DONE:
+            update = {"state": state, "checked_at": self.planner.started_at, "misses": misses}
+            self.book.days[day] = record.model_copy(update=update)
+        if state == State.FAILED:
+            message = verdict.message if verdict.lack == Lack.FAILED else f"overdue: {verdict.message}"
+            self.report.errors[message] = None
+            self.book.last_error, self.book.last_error_at = message, self.planner.started_at
+
+    def _state_of_absent(self, day: date, misses: int) -> State:
+        feed, today = self.task.feed, self.planner.client.today
+        if not feed.is_overdue(day, today):
+            return State.NOT_PUBLISHED
+        if feed.certain_from is None or day < feed.certain_from:
+            return State.NEVER_EXISTED
+        # While no later day has come, the report may have moved, and someone should look.
+        was_passed_over = (today - day).days > _DAYS_UNTIL_HISTORY or any(
+            later > day and record.state == State.DONE for later, record in self.book.days.items()
+        )
+        return State.NEVER_EXISTED if misses >= MISSES_UNTIL_BELIEVED and was_passed_over else State.FAILED

@@ -1,0 +1,84 @@
+"""How each day of each feed stands. It can be deleted, at the cost of downloading again."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date, datetime
+from enum import StrEnum
+from pathlib import Path
+from urllib.parse import quote
+
+from filelock import FileLock
+from pydantic import BaseModel, ValidationError
+
+from loadworth.ingest import atomic
+
+
+class State(StrEnum):
+    DONE = "done"
+    NOT_PUBLISHED = "not_published"
+    NEVER_EXISTED = "never_existed"
+    FAILED = "failed"
+
+
+class Day(BaseModel):
+    state: State
+    checked_at: datetime
+    digest: str | None = None
+    """A hash of the day's prices as last archived."""
+    sha256: str | None = None
+    """The archived file that holds them."""
+    misses: int = 0
+    """How often the site has answered that it lacks the day, since the day was due."""
+
+
+class Book(BaseModel):
+    """One year of one scope of a feed."""
+
+    iso: str
+    feed: str
+    scope: str
+    year: int
+    covered_by: str | None = None
+    """The feed whose days count as done here too."""
+    days: dict[date, Day] = {}
+    conditions: dict[str, dict[str, str]] = {}
+    """By file name, what to ask so that an unchanged file is not sent again."""
+    last_error: str | None = None
+    last_error_at: datetime | None = None
+
+    def is_done(self, day: date) -> bool:
+        return day in self.days and self.days[day].state == State.DONE
+
+
+@dataclass(frozen=True)
+class Ledger:
+    root: Path
+
+    def read(self, iso: str, feed: str, scope: str, year: int) -> Book:
+        return _read(self._path(iso, feed, scope, year)) or Book(iso=iso, feed=feed, scope=scope, year=year)
+
+    def write(self, book: Book) -> None:
+        path = self._path(book.iso, book.feed, book.scope, book.year)
+        atomic.write_bytes(path, book.model_dump_json(exclude_defaults=True).encode())
+
+    @contextmanager
+    def locked(self, iso: str, feed: str, scope: str, year: int) -> Iterator[None]:
+        """A second run waits here, and then finds the days done."""
+        path = self._path(iso, feed, scope, year).with_suffix(".lock")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with FileLock(path):
+            yield
+
+    def books(self, iso: str = "*", feed: str = "*") -> list[Book]:
+        return list(filter(None, map(_read, sorted(self.root.glob(f"{iso}/{feed}/*.json")))))
+
+    def _path(self, iso: str, feed: str, scope: str, year: int) -> Path:
+        return self.root / iso / feed / f"{year}-{quote(scope, safe='')}.json"
+
+
+def _read(path: Path) -> Book | None:
+    try:
+        return Book.model_validate_json(path.read_bytes())
+    except (FileNotFoundError, ValidationError):
+        return None

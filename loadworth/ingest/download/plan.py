@@ -1,0 +1,127 @@
+"""Which days a refresh asks for: those that are missing, and those that may have been corrected."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+
+from loadworth.ingest.archive import Archive
+from loadworth.ingest.download.client import Client
+from loadworth.ingest.download.feed import Feed, Route, Scope
+from loadworth.ingest.download.ledger import Book, Ledger, State
+from loadworth.ingest.download.options import Locations
+
+MISSES_UNTIL_BELIEVED = 3
+"""A site's word that it lacks a day may be wrong once or twice."""
+_ASK_AGAIN_AFTER = timedelta(days=30)
+_SECONDS_PER_REPLY = 1
+
+
+@dataclass(frozen=True)
+class Span:
+    """The local days that a refresh is for."""
+
+    first: date
+    last: date
+    with_old_holes: bool = False
+    """Also try again the days outside it that an earlier refresh could not get."""
+
+
+@dataclass(frozen=True)
+class Task:
+    """The wanted days of one book."""
+
+    feed: Feed
+    scope: Scope
+    days: Sequence[date]
+    seconds: float
+
+
+@dataclass
+class Planner:
+    iso: str
+    client: Client
+    ledger: Ledger
+    archive: Archive
+    started_at: datetime
+    out_of_reach: dict[tuple[str, str], list[date]] = field(default_factory=lambda: defaultdict(list))
+    """By feed and cause, the missing days that no route can give."""
+
+    def tasks(self, feed: Feed, span: Span) -> list[Task]:
+        """The newest year first."""
+        today = self.client.today
+        oldest = max(feed.first_day, today - timedelta(days=feed.recent_days) if feed.recent_days else date.min)
+        first, last = max(span.first, oldest), min(span.last, feed.newest_day(today))
+        asked = {first + timedelta(days=offset) for offset in range((last - first).days + 1)}
+        books = self.ledger.books(self.iso, feed.name) if span.with_old_holes else []
+        tasks = []
+        for scope in feed.scopes(self.client.options.locations.get(self.iso, Locations())):
+            by_year = defaultdict(list)
+            earlier = {day for book in books if book.scope == scope.name for day in book.days if oldest <= day <= last}
+            for day in sorted(asked | earlier):
+                by_year[day.year].append(day)
+            for year, days in by_year.items():
+                missing, rechecks = self.wanted(feed, scope, self.book(feed, scope, year), days)
+                if missing or rechecks:
+                    seconds = self._seconds(feed, scope, missing, False) + self._seconds(feed, scope, rechecks, True)
+                    tasks.append(Task(feed, scope, sorted(missing + rechecks), seconds))
+        return sorted(tasks, key=lambda task: -task.days[0].year)
+
+    def book(self, feed: Feed, scope: Scope, year: int) -> Book:
+        """A day whose file has left the archive is missing again."""
+        book = self.ledger.read(self.iso, feed.name, scope.name, year)
+        book.covered_by = None if scope.is_extra else feed.covered_by
+        files = {record.sha256 for record in book.days.values() if record.sha256}
+        if gone := {sha256 for sha256 in files if not self.archive.path(sha256).exists()}:
+            book.days = {day: record for day, record in book.days.items() if record.sha256 not in gone}
+            book.conditions = {}
+        return book
+
+    def wanted(self, feed: Feed, scope: Scope, book: Book, days: Iterable[date]) -> tuple[list[date], list[date]]:
+        """The missing days, and the done ones that are due a check for corrections."""
+        covering = self.ledger.read(self.iso, book.covered_by, Scope().name, book.year) if book.covered_by else None
+        missing, rechecks = [], []
+        for day in days:
+            record = book.days.get(day)
+            if (record and record.checked_at >= self.started_at) or (covering and covering.is_done(day)):
+                continue
+            if record and record.state == State.DONE:
+                if self._is_due_a_check(feed, day, record.checked_at) and self.routes(feed, scope, day, recheck=True):
+                    rechecks.append(day)
+            elif not self.routes(feed, scope, day, recheck=False):
+                causes = dict.fromkeys(str(self._obstacle(route, scope, day)) for route in feed.routes)
+                self.out_of_reach[feed.name, "; ".join(causes)].append(day)
+            elif not (
+                record
+                and record.state == State.NEVER_EXISTED
+                and record.misses >= MISSES_UNTIL_BELIEVED
+                and self.started_at - record.checked_at < _ASK_AGAIN_AFTER
+            ):
+                missing.append(day)
+        return missing, rechecks
+
+    def routes(self, feed: Feed, scope: Scope, day: date, *, recheck: bool) -> list[Route]:
+        return [
+            route
+            for route in feed.routes
+            if (route.shows_corrections or not recheck) and not self._obstacle(route, scope, day)
+        ]
+
+    def _obstacle(self, route: Route, scope: Scope, day: date) -> str | None:
+        return self.client.obstacle(route.site) or route.obstacle(self.client, scope, day)
+
+    def _is_due_a_check(self, feed: Feed, day: date, checked_at: datetime) -> bool:
+        """Until a check has come after the window closed, however long the machine was off."""
+        closes = day + timedelta(days=feed.correction_days)
+        if not feed.correction_days or checked_at.date() > closes:
+            return False
+        return not feed.is_costly or self.started_at.date() > closes
+
+    def _seconds(self, feed: Feed, scope: Scope, days: Sequence[date], recheck: bool) -> float:
+        first_choices = [self.routes(feed, scope, day, recheck=recheck)[0] for day in days]
+        return sum(
+            math.ceil(first_choices.count(route) / route.days_per_request)
+            * (self.client.pause_seconds(route.site) + _SECONDS_PER_REPLY)
+            for route in set(first_choices)
+        )

@@ -1,0 +1,42 @@
+"""What ERCOT's feeds have in common."""
+
+from datetime import date, datetime, time, timedelta
+
+from loadworth.ingest.download.feed import Feed, Route, Scope, extra_scope
+from loadworth.ingest.download.options import Locations
+
+_NODAL_MARKET_OPENED = date(2010, 12, 1)
+_REAL_TIME_SERVICES_BEGAN = date(2025, 12, 5)
+
+
+def feed(name: str, market: str, kind: str, *routes: Route) -> Feed:
+    first_day = _REAL_TIME_SERVICES_BEGAN if kind == "ancillary" and market != "day_ahead" else _NODAL_MARKET_OPENED
+    return Feed(
+        name,
+        market,
+        kind,
+        routes,
+        scopes=_scopes if kind == "energy" else lambda locations: [Scope()],
+        first_day=first_day,
+        certain_from=first_day + timedelta(days=1),
+        correction_days=14,
+        least_share=0.9 if market == "real_time" else 1.0,
+    )
+
+
+def corrections_feed(name: str, market: str, route: Route) -> Feed:
+    """Its days are those on which corrections are posted, and most have none."""
+    return Feed(name, market, "energy", (route,), scopes=_scopes, recent_days=180, lag_days=1, least_share=0)
+
+
+def posting_window(day: date, files_per_day: int) -> tuple[datetime, datetime]:
+    """When a day's files are posted, on ERCOT's clock: on the day before, or each just after its interval."""
+    midnight = datetime.combine(day, time.min)
+    if files_per_day == 1:
+        return midnight - timedelta(days=1), midnight + timedelta(hours=6)
+    return midnight, midnight + timedelta(days=1, minutes=14)
+
+
+def _scopes(locations: Locations) -> list[Scope]:
+    extra = (name for node in locations.nodes for name in (node, f"{node}_EW"))
+    return [Scope("zones", frozenset(locations.zones)), *extra_scope(extra)]

@@ -1,0 +1,60 @@
+"""NYISO's public site: a file for each of the last few days, and a zip for each month."""
+
+from collections.abc import Iterator, Sequence
+from datetime import date, timedelta
+from functools import partial
+from itertools import groupby
+
+from loadworth.ingest.download.client import Client, Conditions, Download, Site, expect_data, expect_zip
+from loadworth.ingest.download.feed import Feed, Request, Route, Scope, extra_scope
+
+MIS = Site("nyiso", "https://mis.nyiso.com/public/csv", pause_seconds=0.5)
+
+_MARKET_OPENED = date(1999, 11, 18)
+_DAILY_FILES_LAST = timedelta(days=6)
+# The hour-ahead reports had left the site's list by then. When they really ended is not known.
+_HOUR_AHEAD_GONE = date(2026, 6, 30)
+
+
+def energy_feed(report: str, market: str, *, certain_from: date | None) -> Feed:
+    return _feed(report, market, "energy", certain_from, _MARKET_OPENED)
+
+
+def ancillary_feed(report: str, market: str, *, certain_from: date | None, first_day: date = _MARKET_OPENED) -> Feed:
+    return _feed(report, market, "ancillary", certain_from, first_day)
+
+
+def _feed(report: str, market: str, kind: str, certain_from: date | None, first_day: date) -> Feed:
+    def stem(scope: Scope) -> str:
+        return report + ("" if kind == "ancillary" else "_gen" if scope.is_extra else "_zone")
+
+    def daily(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+        for day in days:
+            name = f"{day:%Y%m%d}{stem(scope)}.csv"
+            yield Request(name, [day], partial(_get, client, f"{report}/{name}"))
+
+    def monthly(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+        for month, its_days in groupby(days, lambda day: day.replace(day=1)):
+            name = f"{month:%Y%m%d}{stem(scope)}_csv.zip"
+            yield Request(name, list(its_days), partial(_get, client, f"{report}/{name}"))
+
+    return Feed(
+        report,
+        market,
+        kind,
+        (Route(MIS, daily, 1, _daily_file_expired), Route(MIS, monthly, 30)),
+        scopes=lambda locations: [Scope(), *extra_scope(locations.nodes if kind == "energy" else ())],
+        first_day=first_day,
+        last_day=_HOUR_AHEAD_GONE if market == "hour_ahead" else date.max,
+        certain_from=certain_from,
+        correction_days=62,  # It always reaches all of last month. An unchanged zip costs one conditional request.
+        least_share=1.0 if market == "day_ahead" else 0.9,
+    )
+
+
+def _daily_file_expired(client: Client, scope: Scope, day: date) -> str | None:
+    return "daily files last a week" if day < client.today - _DAILY_FILES_LAST else None
+
+
+def _get(client: Client, path: str, conditions: Conditions) -> Download:
+    return client.get(MIS, path, headers=conditions, expect=expect_zip if path.endswith(".zip") else expect_data)

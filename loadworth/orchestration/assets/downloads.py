@@ -1,0 +1,101 @@
+"""An asset for each feed, partitioned by month. They touch no database, so many runs can go at once."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+import dagster as dg
+from pydantic import Field
+
+from loadworth.ingest import atomic
+from loadworth.ingest.download.fetch import FeedReport
+from loadworth.ingest.download.refresh import feeds
+from loadworth.orchestration import downloads
+from loadworth.orchestration.home import Home
+from loadworth.orchestration.liveness import liveness_resource
+from loadworth.orchestration.progress import Progress
+
+DOWNLOAD_JOB = "download"
+MONTHS = dg.MonthlyPartitionsDefinition(
+    start_date=str(downloads.FIRST_MONTH), timezone=downloads.TIME_ZONE, end_offset=1
+)
+_ERRORS_SHOWN = 3
+
+
+class DownloadConfig(dg.Config):
+    with_old_holes: bool = Field(default=False, description="Also try the days of other months that are still missing.")
+
+
+def feed_key(name: str) -> dg.AssetKey:
+    return dg.AssetKey(["download", *name.split("/")])
+
+
+def run_arguments(names: list[str], first_month: date, last_month: date, *, with_old_holes: bool) -> dict[str, Any]:
+    """What makes one run of `DOWNLOAD_JOB` cover those feeds and months."""
+    return {
+        "asset_selection": list(map(feed_key, names)),
+        "run_config": {"ops": {"downloaded_files": {"config": {"with_old_holes": with_old_holes}}}},
+        "tags": {
+            "dagster/asset_partition_range_start": str(first_month),
+            "dagster/asset_partition_range_end": str(last_month),
+        },
+    }
+
+
+@dg.multi_asset(
+    specs=[
+        dg.AssetSpec(
+            feed_key(name),
+            description=f"The {feed.market.replace('_', ' ')} {feed.kind} prices of {name}, as downloaded.",
+            group_name=dataset.iso.name,
+            kinds={"python"},
+            partitions_def=MONTHS,
+            skippable=True,
+        )
+        for name, (dataset, feed) in feeds().items()
+    ],
+    can_subset=True,
+    required_resource_keys={"home", "progress", "liveness"},
+)
+def downloaded_files(context: dg.AssetExecutionContext, config: DownloadConfig) -> Iterator[dg.MaterializeResult[None]]:
+    """One step serves all feeds, so that the ISOs go side by side. A feed that fails stops no other."""
+    home, progress = context.resources.home, context.resources.progress
+    months = map(date.fromisoformat, context.partition_key_range)
+    names = ["/".join(key.path[1:]) for key in sorted(context.selected_asset_keys)]
+    refresh = downloads.new_refresh(home)
+    reports = refresh.run(names, downloads.span_of(*months, with_old_holes=config.with_old_holes), progress.download)
+    for line in (*refresh.out_of_reach(), *(warning for report in reports.values() for warning in report.warnings)):
+        context.log.warning(line)
+    progress.downloaded(refresh, reports)
+    atomic.sweep(home.root)
+    for name, report in reports.items():
+        if not report.errors:
+            days = {f"days_{state}": len(days) for state, days in report.days.items()}
+            yield dg.MaterializeResult(asset_key=feed_key(name), metadata={"new_files": report.files, **days})
+    if failures := [line for name, report in reports.items() for line in failure_lines(name, report)]:
+        raise dg.Failure("\n".join(failures), allow_retries=False)
+
+
+def failure_lines(name: str, report: FeedReport) -> list[str]:
+    errors = list(report.errors)
+    more = [f"and {len(errors) - _ERRORS_SHOWN} more errors"] if len(errors) > _ERRORS_SHOWN else []
+    return [f"{name}: {error}" for error in errors[:_ERRORS_SHOWN] + more]
+
+
+def download_definitions(home: Home, progress: Progress) -> dg.Definitions:
+    """The part of the pipeline that needs no dbt, with the resources that all of it shares."""
+    return dg.Definitions(
+        assets=[downloaded_files],
+        jobs=[
+            dg.define_asset_job(DOWNLOAD_JOB, [downloaded_files], description="From the ISOs' sites to the archive.")
+        ],
+        resources={
+            "home": home,
+            "progress": progress,
+            "liveness": liveness_resource(home),
+            # The assets write their own files and tables, so nothing passes between steps.
+            "io_manager": dg.mem_io_manager,
+        },
+        # A process for each step would cost seconds of imports each, and could not share the writer's lock.
+        executor=dg.in_process_executor,
+    )

@@ -1,0 +1,51 @@
+"""Running the build job, and telling how it went."""
+
+import json
+from dataclasses import dataclass, field
+
+import dagster as dg
+
+from loadworth.orchestration.automation import BUILD_JOB
+from loadworth.orchestration.dbt_setup import DbtSetup
+from loadworth.orchestration.home import Home
+from loadworth.orchestration.pipeline import definitions
+from loadworth.orchestration.progress import Progress
+from loadworth.orchestration.runner import run_job, step_errors
+
+
+@dataclass
+class BuildReport:
+    published: bool
+    errors: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    cases: dict[str, int] = field(default_factory=dict)
+
+
+def run_build(home: Home, progress: Progress, *, prices_only: bool) -> BuildReport:
+    progress.begin("Preparing the pipeline")
+    config = {"ops": {"value_tables": {"config": {"prices_only": prices_only}}}}
+    result = run_job(home, definitions(home, progress), BUILD_JOB, {"run_config": config})
+    report = BuildReport(published=result.success)
+    _add_failed_checks(report, result, home)
+    # A blocking check's own words say more than the failure of its step.
+    report.errors += [error for error in step_errors(result) if "blocking asset check" not in error]
+    for materialization in result.asset_materializations_for_node("value_tables") if result.success else ():
+        counts = {name: value.value for name, value in materialization.metadata.items() if name.startswith("cases_")}
+        report.cases = {name.removeprefix("cases_"): int(str(count)) for name, count in counts.items()}
+    return report
+
+
+def _add_failed_checks(report: BuildReport, result: dg.ExecuteInProcessResult, home: Home) -> None:
+    dbt_nodes = json.loads(DbtSetup(home).manifest().read_bytes())["nodes"]
+    for check in result.get_asset_check_evaluations():
+        if check.passed:
+            continue
+        message = check.description or f"the check {check.check_name} on {check.asset_key.to_user_string()} failed"
+        if check.severity == dg.AssetCheckSeverity.ERROR:
+            report.errors += message.splitlines()
+        elif "unique_id" in check.metadata:
+            about = dbt_nodes[check.metadata["unique_id"].value]["meta"]["description"]
+            rows = check.metadata["dagster_dbt/failed_row_count"].value
+            report.warnings.append(f"{about}: {rows}, in audit.{check.check_name}")
+        else:
+            report.warnings.append(message)

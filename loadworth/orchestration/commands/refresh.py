@@ -1,0 +1,178 @@
+"""loadworth refresh"""
+
+import re
+import sys
+from collections.abc import Mapping, Sequence
+from datetime import date
+
+from rich.console import Console
+from rich.progress import BarColumn, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
+from rich.progress import Progress as Bars
+
+from loadworth.ingest.download.fetch import FeedReport
+from loadworth.ingest.download.ledger import State
+from loadworth.ingest.download.plan import Span
+from loadworth.ingest.download.refresh import Refresh, feeds
+from loadworth.orchestration import downloads, reference, webhook
+from loadworth.orchestration.commands.build import build
+from loadworth.orchestration.commands.terminal import tell
+from loadworth.orchestration.errors import UserError, nearest
+from loadworth.orchestration.home import Home
+from loadworth.orchestration.progress import Progress
+
+OFFLINE = (
+    "no ISO's site can be reached; check the network. Without one, `loadworth import PATH` reads files that you "
+    "have, `loadworth refresh --offline` builds from the archive, and `loadworth demo` runs on synthetic prices"
+)
+_WORTH_PUBLISHING_BEFORE_SECONDS = 600
+
+
+class DownloadProgress(Progress):
+    """A bar for each ISO on a terminal, and elsewhere a line for each tenth of a long download."""
+
+    def __init__(self) -> None:
+        columns = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
+        self.bars = Bars(
+            *columns,
+            console=Console(stderr=True),
+            transient=True,
+            redirect_stdout=False,
+            speed_estimate_period=1800,
+            disable=not sys.stderr.isatty(),
+        )
+        self.reports: Mapping[str, FeedReport] = {}
+        self.is_offline = False
+        self._bars: dict[str, TaskID] = {}
+        self._tenths: dict[str, int] = {}
+
+    def download(self, iso: str, seconds_done: float, seconds_in_all: float) -> None:
+        if iso not in self._bars:
+            self._bars[iso] = self.bars.add_task(iso)
+        self.bars.update(self._bars[iso], completed=seconds_done, total=seconds_in_all)
+        tenths = int(10 * seconds_done / seconds_in_all)
+        if self.bars.disable and seconds_in_all > 300 and self._tenths.get(iso, 0) < tenths < 10:
+            self._tenths[iso] = tenths
+            tell(f"  {iso}: {10 * tenths}%, about {_duration(seconds_in_all - seconds_done)} left")
+
+    def downloaded(self, refresh: Refresh, reports: Mapping[str, FeedReport]) -> None:
+        self.reports, self.is_offline = reports, refresh.is_offline
+
+
+def refresh(
+    home: Home, isos: Sequence[str], since: str | None, until: str | None, *, offline: bool, prices_only: bool
+) -> bool:
+    """Whether all that was due was downloaded and published. If not, the webhook is told."""
+    isos = [iso.lower() for iso in isos]
+    for iso in set(isos) - set(reference.iso_names()):
+        raise UserError(f"{iso!r} is no ISO; choose from {nearest(iso, reference.iso_names())}")
+    span = _span(home, _month("--since", since), _month("--until", until))
+    errors: list[str] = []
+    try:
+        if not offline:
+            errors += _download(home, downloads.wanted_feeds(home, isos), span, prices_only=prices_only)
+        if offline or home.holds_files:
+            errors += build(home, prices_only=prices_only, skip_if_current=not offline)
+        elif not errors:
+            raise UserError("the ISOs have no prices within reach for those months, so there is nothing to publish")
+    except (UserError, OSError) as error:
+        _tell_webhook(home, [*errors, str(error)])
+        raise
+    if errors:
+        tell("The refresh did not get everything. The next one tries again; `loadworth status` shows what is missing.")
+        _tell_webhook(home, errors)
+    return not errors
+
+
+def _month(option: str, text: str | None) -> date | None:
+    if text is None:
+        return None
+    if not (match := re.fullmatch(r"([12]\d{3})-(0?[1-9]|1[0-2])", text)):
+        raise UserError(f"{option} takes a month such as 2024-01, not {text!r}")
+    return date(int(match[1]), int(match[2]), 1)
+
+
+def _span(home: Home, since: date | None, until: date | None) -> Span:
+    this_month = downloads.today().replace(day=1)
+    first, last = since or downloads.usual_first_month(home), min(until or this_month, this_month)
+    if first > last:
+        raise UserError(f"there is no month from {first:%Y-%m} to {last:%Y-%m}; pass an earlier --since")
+    if last < downloads.FIRST_MONTH:
+        raise UserError(f"no ISO's prices go back before {downloads.FIRST_MONTH:%Y-%m}")
+    return downloads.span_of(first, last, with_old_holes=not (since or until))
+
+
+def _download(home: Home, names: list[str], span: Span, *, prices_only: bool) -> list[str]:
+    planning = downloads.new_refresh(home)
+    home.create()
+    stages = downloads.day_ahead_first(names)
+    seconds = {
+        stage: {iso.name: sum(task.seconds for task in tasks) for iso, tasks in planning.plan(its_names, span).items()}
+        for stage, its_names in stages.items()
+    }
+    _tell_limits(planning, names, span)
+    errors: list[str] = []
+    has_new_files = was_online = False
+    for stage, its_names in stages.items():
+        longest = max(seconds[stage].values())
+        if not longest:
+            continue
+        if has_new_files and longest > _WORTH_PUBLISHING_BEFORE_SECONDS:
+            build(home, prices_only=prices_only)
+        each = ", ".join(f"{iso} {_duration(its)}" for iso, its in seconds[stage].items() if its)
+        tell(f"Downloading {stage} prices, in about {_duration(longest)} ({each}). It is safe to stop and go on later.")
+        progress, stage_errors = _run_stage(home, its_names, span)
+        if progress.is_offline and not was_online:
+            raise UserError(OFFLINE)
+        was_online = True
+        has_new_files |= any(report.files for report in progress.reports.values())
+        _tell_outcome(progress.reports, stage_errors)
+        errors += stage_errors
+    return errors
+
+
+def _run_stage(home: Home, names: list[str], span: Span) -> tuple[DownloadProgress, list[str]]:
+    from loadworth.orchestration.assets.downloads import DOWNLOAD_JOB, download_definitions, run_arguments
+    from loadworth.orchestration.runner import run_job, step_errors
+
+    first = max(downloads.first_month_due(downloads.new_refresh(home), names, span), downloads.FIRST_MONTH)
+    last = min(span.last, downloads.today()).replace(day=1)
+    arguments = run_arguments(names, first, last, with_old_holes=span.with_old_holes)
+    progress = DownloadProgress()
+    with progress.bars:
+        result = run_job(home, download_definitions(home, progress), DOWNLOAD_JOB, arguments)
+    if not progress.reports:  # No site is at fault, but the disk or a setting.
+        raise UserError("; ".join(step_errors(result)))
+    return progress, [line for error in step_errors(result) for line in error.splitlines()]
+
+
+def _tell_limits(planning: Refresh, names: list[str], span: Span) -> None:
+    """Say where each ISO's history ends, if the months asked for go past that."""
+    for iso in dict.fromkeys(name.partition("/")[0] for name in names):
+        its_feeds = [feeds()[name][1] for name in names if name.startswith(f"{iso}/")]
+        began = min((feed.first_day for feed in its_feeds if not feed.recent_days), default=date.min)
+        if span.first < began:
+            tell(f"note: {iso}'s prices begin on {began}")
+    for line in planning.out_of_reach():
+        tell(f"note: {line}")
+
+
+def _tell_outcome(reports: Mapping[str, FeedReport], errors: list[str]) -> None:
+    for name, report in reports.items():
+        counts = [f"{len(report.days[state])} {state.replace('_', ' ')}" for state in State if state in report.days]
+        if counts:
+            tell(f"  {name}: {report.files} new files; days: {', '.join(counts)}")
+    for warning in dict.fromkeys(warning for report in reports.values() for warning in list(report.warnings)[:3]):
+        tell(f"warning: another route stood in for this one: {warning}")
+    for error in errors:
+        tell(f"error: {error}")
+
+
+def _tell_webhook(home: Home, errors: list[str]) -> None:
+    if warning := webhook.report_failure(home, errors):
+        tell(f"warning: {warning}")
+
+
+def _duration(seconds: float) -> str:
+    if seconds < 90:
+        return f"{seconds:.0f} s"
+    return f"{seconds / 60:.0f} min" if seconds < 5400 else f"{seconds / 3600:.1f} h"

@@ -1,0 +1,94 @@
+"""loadworth status"""
+
+from datetime import UTC, date, datetime
+
+from loadworth.ingest.download.ledger import Ledger, State
+from loadworth.ingest.download.standing import Standing, standings
+from loadworth.orchestration.commands import terminal
+from loadworth.orchestration.commands.terminal import Format
+from loadworth.orchestration.home import Home
+from loadworth.orchestration.warehouse.published import open_published
+
+_COLUMNS = (
+    *("source", "iso", "dataset", "first_day", "last_day", "age_days", "coverage", "gap_days"),
+    *("not_published_days", "never_existed_days", "failed_days", "last_checked_utc", "last_error_utc", "last_error"),
+)
+_PUBLISHED = """
+    with prices as (
+        select iso, market, 'energy' as kind, interval_start_local from marts.energy_prices_hourly
+        union all
+        select iso, market, 'ancillary', interval_start_local from marts.ancillary_prices_hourly
+    )
+    select iso, market || ' ' || kind, list(distinct interval_start_local::date) from prices group by all order by all
+"""
+
+
+def status(home: Home, form: Format) -> None:
+    """A row for each kind of price in the warehouse, however it came, and one for each feed that was downloaded."""
+    rows = [*_published_rows(home), *(_feed_row(*item) for item in standings(Ledger(home.downloads).books()).items())]
+    if form != Format.TABLE:
+        cells = ([row.get(column) for column in _COLUMNS] for row in rows)
+        terminal.print_rows(_COLUMNS, cells, form, synthetic=home.is_synthetic)
+        return
+    if home.is_synthetic:
+        print(terminal.SYNTHETIC_BANNER)
+    print(terminal.printable(_headline(home)))
+    for source, title, last in (("warehouse", "In the warehouse", 8), ("download", "Downloads", 12)):
+        if its_rows := [row for row in rows if row["source"] == source]:
+            print(f"\n{title}:")
+            terminal.print_table(_COLUMNS[1:last], [[row[column] for column in _COLUMNS[1:last]] for row in its_rows])
+    if failed := [row for row in rows if row.get("last_error")]:
+        print("\nLast errors:")
+        for row in failed:
+            print(terminal.printable("{dataset}, {last_error_utc} UTC: {last_error}".format(**row)))
+
+
+def _headline(home: Home) -> str:
+    if not home.database.exists():
+        return f"{home.root} has no warehouse yet; run `loadworth refresh` or `loadworth import PATH`."
+    with open_published(home) as connection:
+        [(rejected,)] = connection.sql("select count(*) from marts.rejected_files").fetchall()
+    published = datetime.fromtimestamp(home.database.stat().st_mtime, UTC)
+    set_aside = f" Files set aside: {rejected}, in marts.rejected_files." if rejected else ""
+    return f"{home.database} was published at {published:%Y-%m-%d %H:%M} UTC.{set_aside}"
+
+
+def _published_rows(home: Home) -> list[dict[str, object]]:
+    if not home.database.exists():
+        return []
+    with open_published(home) as connection:
+        return [
+            {"source": "warehouse", "iso": iso, "dataset": dataset, **_extent(sorted(days))}
+            for iso, dataset, days in connection.sql(_PUBLISHED).fetchall()
+        ]
+
+
+def _feed_row(name: str, standing: Standing) -> dict[str, object]:
+    return {
+        "source": "download",
+        "iso": name.partition("/")[0],
+        "dataset": name,
+        **_extent(standing.days_that_are(State.DONE)),
+        **{f"{state}_days": len(standing.days_that_are(state)) for state in State},
+        "last_checked_utc": _minute(standing.last_checked_at),
+        "last_error_utc": _minute(standing.last_error_at),
+        "last_error": standing.last_error,
+    }
+
+
+def _extent(days: list[date]) -> dict[str, object]:
+    """Coverage is the share of the days from the first to the last that have prices."""
+    if not days:
+        return dict.fromkeys(("first_day", "last_day", "age_days", "coverage", "gap_days"))
+    length = (days[-1] - days[0]).days + 1
+    return {
+        "first_day": days[0],
+        "last_day": days[-1],
+        "age_days": max(0, (date.today() - days[-1]).days),
+        "coverage": int(1000 * len(days) / length) / 1000,
+        "gap_days": length - len(days),
+    }
+
+
+def _minute(moment: datetime | None) -> str | None:
+    return f"{moment.astimezone(UTC):%Y-%m-%d %H:%M}" if moment else None

@@ -1,0 +1,67 @@
+"""Which months a load of the raw tables changes, so that dbt rebuilds those and no others."""
+
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+
+import duckdb
+
+from loadworth.ingest.dataset import isos
+
+
+@contextmanager
+def recorded(
+    connection: duckdb.DuckDBPyConnection, energy_tables: Mapping[str, str], *, start_afresh: bool
+) -> Iterator[None]:
+    """Around the writing of `raw.parts`, `raw.placed_nodes` and `raw.location_names`.
+
+    The months of a run that did not finish stay on the list, unless `start_afresh`.
+    """
+    connection.execute("create table if not exists raw.changed_months (iso varchar, month date, unique (iso, month))")
+    if start_afresh:
+        connection.execute("delete from raw.changed_months")
+    watched = ("parts", "placed_nodes", "location_names")
+    for table in watched:
+        connection.execute(f"create or replace temp table old_{table} as from raw.{table}")
+    yield
+    for table in watched:
+        connection.execute(
+            f"create or replace temp table differing_{table} as "
+            f"(from old_{table} except from raw.{table}) union (from raw.{table} except from old_{table})"
+        )
+    # A node's region or name reaches into every month in which that node has prices.
+    of_nodes = (
+        f"""
+        select '{iso}', month from raw.{table}
+        where location in (select location_id from differing_location_names where iso = '{iso}')
+            or '{iso}' in (select iso from differing_placed_nodes)
+        """
+        for iso, table in energy_tables.items()
+    )
+    months = " union ".join(("select iso, month from differing_parts where kind != 'capacity'", *of_nodes))
+    connection.execute(f"insert or ignore into raw.changed_months {months}")
+    _write_hours(connection)
+
+
+def _write_hours(connection: duckdb.DuckDBPyConnection) -> None:
+    """A price may hold across a month's edge, so one more hour is rebuilt on each side, and two more are read."""
+    connection.execute(
+        """
+        create or replace table raw.changed_hours as
+        with zones as (select unnest($1::varchar[]) as iso, unnest($2::varchar[]) as time_zone),
+        edges as (
+            select
+                iso,
+                timezone('UTC', timezone(time_zone, month::timestamp)) as first,
+                timezone('UTC', timezone(time_zone, month + interval 1 month)) as next
+            from raw.changed_months inner join zones using (iso)
+        ),
+        hours as (
+            select *, unnest(range(first - interval 2 hour, next + interval 2 hour, interval 1 hour)) as hour_start_utc
+            from edges
+        )
+        select iso, hour_start_utc, bool_or(hour_start_utc between first - interval 1 hour and next) as is_rebuilt
+        from hours
+        group by all
+        """,
+        [[iso.name for iso in isos()], [iso.time_zone for iso in isos()]],
+    )

@@ -1,0 +1,98 @@
+"""A refresh that is killed, or runs out of disk, leaves the old warehouse whole, and the next needs no help."""
+
+import os
+import resource
+import signal
+import subprocess
+import sys
+import time
+from dataclasses import replace
+
+import pytest
+
+from tests.mocks.server import Fault
+from tests.orchestration.test_refresh import only
+from tests.support import loadworth, marts, query
+
+MONTHS = ("--since", "2023-01", "--until", "2023-06")
+HOURS = "select count(*) from marts.energy_prices_hourly where iso = 'nyiso' and year(interval_start_local) = 2023"
+
+# Publishing takes milliseconds, so the process kills itself half-way through the copy.
+DIE_WHILE_COPYING = """
+import os, shutil, signal
+from loadworth.orchestration.cli import main
+
+def half(source, target):
+    target.write_bytes(source.read_bytes()[:100_000])
+    os.kill(os.getpid(), signal.SIGKILL)
+
+shutil.copyfile = lambda source, target, copy=shutil.copyfile, **options: (
+    half(source, target) if str(source).endswith(".duckdb") else copy(source, target, **options)
+)
+main()
+"""
+
+
+def start(home, *, program=("-m", "loadworth"), **options):
+    command = [sys.executable, *program, "--home", str(home), "refresh", *MONTHS]
+    return subprocess.Popen(command, stderr=subprocess.PIPE, text=True, start_new_session=True, **options)
+
+
+def kill_when(home, has_got_there):
+    process = start(home)
+    deadline = time.monotonic() + 200
+    while not has_got_there():
+        assert process.poll() is None, process.stderr.read()
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+    os.killpg(process.pid, signal.SIGKILL)
+    process.communicate()
+
+
+@pytest.fixture
+def home(scratch_home, sites):
+    settings = scratch_home / "loadworth.toml"
+    settings.write_text(settings.read_text() + sites.settings(only("nyiso/damlbmp")))
+    return scratch_home
+
+
+def test_a_full_disk_and_kill_9_at_every_stage(home, sites):
+    published = (home / "warehouse.duckdb").read_bytes()
+    before = marts(home)
+
+    def assert_the_old_one_stands():
+        assert (home / "warehouse.duckdb").read_bytes() == published
+
+    sites.faults.append(Fault("202303", lambda response: replace(response, seconds_per_byte=0.01), times=1))
+    kill_when(home, lambda: sites.urls("202303"))
+    assert_the_old_one_stands()
+    assert len(list((home / "downloads" / "nyiso").rglob("*.json"))) == 1
+
+    kill_when(home, lambda: list((home / "parsed" / "nyiso" / "lbmp").glob("2023-*")))
+    assert_the_old_one_stands()
+    assert len(sites.urls("202301")) == 1
+
+    # No file may grow past this, which is how a full disk looks to a writer.
+    limit = (len(published) // 2,) * 2
+    process = start(home, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, limit))
+    errors = process.communicate()[1]
+    assert (process.returncode, "Traceback" in errors) == (1, False), errors
+    assert "File too large" in errors
+    assert_the_old_one_stands()
+
+    log = home / "build" / "dbt" / "target" / "dbt.log"
+    log.unlink()
+    kill_when(
+        home, lambda: log.exists() and "START sql incremental model marts.energy_prices_hourly" in log.read_text()
+    )
+    assert_the_old_one_stands()
+
+    process = start(home, program=("-c", DIE_WHILE_COPYING))
+    errors = process.communicate()[1]
+    assert process.returncode == -signal.SIGKILL, errors
+    assert_the_old_one_stands()
+
+    loadworth(home, "refresh", *MONTHS)
+    assert query(home, HOURS) == [(181 * 24 - 1,)]
+    assert set(before["energy_prices_5min"]) == set(marts(home)["energy_prices_5min"])
+    assert not list(home.glob(".*.partial"))
