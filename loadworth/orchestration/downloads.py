@@ -42,10 +42,11 @@ def wanted_feeds(home: Home, isos: Collection[str] = ()) -> list[str]:
 
 
 def day_ahead_first(names: Iterable[str]) -> dict[str, list[str]]:
-    """The feeds in two stages, so that the prices which most people want can be published early."""
-    stages: dict[str, list[str]] = {"day-ahead": [], "real-time and other": []}
+    """The feeds in stages, so that the prices which most people want are published first."""
+    stages: dict[str, list[str]] = {"day-ahead": [], "real-time": [], "the slowest": []}
     for name in names:
-        stages["day-ahead" if feeds()[name][1].is_day_ahead else "real-time and other"].append(name)
+        _, feed = feeds()[name]
+        stages["the slowest" if feed.is_costly else "day-ahead" if feed.is_day_ahead else "real-time"].append(name)
     return {stage: its_names for stage, its_names in stages.items() if its_names}
 
 

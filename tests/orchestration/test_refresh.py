@@ -94,7 +94,7 @@ def test_offline_it_fails_at_once_and_points_to_import_and_demo(sites, tmp_path)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         home = new_home(tmp_path, sites.settings().replace(str(sites.port), str(closed.getsockname()[1])))
-        errors = loadworth(home, "refresh", "--since", "1990-01", "--until", "2019-01", status=1).stderr
+        errors = loadworth(home, "refresh", "--since", "1990-01", "--until", "2009-04", status=1).stderr
     for words in (
         "no ISO's site can be reached",
         "loadworth import",

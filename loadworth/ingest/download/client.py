@@ -22,11 +22,12 @@ from urllib3.util import Retry
 from loadworth.ingest.documents import ZIP_ERRORS
 from loadworth.ingest.download.errors import Absent, Failed, Refused, Transient
 from loadworth.ingest.download.options import Options
-from loadworth.ingest.download.pace import LONGEST_WAIT_SECONDS, taking_turn
+from loadworth.ingest.download.pace import taking_turn
 from loadworth.ingest.download.transport import Reply, Unreachable, exchange
 
 USER_AGENT = f"loadworth/{metadata.version('loadworth')} (archives public power prices; python-requests)"
 _FAILURES_UNTIL_DOWN = 3
+_LONGEST_WAIT_SECONDS = 600
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 
 Conditions = Mapping[str, str]
@@ -161,14 +162,15 @@ class Client:
                     self.was_unreachable |= is_offline
                     if is_offline or attempt >= self.options.attempts:
                         raise
-                    turn.pause_after = max(turn.pause_after, self.options.backoff_seconds * 3 ** (attempt - 1))
+                    backoff = min(self.options.backoff_seconds * 3 ** (attempt - 1), _LONGEST_WAIT_SECONDS)
+                    turn.pause_after = max(turn.pause_after, backoff)
 
     def _retry_after(self, site: Site, reply: Reply) -> float:
         try:
             seconds = Retry().parse_retry_after(reply.headers.get("Retry-After", "0"))
         except InvalidHeader:
             return 0
-        if seconds > LONGEST_WAIT_SECONDS:
+        if seconds > _LONGEST_WAIT_SECONDS:
             self.give_up(site, cause := f"{self.base_url(site)} asks to be left alone for {seconds:.0f} s")
             raise Failed(cause)
         return seconds

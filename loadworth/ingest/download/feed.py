@@ -39,6 +39,8 @@ class Route:
     """For the estimate of the time."""
     obstacle: Callable[[Client, Scope, date], str | None] = lambda client, scope, day: None
     """Why it cannot give that day."""
+    extra_grace_days: int = 0
+    """How much later than the feed's other routes it may have a day."""
     shows_corrections: bool = True
     mends_short_replies: bool = False
     """Use it only for days that an earlier route's reply was cut short of."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from datetime import date
+from datetime import date, timedelta
 from enum import IntEnum
 from typing import NamedTuple
 
@@ -85,9 +85,14 @@ class _Fetch:
     def _takes(self, route: Route, day: date, recheck: bool) -> bool:
         if route.mends_short_replies:
             was_short = day in self.verdicts and self.verdicts[day].lack == Lack.SHORT
-            if not (was_short and self.task.feed.is_overdue(day, self.planner.client.today)):
+            if not (was_short and self._is_overdue(day)):
                 return False
         return route in self.planner.routes(self.task.feed, self.task.scope, day, recheck=recheck)
+
+    def _is_overdue(self, day: date) -> bool:
+        routes = self.planner.routes(self.task.feed, self.task.scope, day, recheck=False)
+        patience = timedelta(days=min(route.extra_grace_days for route in routes))
+        return self.task.feed.is_overdue(day, self.planner.client.today - patience)
 
     def _try(self, request: Request) -> None:
         before = len(self.pending)
@@ -138,7 +143,8 @@ class _Fetch:
         lack = Lack.SHORT if reading.sources else Lack.ABSENT
         for day in request.days:
             share = covered[day].share if day in covered else 0
-            self._judge([day], lack, f"{download.url}: it has prices for {int(100 * share)}% of a day")
+            fault = f"has prices for only {int(100 * share)}% of {day}" if share else "lacks days that it should have"
+            self._judge([day], lack, f"{download.url}: it {fault}")
 
     def _record(self, day: date) -> Day:
         return self.book.days.get(day) or Day(state=State.NOT_PUBLISHED, checked_at=self.planner.started_at)
@@ -160,7 +166,7 @@ class _Fetch:
         if verdict.lack != Lack.FAILED and (record.state == State.DONE or not feed.least_share):
             self.book.days[day] = record.model_copy(update={"state": State.DONE, "checked_at": self.planner.started_at})
             return
-        is_miss = verdict.lack != Lack.FAILED and feed.is_overdue(day, self.planner.client.today)
+        is_miss = verdict.lack != Lack.FAILED and self._is_overdue(day)
         misses = record.misses + is_miss
         state = State.FAILED if verdict.lack == Lack.FAILED else self._state_of_absent(day, misses)
         if record.state != State.DONE:
@@ -173,7 +179,7 @@ class _Fetch:
 
     def _state_of_absent(self, day: date, misses: int) -> State:
         feed, today = self.task.feed, self.planner.client.today
-        if not feed.is_overdue(day, today):
+        if not self._is_overdue(day):
             return State.NOT_PUBLISHED
         if feed.certain_from is None or day < feed.certain_from:
             return State.NEVER_EXISTED

@@ -1,5 +1,6 @@
 """Keeping a pause between the requests to a site, across all processes of a home."""
 
+import random
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,7 +9,7 @@ from pathlib import Path
 
 from filelock import FileLock
 
-LONGEST_WAIT_SECONDS = 600
+_LONGEST_BELIEVED_SECONDS = 3600
 
 
 @dataclass
@@ -21,17 +22,29 @@ def taking_turn(folder: Path, site: str, pause_seconds: float) -> Iterator[Turn]
     """Wait until the site may be asked. The pause counts from the end of a request, so no latency can shorten it."""
     folder.mkdir(parents=True, exist_ok=True)
     not_before = folder / f"{site}.next"
-    with FileLock(folder / f"{site}.lock"):
-        try:
-            wait = float(not_before.read_text()) - time.time()
-        except FileNotFoundError:
-            wait = 0
-        except ValueError:  # Its writer was killed just now.
-            wait = pause_seconds
-        time.sleep(min(max(wait, 0), max(LONGEST_WAIT_SECONDS, pause_seconds)))
-        not_before.write_text("in a request")
-        turn = Turn(pause_seconds)
-        try:
-            yield turn
-        finally:
-            not_before.write_text(str(time.time() + turn.pause_after))
+    while True:
+        with FileLock(folder / f"{site}.lock"):
+            if (wait := _seconds_left(not_before, pause_seconds)) <= 0:
+                not_before.write_text("in a request")
+                turn = Turn(pause_seconds)
+                try:
+                    yield turn
+                finally:
+                    not_before.write_text(str(time.time() + turn.pause_after))
+                return
+        # Outside the lock and a little at random, so that a long download leaves turns for a short one.
+        time.sleep(wait * random.uniform(1, 1.02))
+
+
+def _seconds_left(not_before: Path, pause_seconds: float) -> float:
+    try:
+        wait = float(not_before.read_text()) - time.time()
+        if wait <= _LONGEST_BELIEVED_SECONDS:
+            return wait
+    except FileNotFoundError:
+        return 0
+    except ValueError:
+        pass
+    # Its writer was killed in a request, or the clock was set back.
+    not_before.write_text(str(time.time() + pause_seconds))
+    return pause_seconds

@@ -47,6 +47,7 @@ class Planner:
     started_at: datetime
     out_of_reach: dict[tuple[str, str], list[date]] = field(default_factory=lambda: defaultdict(list))
     """By feed and cause, the missing days that no route can give."""
+    _closed_sites: dict[str, str | None] = field(default_factory=dict)
 
     def tasks(self, feed: Feed, span: Span) -> list[Task]:
         """The newest year first."""
@@ -109,7 +110,9 @@ class Planner:
         ]
 
     def _obstacle(self, route: Route, scope: Scope, day: date) -> str | None:
-        return self.client.obstacle(route.site) or route.obstacle(self.client, scope, day)
+        if route.site.name not in self._closed_sites:
+            self._closed_sites[route.site.name] = self.client.obstacle(route.site)
+        return self._closed_sites[route.site.name] or route.obstacle(self.client, scope, day)
 
     def _is_due_a_check(self, feed: Feed, day: date, checked_at: datetime) -> bool:
         """Until a check has come after the window closed, however long the machine was off."""

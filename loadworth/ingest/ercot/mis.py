@@ -28,9 +28,11 @@ def yearly(report: int) -> Route:
         if editions := [document for document in _listing(client, report) if document.title.endswith(suffix)]:
             yield Request(max(editions).file_name, days, partial(_unless_known, client, max(editions)))
 
-    return Route(
-        MIS, requests, 366, lambda client, scope, day: "yearly files have no nodes" if scope.is_extra else None
-    )
+    def lacks_nodes(client: Client, scope: Scope, day: date) -> str | None:
+        return "the yearly files have no nodes" if scope.is_extra else None
+
+    # The current year's file is replaced once a week.
+    return Route(MIS, requests, 366, lacks_nodes, extra_grace_days=7)
 
 
 def recent(report: int, *, kept_days: int, files_per_day: int) -> Route:

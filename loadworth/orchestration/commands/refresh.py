@@ -2,6 +2,7 @@
 
 import re
 import sys
+import time
 from collections.abc import Mapping, Sequence
 from datetime import date
 
@@ -28,7 +29,7 @@ _WORTH_PUBLISHING_BEFORE_SECONDS = 600
 
 
 class DownloadProgress(Progress):
-    """A bar for each ISO on a terminal, and elsewhere a line for each tenth of a long download."""
+    """A bar for each ISO on a terminal, and elsewhere a line every few minutes."""
 
     def __init__(self) -> None:
         columns = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
@@ -43,16 +44,15 @@ class DownloadProgress(Progress):
         self.reports: Mapping[str, FeedReport] = {}
         self.is_offline = False
         self._bars: dict[str, TaskID] = {}
-        self._tenths: dict[str, int] = {}
+        self._told_at: dict[str, float] = {}
 
     def download(self, iso: str, seconds_done: float, seconds_in_all: float) -> None:
         if iso not in self._bars:
             self._bars[iso] = self.bars.add_task(iso)
         self.bars.update(self._bars[iso], completed=seconds_done, total=seconds_in_all)
-        tenths = int(10 * seconds_done / seconds_in_all)
-        if self.bars.disable and seconds_in_all > 300 and self._tenths.get(iso, 0) < tenths < 10:
-            self._tenths[iso] = tenths
-            tell(f"  {iso}: {10 * tenths}%, about {_duration(seconds_in_all - seconds_done)} left")
+        if self.bars.disable and time.monotonic() - self._told_at.setdefault(iso, time.monotonic()) > 300:
+            self._told_at[iso] = time.monotonic()
+            tell(f"  {iso}: {seconds_done / seconds_in_all:.0%}, about {_duration(seconds_in_all - seconds_done)} left")
 
     def downloaded(self, refresh: Refresh, reports: Mapping[str, FeedReport]) -> None:
         self.reports, self.is_offline = reports, refresh.is_offline
@@ -118,6 +118,7 @@ def _download(home: Home, names: list[str], span: Span, *, prices_only: bool) ->
             continue
         if has_new_files and longest > _WORTH_PUBLISHING_BEFORE_SECONDS:
             build(home, prices_only=prices_only)
+            has_new_files = False
         each = ", ".join(f"{iso} {_duration(its)}" for iso, its in seconds[stage].items() if its)
         tell(f"Downloading {stage} prices, in about {_duration(longest)} ({each}). It is safe to stop and go on later.")
         progress, stage_errors = _run_stage(home, its_names, span)

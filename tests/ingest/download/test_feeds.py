@@ -202,3 +202,10 @@ def test_the_capacity_report_that_is_out_stands_in_for_the_one_that_is_not(downl
     ]
     states = downloader.states("nyiso/capacity")
     assert (states["2026-01-01"], states["2026-11-01"]) == ("done", "not_published")
+
+
+def test_days_between_ercots_weekly_file_and_its_last_five_days_are_not_published_yet(downloader):
+    assert downloader.run("ercot/sced_ancillary", "2026-11-01", "2026-11-02", days_later=3).errors == {}
+    assert downloader.states("ercot/sced_ancillary")["2026-11-02"] == "not_published"
+    downloader.run("ercot/sced_ancillary", "2026-11-01", "2026-11-02", days_later=1)
+    assert downloader.states("ercot/sced_ancillary")["2026-11-02"] == "done"
