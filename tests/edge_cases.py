@@ -29,6 +29,11 @@ def _nyiso():
         ),
         "20210603realtime_zone.csv": nyiso_lbmp("06/03/2021", [(time, 10) for time in _every_five_minutes(5, 60)]),
         "20210603rtlbmp_zone.csv": nyiso_lbmp("06/03/2021", [("00:00", 11)]),
+        "20210604damasp.csv": lines(
+            layouts.NYISO_ZONAL_ANCILLARY,
+            "06/04/2021 00:00,EDT,WEST,61752,3,2,1,9",
+            "06/04/2021 00:00,EDT,NORTH,61755,4,2,1,9",
+        ),
         "a_newer.zip": zipped({"20210602damlbmp_zone.csv": edition(2)}, (2021, 6, 5, 12, 0, 0)),
         "b_older.zip": zipped({"20210602damlbmp_zone.csv": edition(1)}, (2021, 6, 1, 12, 0, 0)),
         "20080701damlbmp_zone.csv": lines(

@@ -11,6 +11,7 @@ from pathlib import Path
 from filelock import FileLock
 
 from loadworth.ingest import atomic
+from loadworth.orchestration.errors import UserError
 from loadworth.orchestration.fingerprint import code_fingerprint
 from loadworth.orchestration.home import Home
 from loadworth.orchestration.reference import DBT_PROJECT
@@ -52,7 +53,7 @@ class DbtSetup:
             if not manifest.exists():
                 parse = subprocess.run(self.command("parse"), capture_output=True, text=True, check=False)
                 if parse.returncode:
-                    raise RuntimeError(f"dbt could not parse its project:\n{parse.stdout}{parse.stderr}")
+                    raise UserError(f"dbt could not prepare its project: {(parse.stdout + parse.stderr)[-500:]}")
                 for stale in self.folder.glob("manifest-*.json"):
                     stale.unlink()
                 atomic.write_bytes(manifest, (self.target / "manifest.json").read_bytes())

@@ -1,13 +1,17 @@
 """Running one of the pipeline's jobs in this process. The run is kept in the home, so the UI shows it too."""
 
 import contextlib
+import shutil
+import sqlite3
 import warnings
 from typing import Any
 
 import dagster as dg
 from filelock import FileLock
+from sqlalchemy.exc import SQLAlchemyError
 
 from loadworth.orchestration.automation import COMMAND_LINE_TAG, cause_of
+from loadworth.orchestration.errors import UserError
 from loadworth.orchestration.home import Home
 from loadworth.orchestration.liveness import fail_killed_runs
 
@@ -18,6 +22,19 @@ _NO_CAPTURE = {
 
 
 def run_job(home: Home, definitions: dg.Definitions, name: str, arguments: dict[str, Any]) -> dg.ExecuteInProcessResult:
+    try:
+        return _run_job(home, definitions, name, arguments)
+    except (SQLAlchemyError, sqlite3.Error) as error:
+        free_mib = shutil.disk_usage(home.root).free >> 20
+        raise UserError(
+            f"Dagster cannot use its storage in {home.dagster} ({getattr(error, 'orig', error)}), where {free_mib} MiB "
+            "are free; make room, or if there is room delete that folder, which holds only the history of runs"
+        ) from None
+
+
+def _run_job(
+    home: Home, definitions: dg.Definitions, name: str, arguments: dict[str, Any]
+) -> dg.ExecuteInProcessResult:
     home.build.mkdir(exist_ok=True)
     with FileLock(home.dagster / "setup.lock"):  # Two first runs would both create the storage.
         instance = dg.DagsterInstance.local_temp(str(home.dagster), overrides=_NO_CAPTURE)

@@ -85,7 +85,9 @@ def _listing(sites, report):
             sunday = today - timedelta(days=(today.weekday() + 1) % 7)
             for year in (today.year - 1, today.year):
                 last = min(sunday - timedelta(days=1), date(year, 12, 31))
-                days = sites.published("ercot", max(date(year, 1, 1), today - timedelta(days=70)), last, day_ahead=True)
+                days = sites.published(
+                    "ercot", max(date(year, 1, 1), sunday - timedelta(days=70)), last, day_ahead=True
+                )
                 if prices := [each for day in days for each in sites.prices("ercot", day, minutes)]:
                     content = _csv(*_table(minutes, is_energy, prices, POINTS[:2]))
                     yield _document(sites, f"YEARLY_{year}", datetime.combine(sunday, time(8)), content)

@@ -96,3 +96,8 @@ def test_a_full_disk_and_kill_9_at_every_stage(home, sites):
     assert query(home, HOURS) == [(181 * 24 - 1,)]
     assert set(before["energy_prices_5min"]) == set(marts(home)["energy_prices_5min"])
     assert not list(home.glob(".*.partial"))
+
+
+def test_storage_that_dagster_cannot_use_gets_a_message(home):
+    (home / "dagster" / "history" / "runs.db").write_bytes(b"not a database" * 100)
+    assert "Dagster cannot use its storage" in loadworth(home, "refresh", *MONTHS, status=1).stderr

@@ -1,5 +1,6 @@
 """Runs that change a home."""
 
+import json
 import shutil
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,6 +10,7 @@ import polars as pl
 import pytest
 
 from loadworth.orchestration.automation import BUILD_JOB
+from loadworth.orchestration.dbt_setup import DbtSetup
 from loadworth.orchestration.errors import UserError
 from loadworth.orchestration.home import Home
 from loadworth.orchestration.pipeline import definitions
@@ -136,3 +138,9 @@ def test_one_lineage_runs_from_every_dataset_to_the_published_file(edge_home):
     behind_values = dg.AssetSelection.assets(["marts", "annual_value"]).upstream().resolve(graph)
     assert {key for key in graph.get_all_asset_keys() if key.path[0] in ("download", "parsed")} <= behind_values
     assert [node.key for node in graph.asset_nodes if not node.description] == []
+
+
+def test_every_data_test_of_dbt_is_a_check_on_an_asset(edge_home):
+    nodes = json.loads(DbtSetup(Home(edge_home)).manifest().read_bytes())["nodes"].values()
+    checks = {key.name for key in definitions(Home(edge_home)).resolve_asset_graph().asset_check_keys}
+    assert {node["name"] for node in nodes if node["resource_type"] == "test"} - checks == set()

@@ -15,7 +15,7 @@
 
     ages as (
         select source_file_id, year_to_date_until_utc, written_at_utc, import_order
-        from {{ ref('source_files') }}
+        from {{ source('raw', 'files') }}
     ),
 
     firmest as (

@@ -31,7 +31,7 @@
     from best
     inner join {{ ref('int_hours') }} as hours
         on best.iso = hours.iso and date_trunc('hour', best.interval_start_utc) = hours.hour_start_utc
-    inner join {{ ref('source_files') }} as files on best.source_file_id = files.source_file_id
+    inner join {{ source('raw', 'files') }} as files on best.source_file_id = files.source_file_id
     where {{ is_rebuilt('best') }}
     order by {% for column in series %}best.{{ column }}, {% endfor %}best.interval_start_utc
 {% endmacro %}

@@ -7,6 +7,7 @@
     }
 ) }}
 
+-- depends_on: {{ ref('stg_nyiso__ancillary_prices') }}
 with shared_regions as (
     select region
     from {{ ref('locations') }}

@@ -15,7 +15,7 @@ unit_tests:
           x,old,old,2022-01-01 05:02:00,2022-01-01 05:05:00,999,5,false
           x,new,new,2022-01-01 05:00:00,2022-01-01 05:01:00,60,5,false
           x,new,new,2022-01-01 05:01:00,2022-01-01 05:11:00,10,5,false
-      - input: ref('source_files')
+      - input: source('raw', 'files')
         rows:
           - {source_file_id: old, import_order: 1}
           - {source_file_id: new, import_order: 2}

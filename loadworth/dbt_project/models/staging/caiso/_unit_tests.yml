@@ -12,7 +12,7 @@ unit_tests:
           2020-01-01,new,AS_CAISO_EXP,0.5,1,false
           2020-01-01,old,AS_CAISO_EXP,3,1,false
           2020-01-01,old,AS_NP26,5.5,1,false
-      - input: ref('source_files')
+      - input: source('raw', 'files')
         rows:
           - {source_file_id: new, written_at_utc: "2020-02-01", import_order: 1}
           - {source_file_id: old, written_at_utc: "2020-01-01", import_order: 2}

@@ -15,7 +15,7 @@ loose_parts as (
         prices.interval_start_utc,
         prices.interval_end_utc
     from prices
-    inner join {{ ref('source_files') }} as files on prices.source_file_id = files.source_file_id
+    inner join {{ source('raw', 'files') }} as files on prices.source_file_id = files.source_file_id
     where prices.lmp_usd_per_mwh is null
     group by all
 )
