@@ -139,7 +139,8 @@ def _api(sites, asked):
         for edge in ("From", "To")
     )
     days = sites.published("ercot", max(first, date(2023, 12, 11)), last, day_ahead=minutes == 60)
-    points = [point for point in POINTS if query.get("settlementPoint", point) == point]
+    point = query.get("settlementPoint", "")
+    points = [point] if point in POINTS or point.startswith(("HB_", "LZ_")) else []
     header, rows = _table(
         minutes, is_energy, [each for day in days for each in sites.prices("ercot", day, minutes)], points
     )

@@ -6,7 +6,7 @@ import json
 import os
 import zipfile
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from importlib import metadata
@@ -26,7 +26,8 @@ from loadworth.ingest.download.pace import taking_turn
 from loadworth.ingest.download.transport import Reply, Unreachable, exchange
 
 USER_AGENT = f"loadworth/{metadata.version('loadworth')} (archives public power prices; python-requests)"
-_FAILURES_UNTIL_DOWN = 3
+_FAILURES_UNTIL_TOPIC_IS_LEFT = 3
+_FAILURES_UNTIL_DOWN = 9
 _LONGEST_WAIT_SECONDS = 600
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 
@@ -80,6 +81,8 @@ class Client:
     """On the ISO's clock."""
     memory: dict[str, Any] = field(default_factory=dict)
     """For the ISO's routes: listings, tokens and cookies that last the run."""
+    topic: str = ""
+    """What is being fetched. Failures in a row end a topic well before they end its site, so it starves no other."""
     secrets: set[str] = field(default_factory=set)
     was_answered: bool = False
     was_unreachable: bool = False
@@ -125,8 +128,9 @@ class Client:
     ) -> Download:
         """`expect` raises `Transient` for a reply that is worth asking for again, whatever its status said."""
         url = "/".join(filter(None, (self.base_url(site), path))) + (f"?{urlencode(query, safe=':,')}" if query else "")
-        if site.name in self._down:
-            raise Failed(self._down[site.name])
+        counters = {site.name: _FAILURES_UNTIL_DOWN, f"{site.name}: {self.topic}": _FAILURES_UNTIL_TOPIC_IS_LEFT}
+        for key in counters.keys() & self._down:
+            raise Failed(self._down[key])
         if site.credentials and not _is_private(url):
             raise Failed(f"{site.name}: credentials are sent over https only")
         # A redirect would take a key in a header along to the other host.
@@ -134,15 +138,20 @@ class Client:
         try:
             download = self._with_retries(site, method, url, expect, request)
         except Failed as error:
-            self._failures[site.name] += isinstance(error, Transient)
-            if isinstance(error, Unreachable) or self._failures[site.name] >= _FAILURES_UNTIL_DOWN:
-                self.give_up(site, f"{self.base_url(site)}: {error}")
+            self._failures.update(list(counters))
+            for key, limit in counters.items():
+                if isinstance(error, Unreachable) or self._failures[key] >= limit:
+                    self._down.setdefault(key, f"{self.base_url(site)}: {error}")
             raise type(error)(self._down.get(site.name, f"{url}: {error}")) from None
         except Absent as error:
-            self._failures[site.name] = 0
+            self._forget_failures(counters)
             raise Absent(f"{url}: {error}") from None
-        self._failures[site.name] = 0
+        self._forget_failures(counters)
         return download
+
+    def _forget_failures(self, keys: Iterable[str]) -> None:
+        for key in keys:
+            del self._failures[key]
 
     def _with_retries(
         self, site: Site, method: str, url: str, expect: Callable[[bytes], None], request: dict[str, Any]
@@ -184,10 +193,10 @@ class Client:
                 raise Absent(f"HTTP {status}")
             error = Refused if status in (401, 403) else Transient if status in (408, 429) or status >= 500 else Failed
             raise error(f"HTTP {status}")
-        expect(reply.content)
         # Shorter ones would match by chance.
         if any(len(secret) >= 8 and secret.encode() in reply.content for secret in self.secrets if not site.is_login):
             raise Failed(f"the reply of {site.name} repeats a credential, so it is not kept")
+        expect(reply.content)
         conditions = {ask: reply.headers[told] for told, ask in _CONDITIONS.items() if told in reply.headers}
         return Download(url, reply.content, conditions)
 

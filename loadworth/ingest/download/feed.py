@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from loadworth.ingest.documents import zip_bytes
 from loadworth.ingest.download.client import Client, Conditions, Download, Site
-from loadworth.ingest.download.errors import Absent
+from loadworth.ingest.download.errors import Absent, Failed
 from loadworth.ingest.download.options import Locations
 
 
@@ -106,17 +106,26 @@ def windows(days: Sequence[date], longest: int) -> Iterator[list[date]]:
         yield run
 
 
-def bundle(parts: Iterable[tuple[str, Callable[[], Download]]]) -> Download:
-    """Many small replies as one zip, each as received. Absent ones are left out, unless all are."""
-    members, url, absent = [], "", Absent("the site lists no file")
+def bundle(parts: Iterable[tuple[str, Callable[[], Download]]], *, may_lack_some: bool = True) -> Download:
+    """Many small replies as one zip, each as received.
+
+    Where each part is a stretch of time, some may be lacking: counting the prices will tell whether it matters.
+    """
+    members, url = [], ""
+    absent: list[Exception] = []
+    failed: list[Exception] = []
     for name, fetch in parts:
         try:
             download = fetch()
-        except Absent as error:
-            absent = error
+        except (Absent, Failed) as error:
+            (absent if isinstance(error, Absent) else failed).append(error)
         else:
             members.append((name, download.content or b""))
             url = url or download.url
+    if failed and (not may_lack_some or len(failed) > len(members) / 20):
+        raise failed[0]
     if not members:
-        raise absent
+        raise absent[0] if absent else Absent("the site lists no file")
+    if absent and not may_lack_some:
+        raise Failed(f"a part is missing: {absent[0]}")
     return Download(url, zip_bytes(members))

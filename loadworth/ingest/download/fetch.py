@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from enum import IntEnum
+from functools import cached_property
 from typing import NamedTuple
 
 from loadworth.ingest.documents import Document
@@ -13,9 +14,10 @@ from loadworth.ingest.download.errors import Absent, Failed, TooWide
 from loadworth.ingest.download.feed import Request, Route
 from loadworth.ingest.download.ledger import Book, Day, State
 from loadworth.ingest.download.plan import MISSES_UNTIL_BELIEVED, Planner, Task
-from loadworth.ingest.reader import read_file
+from loadworth.ingest.reader import Reading, read_file
 
 _DAYS_UNTIL_HISTORY = 90
+_MOST_OF_A_DAY = 0.9
 
 
 class Lack(IntEnum):
@@ -29,6 +31,7 @@ class Lack(IntEnum):
 class Verdict(NamedTuple):
     lack: Lack
     message: str
+    share: float = 0
 
 
 @dataclass
@@ -38,18 +41,20 @@ class FeedReport:
     days: dict[State, set[date]] = field(default_factory=dict)
     errors: dict[str, None] = field(default_factory=dict)
     warnings: dict[str, None] = field(default_factory=dict)
-    """Routes that failed where another gave the prices."""
 
 
 def fetch(task: Task, planner: Planner, time_zone: str, report: FeedReport, on_days: Callable[[int], None]) -> None:
     year = task.days[0].year
     with planner.ledger.locked(planner.iso, task.feed.name, task.scope.name, year):
         book = planner.book(task.feed, task.scope, year)
-        # Apart, so that a reply with no correction in it need not be archived for the new day's sake.
-        for recheck in (False, True):
-            days = planner.wanted(task.feed, task.scope, book, task.days)[recheck]
-            if days:
-                _Fetch(task, planner, time_zone, report, book, on_days, set(days)).run(recheck)
+        # New days go first, so that old failures cannot hold them up. Checks go apart from them, so that
+        # a reply with no correction in it need not be archived for a new day's sake.
+        for stage in ("new", "checks", "failed"):
+            missing, rechecks = planner.wanted(task.feed, task.scope, book, task.days)
+            failed = {day for day in missing if day in book.days and book.days[day].state == State.FAILED}
+            if days := {"new": set(missing) - failed, "checks": set(rechecks), "failed": failed}[stage]:
+                planner.client.topic = f"{task.feed.name} {task.scope.name} {year} {stage}"
+                _Fetch(task, planner, time_zone, report, book, on_days, days).run(recheck=stage == "checks")
     for day in task.days:
         if day in book.days:
             report.days.setdefault(book.days[day].state, set()).add(day)
@@ -75,11 +80,14 @@ class _Fetch:
                         self._try(request)
             except (Absent, Failed) as error:  # The route's listing.
                 self._judge(days, Lack.FAILED, str(error))
+            except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+                # A reply that nobody foresaw must stop no other route or ISO. Its message might quote a credential.
+                self._judge(days, Lack.FAILED, f"{route.site.name}: the download failed with {type(error).__name__}")
         for day in sorted(self.pending):
             self._settle(day)
         for day, verdict in self.verdicts.items():
             if verdict.lack == Lack.FAILED and day not in self.pending:
-                self.report.warnings[verdict.message] = None
+                self.report.warnings[f"another route stood in for this one: {verdict.message}"] = None
         self.planner.ledger.write(self.book)
 
     def _takes(self, route: Route, day: date, recheck: bool) -> bool:
@@ -107,7 +115,7 @@ class _Fetch:
         else:
             if download.content is None:
                 self._judge(request.days, Lack.ABSENT, f"{download.url}: it has not changed, and lacks the day")
-                for day in filter(self.book.is_done, request.days):
+                for day in filter(self.book.is_done, request.days if self.task.feed.least_share else ()):
                     self._done(day)
             else:
                 self._take(request, download, download.content)
@@ -124,7 +132,11 @@ class _Fetch:
         complete = {day for day, cover in covered.items() if cover.share >= feed.least_share}
         partial = {day for day in request.days if day in covered and not self.book.is_done(day)}
         changed = {day for day in complete | partial if self._record(day).digest != covered[day].digest}
-        if faults or changed or (reading.sources and not feed.least_share):
+        # OASIS never sends the same bytes twice, so a report that changed its layout would fill the archive.
+        new_faults = {problem.message for problem in faults} - set(self.book.unreadable)
+        self.book.unreadable += sorted(new_faults)
+        self._warn_of_absent_nodes(reading)
+        if new_faults or changed or (reading.sources and not feed.least_share):
             sha256 = self.planner.archive.add_download(content, request.name, download.url, locations).sha256
             self.report.files += 1
             for day in changed:
@@ -144,7 +156,17 @@ class _Fetch:
         for day in request.days:
             share = covered[day].share if day in covered else 0
             fault = f"has prices for only {int(100 * share)}% of {day}" if share else "lacks days that it should have"
-            self._judge([day], lack, f"{download.url}: it {fault}")
+            self._judge([day], lack, f"{download.url}: it {fault}", share)
+
+    def _warn_of_absent_nodes(self, reading: Reading) -> None:
+        frames = [frame for frames in reading.frames.values() for frame in frames]
+        if self.task.scope.is_extra and self.task.feed.least_share and frames:
+            present = {
+                name for frame in frames for column in ("location", "location_id") for name in frame[column].unique()
+            }
+            for node in sorted((self.task.scope.locations or set()) - present):
+                if not node.endswith("_EW"):
+                    self.report.warnings[f"{self.planner.iso}'s files have no node {node}"] = None
 
     def _record(self, day: date) -> Day:
         return self.book.days.get(day) or Day(state=State.NOT_PUBLISHED, checked_at=self.planner.started_at)
@@ -154,10 +176,10 @@ class _Fetch:
         self.book.days[day] = self._record(day).model_copy(update=update)
         self.pending.discard(day)
 
-    def _judge(self, days: Sequence[date], lack: Lack, message: str) -> None:
+    def _judge(self, days: Sequence[date], lack: Lack, message: str, share: float = 0) -> None:
         for day in self.pending.intersection(days):
             if day not in self.verdicts or lack >= self.verdicts[day].lack:
-                self.verdicts[day] = Verdict(lack, message)
+                self.verdicts[day] = Verdict(lack, message, share)
 
     def _settle(self, day: date) -> None:
         """Record a day that no route gave."""
@@ -169,6 +191,8 @@ class _Fetch:
         is_miss = verdict.lack != Lack.FAILED and self._is_overdue(day)
         misses = record.misses + is_miss
         state = State.FAILED if verdict.lack == Lack.FAILED else self._state_of_absent(day, misses)
+        if state == State.NEVER_EXISTED and verdict.share >= _MOST_OF_A_DAY:
+            state = State.DONE  # The rest is the ISO's own gap, which the warehouse shows.
         if record.state != State.DONE:
             update = {"state": state, "checked_at": self.planner.started_at, "misses": misses}
             self.book.days[day] = record.model_copy(update=update)
@@ -181,10 +205,18 @@ class _Fetch:
         feed, today = self.task.feed, self.planner.client.today
         if not self._is_overdue(day):
             return State.NOT_PUBLISHED
-        if feed.certain_from is None or day < feed.certain_from:
+        first, last = self._done_span
+        has_stopped = first < day and feed.last_day == date.max
+        if not has_stopped and (feed.certain_from is None or day < feed.certain_from):
             return State.NEVER_EXISTED
         # While no later day has come, the report may have moved, and someone should look.
-        was_passed_over = (today - day).days > _DAYS_UNTIL_HISTORY or any(
-            later > day and record.state == State.DONE for later, record in self.book.days.items()
-        )
+        was_passed_over = last > day or (today - day).days > _DAYS_UNTIL_HISTORY
         return State.NEVER_EXISTED if misses >= MISSES_UNTIL_BELIEVED and was_passed_over else State.FAILED
+
+    @cached_property
+    def _done_span(self) -> tuple[date, date]:
+        """The first and last day that is done, in this year and those beside it."""
+        book = self.book
+        beside = (self.planner.ledger.read(book.iso, book.feed, book.scope, book.year + step) for step in (-1, 1))
+        done = [day for each in (book, *beside) for day in each.days if each.is_done(day)]
+        return min(done, default=date.max), max(done, default=date.min)

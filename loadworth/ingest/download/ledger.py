@@ -44,6 +44,8 @@ class Book(BaseModel):
     days: dict[date, Day] = {}
     conditions: dict[str, dict[str, str]] = {}
     """By file name, what to ask so that an unchanged file is not sent again."""
+    unreadable: list[str] = []
+    """The faults of which the archive has a sample."""
     last_error: str | None = None
     last_error_at: datetime | None = None
 

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from datetime import date, datetime, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 
 from loadworth.ingest.archive import Archive
 from loadworth.ingest.download.client import Client
@@ -77,6 +77,12 @@ class Planner:
         if gone := {sha256 for sha256 in files if not self.archive.path(sha256).exists()}:
             book.days = {day: record for day, record in book.days.items() if record.sha256 not in gone}
             book.conditions = {}
+        # A check in the future was made by a wrong clock.
+        for day, record in list(book.days.items()):
+            if record.checked_at > self.started_at + timedelta(days=1):
+                record.checked_at = min(datetime.combine(day, time.min, UTC), self.started_at - timedelta(days=1))
+                if record.state != State.DONE:
+                    del book.days[day]
         return book
 
     def wanted(self, feed: Feed, scope: Scope, book: Book, days: Iterable[date]) -> tuple[list[date], list[date]]:

@@ -1,6 +1,7 @@
 """ERCOT's public API: rows since December 2023, and the posted files for seven years. It needs a free account."""
 
 import json
+import re
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import date
@@ -43,13 +44,15 @@ def rows(path: str, *, by_run: bool = False) -> Route:
         else:
             dates = {"deliveryDateFrom": str(window[0]), "deliveryDateTo": str(window[-1])}
         points = sorted({name.removesuffix("_EW") for name in scope.locations or ()})
-        pages = [
-            page
-            for selection in [{"settlementPoint": point} for point in points] or [{}]
-            for page, _ in _pages(client, path, dates | selection, "data")
-        ]
+        by_point = {
+            point: _pages(client, path, dates | ({"settlementPoint": point} if point else {}), "data")
+            for point in points or [""]
+        }
+        pages = [page for its_pages in by_point.values() for page, _ in its_pages]
         if not pages:
             raise Absent(f"{client.base_url(API)}/{path} has no rows for those days")
+        if not scope.is_extra and (lacking := [point for point in by_point if not by_point[point]]):
+            raise Failed(f"{client.base_url(API)}/{path} has no rows for {', '.join(lacking)}")
         members = ((f"{report}_{number:04}.json", page.content or b"") for number, page in enumerate(pages))
         return Download(pages[0].url, zip_bytes(members))
 
@@ -123,8 +126,11 @@ def _pages(
 
 
 def _ask(client: Client, path: str, query: Mapping[str, object] | None, **request: Any) -> Download:  # noqa: ANN401
+    if not re.fullmatch(r"[!-~]+", key := client.credentials(API)[2].strip()):
+        raise Failed(f"{API.credentials[2]} holds a character that no key has; paste it again")
+
     def with_token() -> Download:
-        headers = {"Authorization": f"Bearer {_token(client)}", "Ocp-Apim-Subscription-Key": client.credentials(API)[2]}
+        headers = {"Authorization": f"Bearer {_token(client)}", "Ocp-Apim-Subscription-Key": key}
         return client.get(API, path, query, headers=headers, **request)._replace(conditions={})
 
     try:

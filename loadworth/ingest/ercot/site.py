@@ -25,8 +25,18 @@ def feed(name: str, market: str, kind: str, *routes: Route) -> Feed:
 
 
 def corrections_feed(name: str, market: str, route: Route) -> Feed:
-    """Its days are those on which corrections are posted, and most have none."""
-    return Feed(name, market, "energy", (route,), scopes=_scopes, recent_days=180, lag_days=1, least_share=0)
+    """Its days are those on which corrections are posted, and most have none. Each night looks at all again."""
+    return Feed(
+        name,
+        market,
+        "energy",
+        (route,),
+        scopes=_scopes,
+        recent_days=180,
+        lag_days=1,
+        least_share=0,
+        correction_days=180,
+    )
 
 
 def posting_window(day: date, files_per_day: int) -> tuple[datetime, datetime]:

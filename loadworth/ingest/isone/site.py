@@ -1,5 +1,6 @@
 """ISO-NE's sites: static files, reports behind a cookie, and web services behind a login."""
 
+import re
 from collections.abc import Iterator, Sequence
 from datetime import date
 from functools import partial
@@ -83,7 +84,7 @@ def web_service(path: str, *, by_location: bool = False) -> Route:
     def ask(client: Client, its_path: str) -> Download:
         try:
             login = tuple(value.encode() for value in client.credentials(WEB_SERVICES))
-            return client.get(WEB_SERVICES, f"{its_path}.json", auth=login, expect=expect_json)
+            return client.get(WEB_SERVICES, f"{its_path}.json", auth=login, expect=_expect_records)
         except Refused as error:
             client.give_up(WEB_SERVICES, f"ISO-NE's web services refuse the login ({error})")
             raise
@@ -92,10 +93,11 @@ def web_service(path: str, *, by_location: bool = False) -> Route:
         if not by_location:
             return ask(client, f"{path}/day/{day:%Y%m%d}")
         numbers = sorted(filter(str.isdecimal, scope.locations or ()))
-        return bundle(
+        parts = (
             (f"{stem}_{number}.json", partial(ask, client, f"{path}/day/{day:%Y%m%d}/location/{number}"))
             for number in numbers
         )
+        return bundle(parts, may_lack_some=scope.is_extra)
 
     def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
         for day in days:
@@ -113,6 +115,12 @@ def _expect_csv(content: bytes) -> None:
     expect_data(content)
     if not content.strip() or content.lstrip().startswith(b"No data exists"):
         raise Absent("no data exists for this period")
+
+
+def _expect_records(content: bytes) -> None:
+    expect_json(content)
+    if not re.search(rb"BeginDate|local_day", content) and len(content) < 200:
+        raise Absent("the reply is empty")
 
 
 def _workbook_path(client: Client, year: int) -> str | None:

@@ -163,7 +163,7 @@ def _tell_outcome(reports: Mapping[str, FeedReport], errors: list[str]) -> None:
         if counts:
             tell(f"  {name}: {report.files} new files; days: {', '.join(counts)}")
     for warning in dict.fromkeys(warning for report in reports.values() for warning in list(report.warnings)[:3]):
-        tell(f"warning: another route stood in for this one: {warning}")
+        tell(f"warning: {warning}")
     for error in errors:
         tell(f"error: {error}")
 

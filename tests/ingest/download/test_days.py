@@ -99,3 +99,31 @@ def test_a_day_that_came_before_it_was_wanted_is_taken_from_the_same_file_later(
     downloader.run(FEED, "2026-11-13", days_later=20)
     downloader.run(FEED, "2026-11-30", days_later=60)
     assert downloader.states(FEED) == {"2026-11-13": "done", "2026-11-30": "done"}
+
+
+def test_old_days_that_keep_failing_do_not_hold_up_new_ones(downloader):
+    name = "isone/regulation_5min"
+    downloader.sites.faults += [Fault(f"start=2026110{day}", Response(status=500)) for day in (1, 2, 3)]
+    downloader.run(name, "2026-11-01", "2026-12-31")
+    downloader.run(name, "2026-11-01", "2026-12-31", days_later=1)
+    assert list(downloader.states(name).values()) == ["failed"] * 3 + ["done"]
+
+
+def test_one_run_with_the_clock_ahead_does_not_stop_the_next(downloader):
+    downloader.sites.faults.append(Fault("damlbmp", Response(status=404), times=1))
+    downloader.run(FEED, "2026-11-05", days_later=365)
+    downloader.run(FEED, "2026-11-05", days_later=-364)
+    assert downloader.states(FEED)["2026-11-05"] == "done"
+
+
+def test_a_feed_that_had_prices_and_stops_is_a_failure_even_if_its_history_is_unsure(downloader):
+    downloader.run("isone/rt_lmp_preliminary", "2026-11-03")
+    downloader.sites.faults.append(Fault("prelim", Response(status=404)))
+    assert downloader.run("isone/rt_lmp_preliminary", "2026-11-04", days_later=5).errors
+
+
+def test_a_hole_on_new_years_eve_is_believed_as_soon_as_any_other(downloader):
+    downloader.sites.holes.add(("nyiso", date(2026, 12, 31)))
+    for days_later in (65, 1, 1):
+        downloader.run(FEED, "2026-12-30", "2027-01-02", days_later=days_later)
+    assert downloader.states(FEED)["2026-12-31"] == "never_existed"

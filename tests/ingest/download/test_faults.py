@@ -63,6 +63,23 @@ def test_a_site_that_asks_for_a_long_rest_or_keeps_failing_is_left_alone(downloa
     assert len(downloader.sites.asked) == 3 * 4
 
 
+def test_a_site_that_refuses_everything_is_soon_left_alone(downloader):
+    downloader.sites.faults.append(Fault("/caiso/", Response(status=403)))
+    downloader.run("caiso/dam_lmp", "2026-01-01", "2026-09-30")
+    assert len(downloader.sites.asked) == 9
+
+
+def test_a_report_whose_layout_changed_leaves_one_sample_however_often_it_is_tried(downloader):
+    def changed(_):
+        return Response(
+            zipped({f"{len(downloader.sites.asked)}-{downloader.sites.now:%j}.csv": "When,Where,Price\n1,2,3\n"})
+        )
+
+    downloader.sites.faults.append(Fault("DLAP_PGAE", changed))
+    files = [downloader.run("caiso/dam_lmp", DAY, days_later=1).files for _ in range(3)]
+    assert files == [7, 0, 0]
+
+
 def test_a_changed_header_fails_by_name_and_the_file_is_kept_for_a_later_reader(downloader):
     changed = Response(zipped({"20260102damlbmp_zone.csv": "When,Where,Price\n01/02/2026 00:00,WEST,5\n"}))
     downloader.sites.faults.append(Fault("damlbmp", changed))

@@ -144,6 +144,9 @@ def test_ercots_posted_corrections_are_fetched(downloader):
     ]
     assert downloader.run("ercot/dam_corrections", "2026-11-01", "2026-11-03").errors == {}
     assert sorted(downloader.prices().select("lmp_usd_per_mwh", "revision").rows()) == [(98, 2), (99, 2)]
+    late = ("pricecorrection_DAM_SPP_3_csv", datetime(2026, 11, 2, 10), lines(header, "10/22/2026,1,HB_NORTH,1,97,N"))
+    downloader.sites.state["ercot_13044"].append(late)
+    assert downloader.run("ercot/dam_corrections", "2026-11-01", "2026-11-03", days_later=9).files == 1
 
 
 def test_five_minute_history_comes_through_ercots_api_only(downloader, monkeypatch):
@@ -209,3 +212,33 @@ def test_days_between_ercots_weekly_file_and_its_last_five_days_are_not_publishe
     assert downloader.states("ercot/sced_ancillary")["2026-11-02"] == "not_published"
     downloader.run("ercot/sced_ancillary", "2026-11-01", "2026-11-02", days_later=1)
     assert downloader.states("ercot/sced_ancillary")["2026-11-02"] == "done"
+
+
+@pytest.mark.parametrize(
+    ("name", "fault"),
+    [
+        ("isone/da_lmp", Fault("location/4004", Response('{"HourlyLmps": ""}'))),
+        ("ercot/dam_spp", Fault("LZ_WEST", Response('{"_meta": {"totalPages": 0, "totalRecords": 0}}'))),
+    ],
+)
+def test_a_zone_that_an_api_lacks_does_not_pass_unseen(downloader, credentials, name, fault):
+    downloader.sites.faults.append(fault)
+    report = downloader.run(name, "2026-10-01")
+    assert (report.errors, "another route stood in" in str(report.warnings)) == ({}, True)
+
+
+def test_a_key_with_a_pasted_character_is_named_and_the_public_route_stands_in(downloader, credentials, monkeypatch):
+    monkeypatch.setenv("LOADWORTH_ERCOT_SUBSCRIPTION_KEY", "key\u200b")
+    report = downloader.run("ercot/dam_spp", "2026-10-01")
+    assert (report.errors, "LOADWORTH_ERCOT_SUBSCRIPTION_KEY holds" in str(report.warnings)) == ({}, True)
+
+
+def test_one_bad_file_does_not_lose_a_day_of_ercots_interval_files(downloader):
+    downloader.configure("attempts = 1")
+    downloader.sites.faults.append(Fault("mirDownload", Response("<html></html>"), times=1))
+    assert downloader.run("ercot/sced_lmp", "2026-11-03").errors == {}
+
+
+def test_a_misspelt_extra_node_is_told(downloader):
+    downloader.configure('nodes.nyiso = ["PLANT_A", "PLANT_TYPO"]')
+    assert list(downloader.run("nyiso/damlbmp", "2026-11-03").warnings) == ["nyiso's files have no node PLANT_TYPO"]
