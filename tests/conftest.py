@@ -44,6 +44,7 @@ def real_home(shared, tmp_path_factory):
     home = tmp_path_factory.mktemp("real")
     shutil.copytree(shared / "loads", home / "loads", copy_function=shutil.copyfile)
     (home / "loads").chmod(0o755)
+    (home / "loadworth.toml").write_text('valuation.strategies = ["perfect_foresight"]')
     loadworth(home, "import", shared / "archives")
     return home
 

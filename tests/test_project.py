@@ -12,7 +12,7 @@ from loadworth.ingest.dataset import isos
 from loadworth.orchestration import reference
 from tests.support import ROOT
 
-OUTSIDE_WORLD = {"dagster", "dagster_dbt", "dbt", "duckdb", "requests", "socket", "urllib"}
+OUTSIDE_WORLD = {"dagster", "dagster_dbt", "dbt", "duckdb", "requests", "distributed", "socket", "urllib"}
 
 
 def imports_of(package):
@@ -41,7 +41,7 @@ def test_optimize_needs_no_database_network_or_dagster():
     assert {name.partition(".")[0] for name in imports_of("optimize")} & OUTSIDE_WORLD == set()
 
 
-@pytest.mark.parametrize("command", ["sql", "value", "status"])
+@pytest.mark.parametrize("command", ["sql", "value", "status", "sweep"])
 def test_commands_that_only_read_import_neither_dagster_nor_dbt(command):
     code = (
         f"import sys, loadworth.orchestration.cli, loadworth.orchestration.commands.{command};"
@@ -57,8 +57,9 @@ def test_packages_that_cannot_import_each_other_agree_on_the_facts():
     assert set(prices.MARKETS) == set(reference.market_names())
     sold = {(row["iso"], row["product"]) for row in reference.seed("product_markets")}
     assert set(prices.PRODUCTS) == set(optimize.PRODUCTS) == {product for _, product in sold}
-    timed = {(row["iso"], row["product"]) for row in reference.seed("reserve_durations")}
-    assert timed == {(iso, product) for iso, product in sold if not product.startswith("regulation")}
+    timed = {(row["iso"], row["product"]) for row in reference.seed("product_rules")}
+    assert timed == sold
+    assert all(row["required_hours"] for row in reference.seed("product_rules") if "regulation" not in row["product"])
 
 
 @pytest.mark.parametrize(

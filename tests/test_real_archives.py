@@ -122,3 +122,38 @@ def test_api_replies(shared, path, market, first_price):
 )
 def test_replies_without_prices_are_refused(shared, path, cause):
     assert cause in problem((shared / "replies" / path).read_bytes())
+
+
+@pytest.mark.parametrize(
+    ("location", "year", "plain_forecast_keeps"),
+    [
+        ("LZ_HOUSTON", 2023, 0.96),
+        ("LZ_HOUSTON", 2024, 0.92),
+        ("DLAP_PGAE-APND", 2019, 0.94),
+        (".H.INTERNAL_HUB", 2008, 0.86),
+    ],
+)
+def test_rolling_plans_beat_a_plain_forecast(real_home, location, year, plain_forecast_keeps):
+    options = ("--location", location, "--year", year, "--strategy", "day_ahead_rolling")
+    [row] = loadworth_json(real_home, "value", "potline", *options)
+    assert plain_forecast_keeps < row["share_of_foresight"] < 1
+
+
+def test_five_minute_volatility_in_nyiso_2022(real_home):
+    strategies = ("--strategy", "five_minute_foresight", "--strategy", "five_minute_rule")
+    foresight, rule = loadworth_json(
+        real_home, "value", "shifter", "--location", "WEST", "--year", 2022, "--market", "real_time", *strategies
+    )
+    assert foresight["share_of_foresight"] > 1 > rule["share_of_foresight"]
+    assert foresight["value_usd"] == pytest.approx(2979062.01 + foresight["real_time_gain_usd"], rel=1e-6)
+    assert rule["real_time_gain_usd"] > 0
+
+
+def test_a_users_own_prices_per_kw_and_hour_ending(shared, tmp_path):
+    path = shared / "own-prices" / "caiso_2020_energy_and_regulation.csv"
+    rows = [[float(cell) for cell in line.split(",")[1:]] for line in path.read_text().splitlines()[1:]]
+    [row] = loadworth_json(tmp_path / "no home", "value", shared / "loads" / "swing.toml", "--prices", path)
+    assert (row["year"], row["hours"], row["coverage"]) == (2020, 8784, 1)
+    assert row["flat_cost_usd"] == pytest.approx(1000 * sum(energy for energy, _, _ in rows))
+    assert row["value_usd"] == pytest.approx(1000 * sum(max(up, 0) + max(down, 0) for _, up, down in rows))
+    assert not (tmp_path / "no home").exists()

@@ -76,7 +76,7 @@ def read_file(file: Document, *, synthetic: bool = False) -> Reading:
 
 
 def _read_document(document: Document, source_id: str, synthetic: bool, reading: Reading) -> None:
-    sheets = _sheets(document)
+    sheets = sheets_of(document)
     if any(SYNTHETIC_MARK in cell for sheet in sheets for row in _top_rows(sheet, 1) for cell in row) != synthetic:
         raise UnreadableFile(
             "it holds real prices, and this is the demo's home; pass another --home"
@@ -118,7 +118,7 @@ def _at_locations(frame: pl.DataFrame, locations: frozenset[str] | None) -> pl.D
     return frame.filter(pl.any_horizontal(pl.col("location", "location_id").is_in(list(locations))))
 
 
-def _sheets(document: Document) -> list[Sheet]:
+def sheets_of(document: Document) -> list[Sheet]:
     if document.content.startswith(_WORKBOOK_MAGIC):
         return workbook_sheets(document.content)
     if b"\0\0" in document.content[:1000] and not document.content.startswith((b"\xff\xfe", b"\0\0\xfe\xff")):

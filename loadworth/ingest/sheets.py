@@ -38,10 +38,7 @@ class Sheet:
 def delimited_sheet(text: str) -> Sheet:
     """Text separated by commas, semicolons or tabs."""
     lines = text[:200_000].split("\n")[: 2 * HEADER_SEARCH_ROWS]
-    # A row with decimal commas has as many commas as semicolons, but its header has none.
-    separator = max(";\t,", key=lambda mark: sum(line.count(mark) > 1 for line in lines))
-    if separator == ",":
-        separator = next((mark for mark in ";\t" if _splits_evenly(lines, mark)), ",")
+    separator = _separator(lines)
     if f'{separator} "' in text[:200_000]:
         text = text.replace(f'{separator} "', f'{separator}"')
     width = max(line.count(separator) for line in lines) + 2  # One spare column shows a row that is too long.
@@ -105,9 +102,14 @@ def _tidy(cells: pl.DataFrame, first_row: int = 1) -> pl.DataFrame:
     )
 
 
-def _splits_evenly(lines: list[str], mark: str) -> bool:
-    """Whether the mark is the separator although a title or a footer holds commas."""
-    return sum(line.count(mark) > 1 for line in lines) > len([line for line in lines if line]) / 2
+def _separator(lines: list[str]) -> str:
+    """Commas may also be decimal marks, or stand in a title, so another mark wins if most lines have it."""
+    half = sum(bool(line.strip()) for line in lines) / 2
+    for least in (2, 1):
+        counts = {mark: sum(line.count(mark) >= least for line in lines) for mark in ";\t,"}
+        if mark := next((mark for mark, count in counts.items() if count > half), None):
+            return mark
+    return max(",;\t", key=lambda mark: sum(line.count(mark) > 1 for line in lines))
 
 
 def _ends_mid_row(text: str, separator: str) -> bool:

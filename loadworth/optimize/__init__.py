@@ -1,20 +1,27 @@
 """A load and prices in, a schedule and its value out. It needs no database, network or Dagster."""
 
+from loadworth.optimize.accounts import Valuation
 from loadworth.optimize.load import InvalidLoad, Load, preset, preset_names
-from loadworth.optimize.prices import PRODUCTS, Prices
+from loadworth.optimize.prices import PRODUCTS, Prices, Profile
 from loadworth.optimize.programme import SolverError
-from loadworth.optimize.valuation import Schedule, Valuation, value_load, write_lp
+from loadworth.optimize.schedule import Schedule
+from loadworth.optimize.solver import Solver
+from loadworth.optimize.valuation import STRATEGIES, value_load, value_strategies, write_lp
 
 __all__ = [
     "PRODUCTS",
+    "STRATEGIES",
     "InvalidLoad",
     "Load",
     "Prices",
+    "Profile",
     "Schedule",
+    "Solver",
     "SolverError",
     "Valuation",
     "preset",
     "preset_names",
     "value_load",
+    "value_strategies",
     "write_lp",
 ]

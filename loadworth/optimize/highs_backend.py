@@ -1,28 +1,142 @@
 """Solve a programme with HiGHS, straight from its arrays."""
 
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
 import highspy
 import numpy as np
+from numpy.typing import NDArray
 
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Programme, SolverError, bounds
+from loadworth.optimize.programme import Columns, Infeasible, Matrix, Programme, Solution, SolverError, bounds
+
+_Status = highspy.HighsModelStatus
+_DEVEX_PRICING = 1
+_BLOCK_INTERVALS = 500
 
 
-def solve(programme: Programme) -> Floats:
-    lp = highspy.HighsLp()
-    lp.num_col_ = len(programme.variables) * programme.intervals
-    lp.num_row_ = len(programme.constraints) * programme.intervals
-    lp.col_cost_ = programme.costs()
-    lp.col_lower_, lp.col_upper_ = bounds(programme.variables)
-    lp.row_lower_, lp.row_upper_ = bounds(programme.constraints)
-    lp.a_matrix_.format_ = highspy.MatrixFormat.kRowwise
-    lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = programme.matrix()
+class _Arrays(NamedTuple):
+    costs: Floats
+    variable_bounds: tuple[Floats, Floats]
+    constraint_bounds: tuple[Floats, Floats]
+    matrix: Matrix
 
+
+@dataclass
+class Highs:
+    """It starts each linear programme from the last basis of the same shape, so a sweep's later points are quick."""
+
+    time_limit_seconds: float
+    good_enough_gap: float
+    _bases: dict[object, highspy.HighsBasis] = field(default_factory=dict)
+
+    def solve(self, programme: Programme, start: Floats | None = None) -> Solution:
+        """`start` is a feasible solution for a mixed-integer programme to improve on."""
+        arrays = _Arrays(
+            programme.costs(), bounds(programme.variables), bounds(programme.constraints), programme.matrix()
+        )
+        if (whole := programme.integrality()).any():
+            highs = _loaded(arrays, programme.offset, whole)
+            highs.setOptionValue("time_limit", float(self.time_limit_seconds))
+            highs.setOptionValue("mip_rel_gap", float(self.good_enough_gap))
+            if start is not None:
+                given = np.flatnonzero(~np.isnan(start)).astype(np.int32)
+                highs.setSolution(given.size, given, start[given])
+            highs.run()
+            return Solution(_values(highs), max(highs.getInfo().mip_gap, 0))
+        highs = _loaded(arrays)
+        shape = tuple((family.name, family.lower.size) for family in (*programme.variables, *programme.constraints))
+        if basis := self._bases.get(shape) or _basis_from_blocks(programme, arrays):
+            highs.setBasis(basis)
+        highs.run()
+        values = _values(highs)
+        self._bases[shape] = highs.getBasis()
+        return Solution(values, 0.0)
+
+
+def _loaded(arrays: _Arrays, offset: float = 0, whole: NDArray[np.int32] | None = None) -> highspy.Highs:
     highs = highspy.Highs()  # type: ignore[no-untyped-call]
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)  # Cases run side by side, one to a core.
-    highs.passModel(lp)
-    highs.run()
+    if whole is None:
+        # On these long thin programmes presolve finds little, and steepest-edge pricing costs five times what it saves.
+        highs.setOptionValue("presolve", "off")
+        highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX_PRICING)
+        whole = np.zeros(arrays.costs.size, np.int32)
+    starts, columns, values = arrays.matrix
+    (lower, upper), (row_lower, row_upper) = arrays.variable_bounds, arrays.constraint_bounds
+    highs.passModel(
+        arrays.costs.size,
+        row_lower.size,
+        values.size,
+        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.ObjSense.kMinimize),
+        offset,
+        arrays.costs,
+        lower,
+        upper,
+        row_lower,
+        row_upper,
+        starts.astype(np.int32),
+        columns.astype(np.int32),
+        values,
+        whole,
+    )
+    return highs
+
+
+def _values(highs: highspy.Highs) -> Floats:
     status = highs.getModelStatus()
-    if status != highspy.HighsModelStatus.kOptimal:
-        raise SolverError(f"HiGHS found no optimal schedule: {highs.modelStatusToString(status)}")
-    return np.array(highs.getSolution().col_value)
+    if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
+        raise Infeasible
+    solution = highs.getSolution()
+    if status == _Status.kTimeLimit and not solution.value_valid:
+        raise SolverError("HiGHS found no schedule within the time limit; raise it")
+    if status not in (_Status.kOptimal, _Status.kTimeLimit):
+        raise SolverError(f"HiGHS found no schedule: {highs.modelStatusToString(status)}")
+    return np.array(solution.col_value)
+
+
+def _basis_from_blocks(programme: Programme, arrays: _Arrays) -> highspy.HighsBasis | None:
+    """The optimal bases of short stretches, each solved as if alone, side by side.
+
+    A simplex step costs more the larger the programme, and this start is only a few steps per stretch from the optimum.
+    """
+    intervals = programme.intervals
+    families = (*programme.variables, *programme.constraints)
+    is_worth_it = intervals > 4 * _BLOCK_INTERVALS and len(programme.constraints) * intervals > 30_000
+    if not is_worth_it or any(family.lower.size != intervals for family in families):
+        return None
+    column_status = np.empty(arrays.costs.size, object)
+    row_status = np.empty(arrays.matrix.starts.size - 1, object)
+    for first in range(0, intervals, _BLOCK_INTERVALS):
+        block = np.arange(first, min(first + _BLOCK_INTERVALS, intervals))
+        columns, rows = (
+            (np.arange(len(kind))[:, None] * intervals + block).ravel()
+            for kind in (programme.variables, programme.constraints)
+        )
+        highs = _loaded(_block(arrays, columns, rows, block, intervals))
+        highs.run()
+        if not (basis := highs.getBasis()).valid:
+            return None
+        column_status[columns], row_status[rows] = basis.col_status, basis.row_status
+    basis = highspy.HighsBasis()
+    basis.col_status, basis.row_status, basis.valid = column_status.tolist(), row_status.tolist(), True
+    return basis
+
+
+def _block(arrays: _Arrays, columns: Columns, rows: Columns, block: Columns, intervals: int) -> _Arrays:
+    """Those rows and columns, without the terms that reach outside the block."""
+    starts, all_columns, values = arrays.matrix
+    lengths = starts[rows + 1] - starts[rows]
+    row_of_cell = np.repeat(np.arange(rows.size), lengths)
+    cells = np.arange(lengths.sum()) + np.repeat(starts[rows] - (np.cumsum(lengths) - lengths), lengths)
+    family, interval = np.divmod(all_columns[cells], intervals)
+    inside = (interval >= block[0]) & (interval <= block[-1])
+    matrix = Matrix(
+        np.searchsorted(row_of_cell[inside], np.arange(rows.size + 1)),
+        (family * block.size + interval - block[0])[inside],
+        values[cells][inside],
+    )
+    (lower, upper), (row_lower, row_upper) = arrays.variable_bounds, arrays.constraint_bounds
+    return _Arrays(arrays.costs[columns], (lower[columns], upper[columns]), (row_lower[rows], row_upper[rows]), matrix)

@@ -24,16 +24,29 @@ def _not_a_flag(value: object) -> object:
 
 # The ceiling is far above any real figure, and below what a solver takes for infinity.
 Quantity = Annotated[float, BeforeValidator(_not_a_flag), Field(ge=0, le=1e9, allow_inf_nan=False)]
+SignedQuantity = Annotated[float, BeforeValidator(_not_a_flag), Field(ge=-1e9, le=1e9, allow_inf_nan=False)]
+Share = Annotated[Quantity, Field(le=1)]
+Hours = Annotated[Quantity, Field(le=168)]
+
+_SWITCHING_KEYS = ("start_cost_usd", "min_run_hours", "min_rest_hours", "max_curtailment_hours", "max_events_per_day")
+_KEY_PAIRS = (
+    ("generator_mw", "generator_cost_usd_per_mwh"),
+    ("reserve_calls_per_year", "reserve_call_minutes"),
+    ("energy_bid_usd_per_mwh", "dispatch_cost_usd_per_mwh"),
+)
 
 
 class Load(BaseModel):
-    """A process that needs `average_mw`, and can run above or below it while its store lasts."""
+    """A process that needs `average_mw`, and can run above or below it while its store lasts.
+
+    docs/load-model.md and docs/plant-limits.md give each key's meaning and equation.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     name: str = Field(default="load", min_length=1, max_length=200)
-    average_mw: Quantity = Field(gt=0)
-    min_mw: Quantity
+    average_mw: Quantity
+    min_mw: SignedQuantity
     max_mw: Quantity
     storage_mwh: Quantity = 0
     products: tuple[str, ...] = PRODUCTS
@@ -42,6 +55,40 @@ class Load(BaseModel):
     regulation_cost_usd_per_mw_hour: Quantity = 0
     lost_production_usd_per_mwh: Quantity | None = None
 
+    ramp_mw_per_minute: Quantity | None = None
+    response_seconds: Quantity = 0
+    notice_minutes: Quantity = 0
+    product_caps_mw: dict[str, Quantity] = Field(default_factory=dict)
+    min_offer_mw: Quantity = 0
+
+    profile: str | None = None
+    storage_start_mwh: Quantity | None = None
+    storage_loss_per_hour: Annotated[Quantity, Field(lt=1)] = 0
+    loss_above_average: Annotated[Quantity, Field(lt=1)] = 0
+    loss_below_average: Annotated[Quantity, Field(lt=1)] = 0
+    generator_mw: Quantity | None = None
+    generator_cost_usd_per_mwh: Quantity | None = None
+
+    on_off: bool = Field(default=False, strict=True)
+    start_cost_usd: Quantity | None = None
+    min_run_hours: Hours | None = None
+    min_rest_hours: Hours | None = None
+    max_curtailment_hours: Hours | None = None
+    max_events_per_day: Annotated[int, BeforeValidator(_not_a_flag), Field(ge=0, le=1000)] | None = None
+
+    performance_score: Share = 1
+    mileage_mw_per_mw_hour: Quantity = 0
+    regulation_deployed_share: Share = 0
+    reserve_calls_per_year: Quantity | None = None
+    reserve_call_minutes: Quantity | None = None
+    energy_bid_usd_per_mwh: Quantity | None = None
+    dispatch_cost_usd_per_mwh: Quantity | None = None
+    opt_out_usd_per_mw_hour: Quantity = 0
+
+    demand_charge_usd_per_kw_month: Quantity = 0
+    coincident_peak_usd_per_kw_year: Quantity = 0
+    coincident_peak_hours: str | None = None
+
     @classmethod
     def from_toml(cls, text: str, default_name: str = "load") -> Self:
         """Raises `InvalidLoad` for a wrong description."""
@@ -49,8 +96,13 @@ class Load(BaseModel):
             keys = tomllib.loads(text.removeprefix("\ufeff"))
         except tomllib.TOMLDecodeError as error:
             raise InvalidLoad(f"it is not valid TOML: {error}") from None
+        return cls.from_keys({"name": default_name, **keys})
+
+    @classmethod
+    def from_keys(cls, keys: Mapping[str, object]) -> Self:
+        """Raises `InvalidLoad` for a wrong description."""
         try:
-            return cls.model_validate({"name": default_name, **keys})
+            return cls.model_validate(keys)
         except ValidationError as error:
             raise InvalidLoad("; ".join(map(_fault, error.errors()))) from None
 
@@ -62,6 +114,15 @@ class Load(BaseModel):
             wanted.update(REGULATION)
         return tuple(product for product in PRODUCTS if product in wanted)
 
+    @property
+    def rated_mw(self) -> float:
+        """What a value per MW is divided by: the average, or for a battery or generator its larger limit."""
+        return self.average_mw or max(-self.min_mw, self.max_mw)
+
+    @property
+    def reserve_deployed_share(self) -> float:
+        return (self.reserve_calls_per_year or 0) * (self.reserve_call_minutes or 0) / (60 * 8760)
+
     @field_validator("name")
     @classmethod
     def _one_spelling(cls, name: str) -> str:
@@ -69,9 +130,9 @@ class Load(BaseModel):
             raise ValueError("should not hold a control character")
         return unicodedata.normalize("NFC", name)
 
-    @field_validator("products")
+    @field_validator("products", "product_caps_mw")
     @classmethod
-    def _known_products(cls, products: tuple[str, ...]) -> tuple[str, ...]:
+    def _known_products(cls, products: Iterable[str]) -> Iterable[str]:
         for product in products:
             if product not in PRODUCTS:
                 raise ValueError(f"has {product!r}, which is no product; {_suggestion(product, PRODUCTS)}")
@@ -79,19 +140,41 @@ class Load(BaseModel):
 
     @model_validator(mode="after")
     def _feasible(self) -> Self:
-        """With these three a schedule always exists: run flat, and give up what `max_mw` cannot make."""
         if self.min_mw > self.max_mw:
             raise ValueError(f"min_mw ({self.min_mw:g}) is above max_mw ({self.max_mw:g})")
-        if self.min_mw > self.average_mw:
+        if self.min_mw > self.average_mw and not self.on_off:
             raise ValueError(
                 f"min_mw ({self.min_mw:g}) is above average_mw ({self.average_mw:g}), so the load is "
-                "infeasible: it would always draw more than it can use"
+                "infeasible: it would always draw more than it can use; lower min_mw or set on_off = true"
             )
-        if self.max_mw < self.average_mw and self.lost_production_usd_per_mwh is None:
+        if self.max_mw + (self.generator_mw or 0) < self.average_mw and self.lost_production_usd_per_mwh is None:
             raise ValueError(
                 f"max_mw ({self.max_mw:g}) is below average_mw ({self.average_mw:g}), so the load is "
                 "infeasible: it can never make its product; raise max_mw or set lost_production_usd_per_mwh"
             )
+        if not self.rated_mw:
+            raise ValueError("average_mw, min_mw and max_mw are all 0")
+        if (self.storage_start_mwh or 0) > self.storage_mwh:
+            raise ValueError(f"storage_start_mwh is above storage_mwh ({self.storage_mwh:g})")
+        return self
+
+    @model_validator(mode="after")
+    def _keys_that_go_together(self) -> Self:
+        """A key that could have no effect is a mistake, and would go unseen."""
+        for key in _SWITCHING_KEYS:
+            if getattr(self, key) is not None and not self.on_off:
+                raise ValueError(f"{key} needs on_off = true")
+        for first, second in _KEY_PAIRS:
+            if (getattr(self, first) is None) != (getattr(self, second) is None):
+                raise ValueError(f"{first} and {second} go together; set both")
+        if self.coincident_peak_hours and not self.coincident_peak_usd_per_kw_year:
+            raise ValueError("coincident_peak_hours needs coincident_peak_usd_per_kw_year")
+        if self.opt_out_usd_per_mw_hour and self.energy_bid_usd_per_mwh is not None:
+            raise ValueError("a load that opts out of the energy market has no energy_bid_usd_per_mwh; remove one")
+        if self.on_off and self.min_mw < 0:
+            raise ValueError("on_off needs a min_mw of at least 0")
+        if self.reserve_deployed_share > 1:
+            raise ValueError("reserve_calls_per_year of reserve_call_minutes each come to more than a year")
         return self
 
 

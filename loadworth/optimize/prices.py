@@ -1,6 +1,6 @@
-"""The prices that a load faces."""
+"""What a load faces in each interval: the market's prices and rules, and its own changing limits."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -15,47 +15,71 @@ PRODUCTS = (*REGULATION, *RESERVES)
 
 @dataclass(frozen=True)
 class Prices:
-    """Prices for consecutive intervals of equal length. NaN is a missing price."""
+    """Prices for consecutive intervals of equal length. NaN is a missing price.
+
+    The mappings go by product. A rule is one number, or one for each interval.
+    """
 
     energy_usd_per_mwh: ArrayLike
     ancillary_usd_per_mw_hour: Mapping[str, ArrayLike] = field(default_factory=dict)
-    """By product. `regulation` is one product both ways."""
+    """`regulation` is one product both ways."""
     required_hours: Mapping[str, ArrayLike] = field(default_factory=dict)
-    """How long the market asks each reserve to last: one number, or one for each interval."""
+    """How long the market asks each reserve to last."""
     interval_hours: float = 1.0
+    response_minutes: Mapping[str, ArrayLike] = field(default_factory=dict)
+    """How soon a full response is due. By default 5 for regulation, 30 for `thirty_minute`, and else 10."""
+    mileage_usd_per_mw: Mapping[str, ArrayLike] = field(default_factory=dict)
+    local_start: ArrayLike | None = None
+    """Each interval's start on the local clock. Without it, the first is taken as a Monday's midnight."""
+    real_time_usd_per_mwh: ArrayLike | None = None
+    """For the five-minute strategies: a row for each interval, with its five-minute energy prices."""
+    known_a_day_late: Collection[str] = ()
+    """The products, and `energy`, that clear in real time: today's prices are unknown when tomorrow is planned."""
 
     def __post_init__(self) -> None:
         if np.ndim(self.energy_usd_per_mwh) != 1:
             raise ValueError("energy_usd_per_mwh must be a sequence with a price for each interval")
-        if not 0 < self.interval_hours < np.inf:
-            raise ValueError(f"interval_hours must be above 0, not {self.interval_hours}")
-        if unknown := {*self.ancillary_usd_per_mw_hour, *self.required_hours} - set(PRODUCTS):
+        if not 0 < self.interval_hours <= 24:
+            raise ValueError(f"interval_hours must be above 0 and at most 24, not {self.interval_hours}")
+        named = {
+            *self.ancillary_usd_per_mw_hour,
+            *self.required_hours,
+            *self.response_minutes,
+            *self.mileage_usd_per_mw,
+        }
+        if unknown := named - set(PRODUCTS):
             raise ValueError(f"{', '.join(sorted(unknown))} is not one of the products {', '.join(PRODUCTS)}")
-        for name, prices in {"energy": self.energy_usd_per_mwh, **self.ancillary_usd_per_mw_hour}.items():
+        mileage = {f"{product}'s mileage": prices for product, prices in self.mileage_usd_per_mw.items()}
+        for name, prices in {"energy": self.energy_usd_per_mwh, **self.ancillary_usd_per_mw_hour, **mileage}.items():
             if np.shape(prices) != self.energy.shape:
                 raise ValueError(f"{name} has {np.size(prices)} prices for {self.energy.size} intervals")
             if np.isinf(np.asarray(prices, dtype=float)).any():
                 raise ValueError(f"{name} has an infinite price; use NaN for a missing one")
+        if self.local_start is not None and np.shape(self.local_start) != self.energy.shape:
+            raise ValueError(f"local_start has {np.size(self.local_start)} times for {self.energy.size} intervals")
+        shape = (self.energy.size, round(12 * self.interval_hours))
+        if self.real_time_usd_per_mwh is not None and np.shape(self.real_time_usd_per_mwh) != shape:
+            raise ValueError(f"real_time_usd_per_mwh must have {shape[0]} rows of {shape[1]} prices")
 
     @property
     def energy(self) -> Floats:
         return np.asarray(self.energy_usd_per_mwh, dtype=float)
 
     def of(self, product: str) -> Floats:
-        return self._each_interval(self.ancillary_usd_per_mw_hour.get(product, np.nan))
+        return self.each_interval(self.ancillary_usd_per_mw_hour.get(product, np.nan))
 
-    def required_hours_of(self, product: str) -> Floats:
-        return self._each_interval(self.required_hours.get(product, np.nan))
-
-    def with_energy_price(self) -> "Prices":
-        """Only the intervals that have an energy price."""
-        priced = ~np.isnan(self.energy)
-        return Prices(
-            self.energy[priced],
-            {product: self.of(product)[priced] for product in self.ancillary_usd_per_mw_hour},
-            {product: self.required_hours_of(product)[priced] for product in self.required_hours},
-            self.interval_hours,
-        )
-
-    def _each_interval(self, values: ArrayLike) -> Floats:
+    def each_interval(self, values: ArrayLike) -> Floats:
         return np.broadcast_to(np.asarray(values, dtype=float), self.energy.shape)
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A load's own series, with a number for each interval of the prices. None keeps what the load's keys say."""
+
+    demand_mw: ArrayLike | None = None
+    min_mw: ArrayLike | None = None
+    max_mw: ArrayLike | None = None
+    availability: ArrayLike | None = None
+    """From 0 to 1: the share of its range around the demand that the load can use."""
+    coincident_peak_share: ArrayLike | None = None
+    """Each interval's weight in the yearly coincident-peak charge, such as 0.25 for each of four peaks."""

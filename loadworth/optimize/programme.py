@@ -1,4 +1,4 @@
-"""A linear programme as arrays, which any back end can take."""
+"""A linear or mixed-integer programme as arrays, which any back end can take."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -15,11 +15,21 @@ Term = tuple[ArrayLike, Columns]
 
 
 class SolverError(RuntimeError):
-    """The solver is not there, or gave no optimal schedule."""
+    """The solver is not there, or gave no schedule."""
+
+
+class Infeasible(SolverError):
+    """No schedule meets all constraints."""
+
+
+class Solution(NamedTuple):
+    values: Floats
+    gap: float
+    """How much better the best schedule might be, as a share of this one's value. NaN if the solver does not say."""
 
 
 class Family(NamedTuple):
-    """One variable or one constraint for each interval."""
+    """One variable or one constraint for each interval, or for each group of intervals."""
 
     name: str
     lower: Floats
@@ -36,46 +46,71 @@ class Matrix(NamedTuple):
 
 @dataclass
 class Programme:
-    """Minimize `costs @ x` within the bounds of the variables and of the constraints."""
+    """Minimize `costs @ x + offset` within the bounds of the variables and of the constraints."""
 
     intervals: int
+    offset: float = 0
     variables: list[Family] = field(default_factory=list)
     constraints: list[Family] = field(default_factory=list)
     _costs: list[Floats] = field(default_factory=list)
-    _terms: list[Sequence[Term]] = field(default_factory=list)
+    _whole: list[Floats] = field(default_factory=list)
+    _entries: list[tuple[Columns, Columns, Floats]] = field(default_factory=list)
 
-    def add_variable(self, name: str, *, lower: ArrayLike = 0, upper: ArrayLike, cost: ArrayLike = 0) -> Columns:
-        first = len(self.variables) * self.intervals
-        self.variables.append(Family(name, self._each(lower), self._each(upper)))
-        self._costs.append(self._each(cost))
-        return np.arange(first, first + self.intervals)
+    def add_variable(
+        self,
+        name: str,
+        *,
+        lower: ArrayLike = 0,
+        upper: ArrayLike,
+        cost: ArrayLike = 0,
+        whole: ArrayLike = False,
+        count: int | None = None,
+    ) -> Columns:
+        first, count = _size(self.variables), count or self.intervals
+        self.variables.append(Family(name, _filled(lower, count), _filled(upper, count)))
+        self._costs.append(_filled(cost, count))
+        self._whole.append(_filled(whole, count))
+        return np.arange(first, first + count)
 
     def add_constraint(
-        self, name: str, terms: Sequence[Term], *, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf
+        self,
+        name: str,
+        terms: Sequence[Term],
+        *,
+        lower: ArrayLike = -np.inf,
+        upper: ArrayLike = np.inf,
+        groups: Columns | None = None,
     ) -> None:
-        self.constraints.append(Family(name, self._each(lower), self._each(upper)))
-        self._terms.append(terms)
+        """A row for each interval, or with `groups`, which number the intervals from 0, a row that sums each group."""
+        groups = np.arange(terms[0][1].size) if groups is None else groups
+        rows, count = _size(self.constraints) + groups, int(groups[-1]) + 1
+        self.constraints.append(Family(name, _filled(lower, count), _filled(upper, count)))
+        self._entries += [(rows, columns, _filled(coefficient, columns.size)) for coefficient, columns in terms]
 
     def costs(self) -> Floats:
         return np.concatenate(self._costs)
 
-    def matrix(self) -> Matrix:
-        width = len(self.variables) * self.intervals
-        cells, values = [], []
-        for position, terms in enumerate(self._terms):
-            rows = position * self.intervals + np.arange(self.intervals)
-            cells += [rows * width + columns for _, columns in terms]
-            values += [self._each(coefficient) for coefficient, _ in terms]
-        # Terms may meet in one cell: with a single interval, the store before is the store after.
-        distinct, cell_of_term = np.unique(np.concatenate(cells), return_inverse=True)
-        summed = np.bincount(cell_of_term, np.concatenate(values)).astype(float)
-        distinct, summed = distinct[summed != 0], summed[summed != 0]
-        starts = np.searchsorted(distinct // width, np.arange(len(self.constraints) * self.intervals + 1))
-        return Matrix(starts, distinct % width, summed)
+    def integrality(self) -> NDArray[np.int32]:
+        return np.concatenate(self._whole).astype(np.int32)
 
-    def _each(self, values: ArrayLike) -> Floats:
-        return np.broadcast_to(np.asarray(values, dtype=float), self.intervals)
+    def matrix(self) -> Matrix:
+        width = _size(self.variables)
+        rows, columns, values = (np.concatenate(part) for part in zip(*self._entries, strict=True))
+        # Terms may meet in one cell: with a single interval, the store before is the store after.
+        distinct, cell_of_term = np.unique(rows * width + columns, return_inverse=True)
+        summed = np.bincount(cell_of_term, values).astype(float)
+        distinct, summed = distinct[summed != 0], summed[summed != 0]
+        starts = np.searchsorted(distinct // width, np.arange(_size(self.constraints) + 1))
+        return Matrix(starts, distinct % width, summed)
 
 
 def bounds(families: Sequence[Family]) -> tuple[Floats, Floats]:
     return np.concatenate([family.lower for family in families]), np.concatenate([family.upper for family in families])
+
+
+def _size(families: Sequence[Family]) -> int:
+    return sum(family.lower.size for family in families)
+
+
+def _filled(values: ArrayLike, count: int) -> Floats:
+    return np.full(count, values, dtype=float)

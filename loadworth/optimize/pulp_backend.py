@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 import pulp
 
-from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Family, Programme, SolverError, bounds
+from loadworth.optimize.programme import Family, Infeasible, Programme, Solution, SolverError, bounds
 
-_OPTIMAL = 1
+_OPTIMAL, _INFEASIBLE = 1, -1
 
 
-def solve(programme: Programme, solver_name: str) -> Floats:
+def solve(programme: Programme, solver_name: str, time_limit_seconds: float) -> Solution:
+    is_mixed_integer = bool(programme.integrality().any())
     solver = find_solver(solver_name)
+    solver.timeLimit = time_limit_seconds if is_mixed_integer else None
     problem, variables = _problem(programme)
     try:
         result = problem.solve(solver)
@@ -21,12 +22,16 @@ def solve(programme: Programme, solver_name: str) -> Floats:
         raise SolverError(f"{solver_name} failed: {error}") from None
     # PuLP 3 returns the status, and PuLP 4 an object that holds it.
     status = getattr(result, "status", result)
-    if getattr(status, "value", status) != _OPTIMAL:
-        raise SolverError(f"{solver_name} found no optimal schedule: PuLP's status is {status}")
+    status = getattr(status, "value", status)
+    if status == _INFEASIBLE:
+        raise Infeasible
+    if status != _OPTIMAL and not getattr(result, "has_solution", False):
+        raise SolverError(f"{solver_name} found no schedule: PuLP's status is {status}")
+    is_proved = status == _OPTIMAL and getattr(problem, "sol_status", _OPTIMAL) == _OPTIMAL
     # A variable that is in no constraint and costs nothing never reaches the solver.
     lower, _ = bounds(programme.variables)
     values = np.array([variable.value() for variable in variables], dtype=float)
-    return np.where(np.isnan(values), lower, values)
+    return Solution(np.where(np.isnan(values), lower, values), 0.0 if is_proved else np.nan)
 
 
 def write_lp(programme: Programme, path: Path) -> None:
@@ -52,11 +57,20 @@ def find_solver(name: str) -> "pulp.LpSolver":
 
 def _problem(programme: Programme) -> tuple["pulp.LpProblem", list[Any]]:
     problem = pulp.LpProblem("net_cost", pulp.LpMinimize)
-    variables = [problem.add_variable(*variable) for variable in _members(programme.variables)]
+    variables = [
+        problem.add_variable(
+            name, lower, upper if upper < np.inf else None, pulp.LpInteger if whole else pulp.LpContinuous
+        )
+        for (name, lower, upper), whole in zip(_members(programme.variables), programme.integrality(), strict=True)
+    ]
     problem += pulp.lpSum(cost * variable for cost, variable in zip(programme.costs().tolist(), variables, strict=True))
     starts, columns, values = (array.tolist() for array in programme.matrix())
     for row, (name, lower, upper) in enumerate(_members(programme.constraints)):
         total = pulp.lpSum(values[cell] * variables[columns[cell]] for cell in range(starts[row], starts[row + 1]))
+        if starts[row] == starts[row + 1]:
+            if not lower <= 0 <= upper:
+                raise Infeasible
+            continue
         if lower == upper:
             problem += (total == lower, name)
             continue

@@ -1,130 +1,190 @@
-"""What a load's best schedule is worth, against buying its average in every interval."""
+"""What a load is worth under each strategy, against drawing its demand in every interval."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
-from loadworth.optimize import highs_backend
-from loadworth.optimize.load import Load
-from loadworth.optimize.model import load_model, wear_usd_per_mw_hour
-from loadworth.optimize.prices import PRODUCTS, REGULATION, Floats, Prices
+from loadworth.optimize import accounts
+from loadworth.optimize.accounts import Valuation
+from loadworth.optimize.load import InvalidLoad, Load
+from loadworth.optimize.model.plan import best_plan, build_model, whole_span
+from loadworth.optimize.offers import reasons_ruled_out
+from loadworth.optimize.prices import REGULATION, Floats, Prices, Profile
+from loadworth.optimize.programme import Infeasible, SolverError
+from loadworth.optimize.schedule import Plan, Schedule, combined
+from loadworth.optimize.situation import Situation, situation
+from loadworth.optimize.solver import Solver
+from loadworth.optimize.strategies import five_minute
+from loadworth.optimize.strategies.rolling import day_ahead_rolling, day_by_day
+
+STRATEGIES = ("perfect_foresight", "day_ahead_rolling", "five_minute_foresight", "five_minute_rule")
+
+_DAYS_WORTH_A_FIRST_GUESS = 7
+_LIMITING_KEYS = (
+    *("ramp_mw_per_minute", "profile", "storage_start_mwh", "storage_loss_per_hour", "on_off"),
+    *("min_run_hours", "min_rest_hours", "max_curtailment_hours", "max_events_per_day"),
+)
 
 
-@dataclass(frozen=True)
-class Schedule:
-    """What the load does in each interval of the prices."""
+def value_load(
+    load: Load,
+    prices: Prices,
+    solver: Solver | str = "highs",
+    *,
+    strategy: str = "perfect_foresight",
+    profile: Profile | None = None,
+) -> Valuation:
+    """The default strategy knows every price in advance, so its value is an upper bound.
 
-    draw_mw: Floats
-    given_up_mw: Floats
-    store_mwh: Floats
-    """At the interval's end."""
-    awards_mw: dict[str, Floats]
-    """By product."""
-
-
-@dataclass(frozen=True)
-class Valuation:
-    """Sums over the intervals that have an energy price. Nothing is scaled up to a full year."""
-
-    strategy: str
-    hours: float
-    flat_cost_usd: float
-    energy_only_cost_usd: float
-    energy_saved_usd: float
-    revenue_usd: dict[str, float]
-    """By product."""
-    wear_cost_usd: float
-    lost_production_cost_usd: float
-    product_coverage: dict[str, float]
-    """For each product that the load wants, the share of those hours in which it had a price."""
-    schedule: Schedule
-
-    @property
-    def value_usd(self) -> float:
-        costs = self.wear_cost_usd + self.lost_production_cost_usd
-        return self.energy_saved_usd + sum(self.revenue_usd.values()) - costs
-
-
-def value_load(load: Load, prices: Prices, solver: str = "highs") -> Valuation:
-    """The value with perfect foresight of the prices, which is an upper bound.
-
-    `solver` is `highs`, `cbc`, or the name that PuLP has for another.
+    Raises `InvalidLoad` if no schedule meets the load's limits.
     """
-    priced = _priced(prices)
-    hours = priced.interval_hours
-    best = _best_schedule(load, priced, solver)
-    sells = any(award.any() for award in best.awards_mw.values())
-    energy_only = _best_schedule(load.model_copy(update={"products": ()}), priced, solver) if sells else best
-
-    def energy_cost(draw_mw: Floats | float) -> float:
-        return hours * float(np.sum(priced.energy * draw_mw))
-
-    def lost_production_cost(schedule: Schedule) -> float:
-        return hours * (load.lost_production_usd_per_mwh or 0) * float(schedule.given_up_mw.sum())
-
-    awards = best.awards_mw.items()
-    return Valuation(
-        strategy="perfect_foresight",
-        hours=hours * priced.energy.size,
-        flat_cost_usd=energy_cost(load.average_mw),
-        energy_only_cost_usd=energy_cost(energy_only.draw_mw) + lost_production_cost(energy_only),
-        energy_saved_usd=energy_cost(load.average_mw - best.draw_mw),
-        revenue_usd={product: hours * float(np.nansum(priced.of(product) * award)) for product, award in awards},
-        wear_cost_usd=hours
-        * sum(wear_usd_per_mw_hour(load, product) * float(award.sum()) for product, award in awards),
-        lost_production_cost_usd=lost_production_cost(best),
-        product_coverage=_product_coverage(load, priced),
-        schedule=_through_gaps(best, load, prices),
-    )
+    return value_strategies(load, prices, [strategy], solver, profile=profile)[0]
 
 
-def write_lp(load: Load, prices: Prices, path: Path | str) -> None:
-    """Write the programme as an LP file. Its objective is the net cost: the flat cost less the value."""
+def value_strategies(
+    load: Load,
+    prices: Prices,
+    strategies: Iterable[str],
+    solver: Solver | str = "highs",
+    *,
+    profile: Profile | None = None,
+) -> list[Valuation]:
+    """Like `value_load` for each, but the plans that they share are made once."""
+    valuer = _Valuer(situation(load, prices, profile), prices, Solver(solver) if isinstance(solver, str) else solver)
+    try:
+        return [valuer.valuation(strategy) for strategy in strategies]
+    except Infeasible:
+        raise InvalidLoad(_why_infeasible(valuer.case)) from None
+
+
+def write_lp(load: Load, prices: Prices, path: Path | str, *, profile: Profile | None = None) -> None:
+    """Write the perfect-foresight programme as an LP file. Its objective is the net cost."""
     from loadworth.optimize import pulp_backend
 
-    pulp_backend.write_lp(load_model(load, _priced(prices)).programme, Path(path))
+    case = _priced(situation(load, prices, profile))
+    pulp_backend.write_lp(build_model(case, whole_span(case), np.ones(case.size, dtype=bool)).programme, Path(path))
 
 
-def _priced(prices: Prices) -> Prices:
-    """Without an energy price the load draws its average, so its store stands still and the interval drops out."""
-    priced = prices.with_energy_price()
-    if not priced.energy.size:
+@dataclass
+class _Valuer:
+    with_gaps: Situation
+    prices: Prices
+    solver: Solver
+
+    @cached_property
+    def case(self) -> Situation:
+        return _priced(self.with_gaps)
+
+    @cached_property
+    def with_products(self) -> Plan:
+        return self._with_foresight(self.case)
+
+    @cached_property
+    def energy_only(self) -> Plan:
+        sells = any(award.any() for award in self.with_products.schedule.awards_mw.values())
+        return self._with_foresight(replace(self.case, offers={})) if sells else self.with_products
+
+    @cached_property
+    def foresight(self) -> Plan:
+        """A solver that ran out of time may have done better without the products."""
+        if self.with_products.gap and self._value_usd(self.energy_only) > self._value_usd(self.with_products):
+            return self.energy_only._replace(gap=self.with_products.gap)
+        return self.with_products
+
+    @cached_property
+    def rolling(self) -> Plan:
+        return day_ahead_rolling(self.case, self.prices.known_a_day_late, self.solver)
+
+    def valuation(self, strategy: str) -> Valuation:
+        case, plan = self.case, self._plan(strategy)
+        flat_cost = accounts.flat_cost_usd(case)
+        return Valuation(
+            **vars(accounts.parts(case, plan)),
+            strategy=strategy,
+            hours=case.interval_hours * case.size,
+            flat_cost_usd=flat_cost,
+            energy_only_cost_usd=flat_cost - self._value_usd(self.energy_only),
+            foresight_value_usd=self._value_usd(self.foresight),
+            gap=plan.gap,
+            product_coverage=_product_coverage(case, self.prices),
+            ruled_out=reasons_ruled_out(case.load, self.prices),
+            schedule=_through_gaps(plan.schedule, self.with_gaps),
+        )
+
+    def _plan(self, strategy: str) -> Plan:
+        match strategy:
+            case "perfect_foresight":
+                return self.foresight
+            case "day_ahead_rolling":
+                return self.rolling
+            case "five_minute_foresight":
+                return five_minute.with_foresight(self.case, self.foresight, self._real_time(), self.solver)
+            case "five_minute_rule":
+                return five_minute.by_rule(self.case, self.rolling, self._real_time())
+        raise ValueError(f"{strategy!r} is no strategy; choose from {', '.join(STRATEGIES)}")
+
+    def _real_time(self) -> Floats:
+        if self.prices.real_time_usd_per_mwh is None:
+            raise ValueError("a five-minute strategy needs the prices' real_time_usd_per_mwh")
+        return np.asarray(self.prices.real_time_usd_per_mwh, dtype=float)[self.case.position]
+
+    def _with_foresight(self, case: Situation) -> Plan:
+        """Alone, a solver may find no whole numbers for a year. Planning day by day gives it a start."""
+        first_guess = None
+        has_whole_numbers = case.load.on_off or (case.load.min_offer_mw and case.offers)
+        if has_whole_numbers and np.ptp(case.day) > _DAYS_WORTH_A_FIRST_GUESS:
+            with suppress(SolverError):
+                first_guess = day_by_day(case, case.take, self.solver, self.solver.time_limit_seconds).schedule
+        return best_plan(case, whole_span(case), self.solver, first_guess)
+
+    def _value_usd(self, plan: Plan) -> float:
+        return accounts.parts(self.case, plan).value_usd
+
+
+def _priced(case: Situation) -> Situation:
+    """Without an energy price the load draws its demand, so its store stands still and the interval drops out."""
+    if np.isnan(case.energy).all():
         raise ValueError("no interval has an energy price")
-    return priced
+    return case.take(~np.isnan(case.energy))
 
 
-def _best_schedule(load: Load, prices: Prices, solver: str) -> Schedule:
-    model = load_model(load, prices)
-    if solver == "highs":
-        solution = highs_backend.solve(model.programme)
-    else:
-        from loadworth.optimize import pulp_backend  # PuLP is slow to import.
-
-        solution = pulp_backend.solve(model.programme, solver)
-    solution = np.maximum(solution, 0)  # A solver leaves -0.0 and -1e-15 behind.
-    nothing = np.zeros(prices.energy.size)
-    awards = {product: solution[model.awards[product]] if product in model.awards else nothing for product in PRODUCTS}
-    return Schedule(solution[model.draw], solution[model.given_up], solution[model.store], awards)
-
-
-def _through_gaps(schedule: Schedule, load: Load, prices: Prices) -> Schedule:
-    priced = ~np.isnan(prices.energy)
+def _through_gaps(schedule: Schedule, case: Situation) -> Schedule:
+    priced = ~np.isnan(case.energy)
     # Before the first price this is -1, the last, which is right for a store that ends where it began.
     latest = np.cumsum(priced) - 1
-    return Schedule(
-        draw_mw=np.where(priced, schedule.draw_mw[latest], load.average_mw),
-        given_up_mw=np.where(priced, schedule.given_up_mw[latest], 0),
+    spread = combined([schedule], lambda series: np.where(priced, series[0][latest], 0))
+    return replace(
+        spread,
+        draw_mw=np.where(priced, spread.draw_mw, case.demand_mw),
         store_mwh=schedule.store_mwh[latest],
-        awards_mw={product: np.where(priced, award[latest], 0) for product, award in schedule.awards_mw.items()},
+        is_on=np.where(priced, spread.is_on, 1),
     )
 
 
-def _product_coverage(load: Load, prices: Prices) -> dict[str, float]:
-    coverage = {product: float(np.mean(~np.isnan(prices.of(product)))) for product in load.wanted_products}
+def _product_coverage(case: Situation, prices: Prices) -> dict[str, float]:
+    wanted = case.load.wanted_products
+    coverage = {product: float(np.mean(~np.isnan(prices.of(product)[case.position]))) for product in wanted}
     if "regulation" not in coverage:
         return coverage
     # A market has regulation as one product or as two, and the other form is not missing.
     is_split = bool(coverage["regulation_up"] or coverage["regulation_down"])
     other_form = REGULATION[:1] if is_split else REGULATION[1:]
     return {product: share for product, share in coverage.items() if share or product not in other_form}
+
+
+def _why_infeasible(case: Situation) -> str:
+    load, hours = case.load, case.interval_hours
+    need, most = (
+        hours * case.demand_mw.sum(),
+        hours * (case.max_mw + case.max_given_up_mw + (load.generator_mw or 0)).sum(),
+    )
+    if most < need:
+        return f"the load is infeasible: it needs {need:,.0f} MWh, and max_mw allows {most:,.0f}"
+    if not load.on_off and (least := hours * case.min_mw.sum()) > need:
+        return f"the load is infeasible: it needs {need:,.0f} MWh, and min_mw makes it draw {least:,.0f}"
+    keys = [key for key in _LIMITING_KEYS if getattr(load, key) != Load.model_fields[key].default]
+    return f"the load is infeasible: no schedule within storage_mwh meets its range and {', '.join(keys) or 'demand'}"

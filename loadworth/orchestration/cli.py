@@ -27,6 +27,22 @@ class SharedLayoutMarket(StrEnum):
     REAL_TIME = "real_time"
 
 
+class Stamps(StrEnum):
+    START = "start"
+    END = "end"
+
+
+_STRATEGIES_HELP = "perfect_foresight (the default), day_ahead_rolling, five_minute_foresight or five_minute_rule."
+
+LoadArgument = Annotated[str, typer.Argument(help="A TOML file, or the name of a preset.")]
+IsoOption = Annotated[str | None, typer.Option(help="nyiso, isone, caiso or ercot. Default: all.")]
+LocationOption = Annotated[str | None, typer.Option(help="A zone, hub or node. Default: one for each region.")]
+YearOption = Annotated[int | None, typer.Option(help="A local calendar year. Default: all.")]
+MarketOption = Annotated[str, typer.Option(help="day_ahead, hour_ahead, real_time_15min or real_time.")]
+PricesOption = Annotated[Path | None, typer.Option(help="Your own price series, in place of the warehouse's.")]
+StampsOption = Annotated[
+    Stamps | None, typer.Option(help="What the stamps of --prices mark, if the file does not say.")
+]
 FormatOption = Annotated[Format, typer.Option("--format", case_sensitive=False, help="How to print the rows.")]
 PricesOnly = Annotated[bool, typer.Option("--prices-only", help="Build the price tables, and value no load.")]
 
@@ -93,31 +109,62 @@ def status(context: typer.Context, form: FormatOption = Format.TABLE) -> None:
 @app.command()
 def value(
     context: typer.Context,
-    load: Annotated[str, typer.Argument(help="A TOML file, or the name of a preset.")],
-    iso: Annotated[str | None, typer.Option(help="nyiso, isone, caiso or ercot. Default: all.")] = None,
-    location: Annotated[str | None, typer.Option(help="A zone, hub or node. Default: one for each region.")] = None,
-    year: Annotated[int | None, typer.Option(help="A local calendar year. Default: all.")] = None,
-    market: Annotated[str, typer.Option(help="day_ahead, hour_ahead, real_time_15min or real_time.")] = "day_ahead",
+    load: LoadArgument,
+    iso: IsoOption = None,
+    location: LocationOption = None,
+    year: YearOption = None,
+    market: MarketOption = "day_ahead",
+    strategy: Annotated[list[str] | None, typer.Option(help=f"{_STRATEGIES_HELP} May be given more than once.")] = None,
+    prices: PricesOption = None,
+    stamps: StampsOption = None,
     form: FormatOption = Format.TABLE,
     solver: Annotated[str | None, typer.Option(help="highs, cbc, or PuLP's name for another.")] = None,
-    schedule: Annotated[Path | None, typer.Option(help="Write the hourly schedule to this CSV file.")] = None,
+    schedule: Annotated[Path | None, typer.Option(help="Write the schedule to this CSV file.")] = None,
     lp: Annotated[Path | None, typer.Option(help="Write the programme to this LP file.")] = None,
 ) -> None:
-    """Value a load on the warehouse's prices. It changes nothing in the home."""
+    """Value a load on the warehouse's prices, or on your own. It changes nothing in the home."""
     from loadworth.orchestration.commands.value import value
+    from loadworth.orchestration.valuation.selection import Selection
 
-    value(
-        Home.at(context.obj),
-        load,
-        iso=iso,
-        location=location,
-        year=year,
-        market=market,
-        form=form,
-        solver=solver,
-        schedule_path=schedule,
-        lp_path=lp,
+    selection = Selection(iso, location, year, market, prices, stamps and stamps.value)
+    strategies = strategy or ["perfect_foresight"]
+    _exit(
+        value(
+            Home.at(context.obj), load, selection, strategies, form, solver=solver, schedule_path=schedule, lp_path=lp
+        )
     )
+
+
+@app.command()
+def sweep(
+    context: typer.Context,
+    load: LoadArgument,
+    vary: Annotated[
+        list[str], typer.Option(metavar="KEY=VALUES", help="Such as storage_mwh=60,120 or max_mw=110:130:10.")
+    ],
+    cost: Annotated[
+        list[str] | None, typer.Option(metavar="KEY=USD", help="The capital cost of one more unit of a key.")
+    ] = None,
+    life_years: Annotated[int, typer.Option(min=1, max=100, help="For the net present value.")] = 15,
+    discount_rate: Annotated[float, typer.Option(min=0, max=1, help="For the net present value.")] = 0.08,
+    iso: IsoOption = None,
+    location: LocationOption = None,
+    year: YearOption = None,
+    market: MarketOption = "day_ahead",
+    strategy: Annotated[str, typer.Option(help=_STRATEGIES_HELP)] = "perfect_foresight",
+    prices: PricesOption = None,
+    stamps: StampsOption = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
+    """Value a load at each point of a grid, to see whether more capacity or storage is worth buying."""
+    from loadworth.orchestration.commands.sweep import sweep
+    from loadworth.orchestration.valuation.selection import Selection
+    from loadworth.orchestration.valuation.sweeps import Finance, parse_costs, parse_grid
+
+    selection = Selection(iso, location, year, market, prices, stamps and stamps.value)
+    grid = parse_grid(vary)
+    finance = Finance(parse_costs(cost or [], grid), life_years, discount_rate)
+    _exit(sweep(Home.at(context.obj), load, selection, strategy, grid, finance, form))
 
 
 @app.command()

@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator, model_validator
 
+from loadworth.optimize import STRATEGIES
 from loadworth.orchestration import reference, user_files
 from loadworth.orchestration.errors import UserError, nearest
 from loadworth.orchestration.home import Home
@@ -34,7 +35,10 @@ class Section(BaseModel):
 class ValuationSettings(Section):
     locations: Literal["regions", "all"] | dict[str, Locations] = "regions"
     markets: list[str] = Field(default_factory=reference.market_names)
+    strategies: list[str] = Field(default_factory=lambda: ["perfect_foresight", "day_ahead_rolling"], min_length=1)
     solver: str = "highs"
+    time_limit_seconds: float = Field(default=60, gt=0, le=86400)
+    dask_scheduler: str | None = None
     workers: int = Field(default=os.cpu_count() or 1, ge=1, le=1024)
 
     def locations_in(self, iso: str) -> Locations:
@@ -54,6 +58,12 @@ class ValuationSettings(Section):
     def _known_markets(cls, markets: list[str]) -> list[str]:
         check_names("market", markets, reference.market_names())
         return markets
+
+    @field_validator("strategies")
+    @classmethod
+    def _known_strategies(cls, strategies: list[str]) -> list[str]:
+        check_names("strategy", strategies, list(STRATEGIES))
+        return list(dict.fromkeys(strategies))
 
 
 class RefreshSettings(Section):

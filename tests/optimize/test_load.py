@@ -25,6 +25,11 @@ def test_defaults():
         (CORE + 'storage_mwh = "lots"', "storage_mwh should be a valid number"),
         (CORE + 'products = ["spinn"]', "'spinn', which is no product; did you mean spin?"),
         (CORE + 'products = "spin"', "products should be a list"),
+        (CORE + "min_run_hours = 2", "min_run_hours needs on_off = true"),
+        (CORE + "generator_mw = 2", "generator_mw and generator_cost_usd_per_mwh go together"),
+        (CORE + "product_caps_mw = { spinn = 2 }", "did you mean spin?"),
+        (CORE + "performance_score = 95", "performance_score should be less than or equal to 1"),
+        (CORE + "storage_start_mwh = 1", "storage_start_mwh is above storage_mwh"),
         (CORE + "storage_mwh = 1,5", "line 4"),
     ],
 )

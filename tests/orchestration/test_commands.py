@@ -9,11 +9,12 @@ from tests.edge_cases import LOAD
 from tests.support import loadworth, loadworth_json, query
 
 CASE = ("--iso", "ercot", "--location", "lz_houston", "--year", 2023)
+BOTH_STRATEGIES = ("--strategy", "perfect_foresight", "--strategy", "day_ahead_rolling")
 
 
 def test_value_gives_the_pipelines_row(edge_home):
-    assert loadworth_json(edge_home, "value", "tank", *CASE) == loadworth_json(
-        edge_home, "sql", "from marts.annual_value where iso = 'ercot' and year = 2023"
+    assert loadworth_json(edge_home, "value", "tank", *CASE, *BOTH_STRATEGIES) == loadworth_json(
+        edge_home, "sql", "from marts.annual_value where iso = 'ercot' and year = 2023 order by strategy desc"
     )
 
 
@@ -70,10 +71,17 @@ def test_the_published_file_stands_alone_in_a_format_that_older_clients_open(edg
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
-        (("value", "nothing"), "the presets are aluminium_smelter"),
+        (("value", "nothing"), "the presets are air_conditioning"),
         (("value", "tank", "--iso", "pjm"), "there are for"),
         (("value", "tank", "--location", "LZ_HUSTON"), "there are for LZ_HOUSTON"),
         (("value", "tank", "--location", "LZ_HOUSTON", "--year", 1999), "there are for 2021, 2023"),
+        (("value", "tank", "--strategy", "rolling"), "choose from day_ahead_rolling"),
+        (("value", "tank", *CASE, "--strategy", "five_minute_rule"), "needs five-minute prices"),
+        (("sweep", "tank", "--vary", "storage=1,2"), "with a key such as storage_mwh"),
+        (("sweep", "tank", "--vary", "storage_mwh=9:1"), "first:last:step"),
+        (("sweep", "tank", "--vary", "storage_mwh=0:1e9:1"), "limit of 2000 points"),
+        (("sweep", "tank", "--vary", "min_mw=5,15"), "min_mw (15) is above average_mw"),
+        (("sweep", "tank", "--vary", "min_mw=5", "--cost", "max_mw=3"), "--cost takes a key that --vary"),
         (("value", "tank", "--solver", "abacus"), "not installed"),
         (("value", "tank", "--lp", "all.lp"), "an LP file holds one case"),
         (("value", "tank", *CASE, "--schedule", "no/such/folder.csv"), "No such file"),

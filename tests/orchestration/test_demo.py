@@ -1,11 +1,15 @@
-from loadworth.optimize import preset_names
+from loadworth.orchestration.loads import DEFAULT_PRESETS
 from tests.support import loadworth, query
 
 
 def test_the_demo_values_the_presets_in_every_iso_and_says_what_to_do_next(demo_run):
     home, result = demo_run
     rows = query(home, "select distinct load, iso from marts.annual_value where coverage = 1 and value_usd > 0")
-    assert len(rows) == 4 * len(preset_names())
+    assert len(rows) == 4 * len(DEFAULT_PRESETS)
+    shares = "select min(share_of_foresight), max(share_of_foresight) from marts.annual_value where strategy = ?"
+    assert query(home, shares, "perfect_foresight") == [(1, 1)]
+    [(least, most)] = query(home, shares, "day_ahead_rolling")
+    assert 0.5 < least < most < 1
     assert result.stdout.index("SYNTHETIC") < result.stdout.index("LZ_HOUSTON") < result.stdout.index("Next")
     assert "warning" not in result.stderr
 

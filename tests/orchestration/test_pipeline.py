@@ -51,15 +51,16 @@ def test_importing_again_changes_nothing_even_under_another_name(scratch_home, e
 
 def test_only_changed_cases_are_solved_and_no_value_outlives_its_prices(scratch_home, tmp_path):
     def value():
-        return query(scratch_home, "select value_usd from marts.annual_value where iso = 'ercot' and year = 2023")
+        where = "iso = 'ercot' and year = 2023 and strategy = 'perfect_foresight'"
+        return query(scratch_home, f"select value_usd from marts.annual_value where {where}")
 
-    [(cases,)] = query(scratch_home, "select count(*) from marts.annual_value")
+    [(cases,)] = query(scratch_home, "select count(distinct case_id) from marts.annual_value")
     assert value() == [(pytest.approx(30 * (100 - 20)),)]
     correction = ercot_file(tmp_path, "new.csv", "08/01/2023,24:00,LZ_HOUSTON,300,N")
     # An analyst's open client holds up nothing, and keeps seeing one whole warehouse.
     with duckdb.connect(scratch_home / "warehouse.duckdb", read_only=True) as analyst:
         loadworth(scratch_home, "import", correction, "--prices-only")
-        assert analyst.sql("select count(*) from marts.annual_value").fetchall() == [(cases,)]
+        assert analyst.sql("select count(distinct case_id) from marts.annual_value").fetchall() == [(cases,)]
     assert value() == []
     assert f"1 cases valued, {cases - 1} unchanged" in loadworth(scratch_home, "refresh", "--offline").stderr
     assert value() == [(pytest.approx(10 * (300 - 20) + 20 * (100 - 20)),)]
@@ -68,12 +69,16 @@ def test_only_changed_cases_are_solved_and_no_value_outlives_its_prices(scratch_
 def test_settings_and_loads_choose_the_cases_and_a_bad_load_stops_only_itself(scratch_home):
     (scratch_home / "loads" / "tank.toml").unlink()
     (scratch_home / "loads" / "odd.TOML").write_text('name = "=x\'; -- <b>"\n' + LOAD, encoding="utf-16")
+    (scratch_home / "loads" / "stuck.toml").write_text(
+        LOAD.replace("20", "10") + "storage_start_mwh = 9\nstorage_loss_per_hour = 0.5"
+    )
     (scratch_home / "loads" / "typo.toml").write_text(LOAD + "storage = 1")
     (scratch_home / "loadworth.toml").write_text(
         '[valuation]\nmarkets = ["day_ahead"]\nlocations = { nyiso = "all", ercot = ["lz_west", "LZ_WETS"] }'
     )
     errors = loadworth(scratch_home, "refresh", "--offline", status=1).stderr
     assert "typo.toml: storage is not a key of a load" in errors
+    assert "stuck at WEST in 2021, day_ahead: the load is infeasible" in errors
     assert "LZ_WETS, which has no ercot prices; the nearest are LZ_WEST" in errors
     for table in ("annual_value", "schedules_hourly"):
         rows = query(

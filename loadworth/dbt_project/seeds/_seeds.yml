@@ -83,18 +83,20 @@ seeds:
       - name: preference
         description: Which location stands for its region in the value tables, 1 first.
 
-  - name: reserve_durations
-    description: >-
-      How long a reserve must last, for loads that set no reserve_backing_hours. A row per ISO, product
-      and change of rule.
+  - name: product_rules
+    description: What each product asks of a supplier. A row per ISO, product and change of rule.
     config:
-      column_types: {required_hours: double}
+      column_types: {required_hours: double, response_minutes: double, market_mw: double}
     columns:
       - {name: iso, description: '{{ doc("iso") }}'}
       - {name: product, description: '{{ doc("product") }}'}
       - name: first_day
         description: The first local day of the rule. It holds until the next row.
       - name: required_hours
-        description: How long a full call must be sustained.
+        description: How long a reserve must last, for loads that set no reserve_backing_hours. Null for regulation.
+      - name: response_minutes
+        description: How soon the full response is due.
+      - name: market_mw
+        description: Roughly how much the ISO buys. It serves only to warn of an offer that would move the price.
       - name: source
-        description: The rule that says so, or "assumption".
+        description: The rule or paper behind each figure, or "assumption".

@@ -6,7 +6,7 @@ import dagster as dg
 from pydantic import Field
 
 from loadworth.orchestration.errors import UserError
-from loadworth.orchestration.loads import home_loads
+from loadworth.orchestration.loads import home_plants
 from loadworth.orchestration.progress import Progress
 from loadworth.orchestration.settings import Settings
 from loadworth.orchestration.valuation.places import configured_places, priced_places, unpriced_locations
@@ -17,12 +17,12 @@ from loadworth.orchestration.warehouse.value_tables import update_value_tables
 
 _INPUTS = [
     *(dg.AssetKey(["marts", table]) for table in ("market_prices_hourly", "price_coverage", "price_locations")),
-    dg.AssetKey(["reference", "reserve_durations"]),
+    dg.AssetKey(["reference", "product_rules"]),
 ]
 _ALL_VALUED = dg.AssetCheckSpec(
     "all_were_valued",
     asset=["marts", ANNUAL_VALUE.name],
-    description="Every load file is valid, and every location in the settings has prices. It does not block.",
+    description="Every load is valid and feasible, and every location in the settings has prices. It does not block.",
 )
 
 
@@ -55,13 +55,13 @@ def value_tables(
         raise UserError("the price marts are not built from the newest files yet; materialize them first")
     progress.begin("Dropping outdated values" if config.prices_only else "Valuing loads")
     settings = Settings.of(build.home).valuation
-    loads, faults = home_loads(build.home)
+    plants, faults = home_plants(build.home)
     build.mark_due(["values", *(key.path[-1] for key in context.selected_asset_keys)])
     with build.connect() as connection:
         priced = [place for place in priced_places(connection) if place.market in settings.markets]
         tally = update_value_tables(
             connection,
-            loads,
+            plants,
             configured_places(priced, settings),
             settings,
             solve=not config.prices_only,
@@ -69,9 +69,9 @@ def value_tables(
         )
         metadata = {key: table_metadata(connection, *key.path) for key in context.selected_asset_keys}
     build.mark_done("values")
-    counts = {f"cases_{name}": count for name, count in vars(tally).items()}
+    counts = {"cases_solved": tally.solved, "cases_unchanged": tally.unchanged, "cases_left_out": tally.left_out}
     for key in metadata:
         yield dg.MaterializeResult(asset_key=key, metadata=metadata[key] | counts)
     if _ALL_VALUED.key in context.selected_asset_check_keys:
-        faults = [] if config.prices_only else faults + unpriced_locations(priced, settings)
+        faults = [] if config.prices_only else faults + tally.faults + unpriced_locations(priced, settings)
         yield dg.AssetCheckResult(asset_key=_ALL_VALUED.asset_key, passed=not faults, description="\n".join(faults))

@@ -13,7 +13,7 @@ from loadworth.ingest.archive import Archive
 from loadworth.orchestration.commands.terminal import SYNTHETIC_BANNER, tell
 from loadworth.orchestration.fingerprint import code_fingerprint
 from loadworth.orchestration.home import Home
-from loadworth.orchestration.loads import load_files
+from loadworth.orchestration.loads import home_plants
 from loadworth.orchestration.progress import Progress
 from loadworth.orchestration.settings import Settings
 
@@ -84,9 +84,8 @@ def _inputs(home: Home) -> str:
     digest = hashlib.sha256(code_fingerprint().encode())
     for receipt in Archive(home.archive).receipts():
         digest.update(receipt.model_dump_json().encode())
-    for path in (home.settings, *load_files(home)):
-        if path.is_file():
-            digest.update(path.name.encode(errors="replace") + path.read_bytes())
+    plants, faults = home_plants(home)
+    digest.update(ascii((Settings.of(home), [plant.fingerprint for plant in plants], faults)).encode())
     return digest.hexdigest()
 
 

@@ -8,7 +8,7 @@ from loadworth.ingest.archive import Archive
 from loadworth.ingest.synthetic import synthetic_files
 from loadworth.orchestration.commands.build import build
 from loadworth.orchestration.commands.terminal import SYNTHETIC_BANNER, tell
-from loadworth.orchestration.commands.value import UPPER_BOUND, print_overview
+from loadworth.orchestration.commands.value_printing import explain_strategies, print_overview
 from loadworth.orchestration.home import Home
 from loadworth.orchestration.warehouse.published import open_published
 
@@ -31,7 +31,7 @@ def demo(home: Home) -> bool:
     print(f"\n{SYNTHETIC_BANNER}\n")
     print_overview(values)
     print(f"""
-{UPPER_BOUND}
+{explain_strategies(values)}
 
 Next, on the same synthetic data:
   {here} value electrolyser --iso ercot

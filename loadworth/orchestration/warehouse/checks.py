@@ -5,9 +5,8 @@ import pandera.errors
 import pandera.polars as pa
 import polars as pl
 
-from loadworth.optimize import PRODUCTS
 from loadworth.orchestration.warehouse.price_schemas import PRICE_SCHEMAS
-from loadworth.orchestration.warehouse.value_columns import ANNUAL_VALUE, SCHEDULE, Column, ValueTable
+from loadworth.orchestration.warehouse.value_columns import ANNUAL_VALUE, COSTS, GAINS, SCHEDULE, Column, ValueTable
 
 
 def _is_finite(data: pa.PolarsData) -> pl.LazyFrame:
@@ -20,7 +19,11 @@ def _holds(name: str, condition: pl.Expr) -> pa.Check:
 
 def _value_schema(table: ValueTable, *checks: pa.Check) -> pa.DataFrameSchema:
     def column(column: Column) -> pa.Column:
-        return pa.Column(column.dtype, pa.Check(_is_finite, name="is_finite") if column.dtype.is_float() else None)
+        return pa.Column(
+            column.dtype,
+            pa.Check(_is_finite, name="is_finite") if column.dtype.is_float() else None,
+            nullable=column.nullable,
+        )
 
     return pa.DataFrameSchema(
         {each.name: column(each) for each in table.columns},
@@ -31,12 +34,7 @@ def _value_schema(table: ValueTable, *checks: pa.Check) -> pa.DataFrameSchema:
 
 
 _SLACK_USD = 0.01 + 1e-6 * (pl.col("flat_cost_usd").abs() + pl.col("value_usd").abs())
-_PARTS_USD = (
-    pl.col("energy_saved_usd")
-    + pl.sum_horizontal(f"{product}_revenue_usd" for product in PRODUCTS)
-    - pl.col("wear_cost_usd")
-    - pl.col("lost_production_cost_usd")
-)
+_PARTS_USD = pl.sum_horizontal(GAINS) - pl.sum_horizontal(COSTS)
 _ENERGY_ONLY_VALUE_USD = pl.col("flat_cost_usd") - pl.col("energy_only_cost_usd")
 
 MART_SCHEMAS = {
@@ -44,11 +42,18 @@ MART_SCHEMAS = {
     ANNUAL_VALUE.name: _value_schema(
         ANNUAL_VALUE,
         _holds("parts_add_up", (_PARTS_USD - pl.col("value_usd")).abs() <= _SLACK_USD),
-        _holds("products_lose_nothing", pl.col("value_usd") >= _ENERGY_ONLY_VALUE_USD - _SLACK_USD),
+        _holds(
+            "products_lose_nothing",
+            (pl.col("value_usd") >= _ENERGY_ONLY_VALUE_USD - _SLACK_USD) | (pl.col("strategy") != "perfect_foresight"),
+        ),
         _holds("coverage_is_a_share", pl.col("coverage").is_between(0, 1, closed="right")),
     ),
     SCHEDULE.name: _value_schema(
-        SCHEDULE, _holds("nothing_negative", pl.min_horizontal(pl.col("^.*_mw$", "store_mwh")) >= 0)
+        SCHEDULE,
+        _holds(
+            "nothing_negative",
+            pl.min_horizontal(pl.col("^.*_mwh?$").exclude("draw_mw", "deviation_mw", "lmp_usd_per_mwh")) >= 0,
+        ),
     ),
 }
 

@@ -1,14 +1,15 @@
 """Keeping the value tables in line with the loads and the prices."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import duckdb
 
-from loadworth.optimize import Load
+from loadworth.orchestration.loads import Plant
 from loadworth.orchestration.settings import ValuationSettings
-from loadworth.orchestration.valuation.cases import Case, price_year, solve_all
+from loadworth.orchestration.valuation.cases import Case, solve_all
 from loadworth.orchestration.valuation.places import Place
+from loadworth.orchestration.valuation.price_years import PriceYear, price_year
 from loadworth.orchestration.warehouse.value_columns import ANNUAL_VALUE, SCHEDULE, VALUE_TABLES
 
 
@@ -17,11 +18,13 @@ class Tally:
     solved: int = 0
     unchanged: int = 0
     left_out: int = 0
+    faults: list[str] = field(default_factory=list)
+    """A message for each case that has no schedule."""
 
 
 def update_value_tables(
     connection: duckdb.DuckDBPyConnection,
-    loads: Sequence[Load],
+    plants: Sequence[Plant],
     places: Sequence[Place],
     settings: ValuationSettings,
     *,
@@ -39,8 +42,9 @@ def update_value_tables(
 
     def changed_cases() -> Iterator[Case]:
         for place in places:
-            prices = price_year(connection, place)
-            for case in (Case(load, prices) for load in loads):
+            prices = price_year(connection, place, settings.strategies)
+            strategies = tuple(strategy for strategy in settings.strategies if _applies(strategy, prices))
+            for case in (Case(plant, prices, strategies) for plant in plants if strategies):
                 current.add(case.case_id)
                 if case.case_id in stored:
                     tally.unchanged += 1
@@ -49,24 +53,35 @@ def update_value_tables(
                 else:
                     tally.left_out += 1
 
-    for value, schedule in solve_all(changed_cases(), settings.solver, settings.workers):
+    for result in solve_all(changed_cases(), settings):
+        if isinstance(result, str):
+            tally.faults.append(result)
+            continue
+        value, schedule = result
         connection.begin()
         connection.from_arrow(value.to_arrow()).insert_into(f"marts.{ANNUAL_VALUE.name}")
         connection.from_arrow(schedule.to_arrow()).insert_into(f"marts.{SCHEDULE.name}")
         connection.commit()
         tally.solved += 1
-        on_progress(tally.solved + tally.unchanged, len(loads) * len(places))
+        on_progress(tally.solved + tally.unchanged, len(plants) * len(places))
     connection.begin()
     for table in VALUE_TABLES:
         connection.execute(
             f"delete from marts.{table.name} where case_id in (select unnest(?::varchar[]))", [list(stored - current)]
         )
     connection.execute(
-        "create temp table sorted as from marts.annual_value order by load, iso, region, location, year, market;"
+        "create temp table sorted as from marts.annual_value "
+        "order by load, iso, region, location, year, market, strategy desc;"
         "delete from marts.annual_value; insert into marts.annual_value from sorted; drop table sorted"
     )
     connection.commit()
     return tally
+
+
+def _applies(strategy: str, year: PriceYear) -> bool:
+    if strategy.startswith("five_minute"):
+        return year.prices.real_time_usd_per_mwh is not None
+    return strategy == "perfect_foresight" or year.place.market == "day_ahead"
 
 
 def _create_tables(connection: duckdb.DuckDBPyConnection) -> None:

@@ -1,0 +1,72 @@
+"""What the families of constraints share."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from loadworth.optimize.offers import Offer
+from loadworth.optimize.prices import Floats
+from loadworth.optimize.programme import Columns, Programme, Term
+from loadworth.optimize.situation import Situation
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """What came before a stretch of intervals, and where its store must end."""
+
+    store_mwh: float | None = None
+    """At the start. None lets the solver choose, and the store then ends where it began."""
+    end_store_mwh: float | None = None
+    end_is_firm: bool = True
+    """If not, missing the end only costs a penalty, so that a plan always exists."""
+    draw_mw: float | None = None
+    was_on: Floats = field(default_factory=lambda: np.ones(0))
+    """In the intervals before, the oldest first. Before those it was on."""
+    peak_mw: float = 0
+    """The highest draw so far in the first interval's month."""
+
+
+class Award(NamedTuple):
+    """A variable that sells one product, or in each interval the best of several that ask the same."""
+
+    columns: Columns
+    offer: Offer
+    products: tuple[str, ...]
+    chosen: Columns
+    """Which of the products, in each interval."""
+
+
+@dataclass
+class Model:
+    """The programme, and where each quantity lies in its solution."""
+
+    case: Situation
+    boundary: Boundary
+    programme: Programme
+    draw: Columns
+    store: Columns
+    awards: list[Award] = field(default_factory=list)
+    named: dict[str, Columns] = field(default_factory=dict)
+    """The variables that only some loads have."""
+
+    def add(self, name: str, **variable: object) -> Columns:
+        self.named[name] = self.programme.add_variable(name, **variable)  # type: ignore[arg-type]
+        return self.named[name]
+
+    def selling(self, products: tuple[str, ...]) -> list[Award]:
+        return [award for award in self.awards if award.products[0] in products]
+
+    def metered(self) -> list[Term]:
+        """The draw, with the energy of the expected calls."""
+        called = ((award.offer.extra_draw, award.columns) for award in self.awards if award.offer.extra_draw.any())
+        return [(1.0, self.draw), *called]
+
+
+def scaled(terms: list[Term], factor: float | Floats) -> list[Term]:
+    return [(np.multiply(coefficient, factor), columns) for coefficient, columns in terms]
+
+
+def earlier(columns: Columns, steps: int) -> Term:
+    """The variable that many intervals before. For the first intervals there is none."""
+    return np.arange(columns.size) >= steps, np.roll(columns, steps)

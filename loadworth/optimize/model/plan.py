@@ -1,0 +1,92 @@
+"""Putting the model together, and solving it."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from loadworth.optimize.model import charges, selling, store, switching
+from loadworth.optimize.model.parts import Boundary, Model
+from loadworth.optimize.prices import PRODUCTS, Floats
+from loadworth.optimize.programme import Programme
+from loadworth.optimize.schedule import Plan, Schedule
+from loadworth.optimize.situation import Situation
+from loadworth.optimize.solver import Solver
+
+_NOISE_MW = 1e-6
+
+
+def whole_span(case: Situation) -> Boundary:
+    """The boundary of a plan for all intervals at once."""
+    return Boundary(store_mwh=case.load.storage_start_mwh, end_store_mwh=case.load.storage_start_mwh)
+
+
+def build_model(case: Situation, boundary: Boundary, one_way: NDArray[np.bool_]) -> Model:
+    load = case.load
+    # Less the flat cost, the objective is minus the value, which is what a solver's gap should be a share of.
+    programme = Programme(case.size, offset=-case.interval_hours * float(case.energy @ case.demand_mw))
+    lowest = 0 if load.on_off else case.min_mw
+    draw = programme.add_variable("draw", lower=lowest, upper=case.max_mw, cost=case.interval_hours * case.energy)
+    level = programme.add_variable("store", lower=case.min_store_mwh, upper=case.max_store_mwh)
+    model = Model(case, boundary, programme, draw, level)
+    selling.add_awards(model)
+    if load.on_off:
+        switching.add_switching(model)
+    store.balance_store(model, one_way)
+    store.back_calls(model)
+    selling.leave_room(model)
+    selling.limit_ramp(model)
+    if case.demand_charge_usd_per_mw.any():
+        charges.add_demand_charge(model)
+    if case.peak_charge_usd_per_mw.any():
+        charges.add_coincident_peak_charge(model)
+    return model
+
+
+def best_plan(case: Situation, boundary: Boundary, solver: Solver, first_guess: Schedule | None = None) -> Plan:
+    """Wasting energy by running above and below the average at once pays only where energy is worth less than nothing.
+
+    So the whole numbers that forbid it are added only where a solution has been caught doing so.
+    """
+    one_way = np.zeros(case.size, dtype=bool)
+    while True:
+        model = build_model(case, boundary, one_way)
+        values, gap = solver.solve(model.programme, None if first_guess is None else _start(model, first_guess))
+        if "above" not in model.named:
+            break
+        both_ways = np.minimum(values[model.named["above"]], values[model.named["below"]]) > _NOISE_MW
+        if not (both_ways & ~one_way).any():
+            break
+        one_way = one_way | np.convolve(both_ways | (case.energy <= 0), np.ones(5))[2:-2].astype(bool)
+    return Plan(_schedule(model, values), gap)
+
+
+def _start(model: Model, guess: Schedule) -> Floats:
+    """The guess's whole numbers, from which the solver finds the rest."""
+    start = np.full(model.programme.costs().size, np.nan)
+    if "on" in model.named:
+        start[model.named["on"]] = guess.is_on
+    for award in model.awards:
+        if (offered := model.named.get(f"offers_{'_or_'.join(award.products)}")) is not None:
+            start[offered] = sum(guess.awards_mw[product] for product in award.products) > _NOISE_MW
+    return start
+
+
+def _schedule(model: Model, values: Floats) -> Schedule:
+    nothing = np.zeros(model.case.size)
+
+    def named(name: str, otherwise: Floats = nothing) -> Floats:
+        return np.maximum(values[model.named[name]], 0) if name in model.named else otherwise
+
+    awards = dict.fromkeys(PRODUCTS, nothing)
+    for award in model.awards:
+        for position, product in enumerate(award.products):
+            # A solver leaves -0.0 and -1e-15 behind.
+            awards[product] = np.where(award.chosen == position, np.maximum(values[award.columns], 0), 0)
+    return Schedule(
+        draw_mw=values[model.draw] + 0.0,
+        given_up_mw=named("given_up"),
+        store_mwh=np.clip(values[model.store], model.case.min_store_mwh, model.case.max_store_mwh) + 0.0,
+        awards_mw=awards,
+        generated_mw=named("generated"),
+        is_on=np.rint(named("on", nothing + 1)),
+        deviation_mw=nothing,
+    )

@@ -1,0 +1,48 @@
+"""A load that can be switched off. An event is one stop."""
+
+import math
+
+import numpy as np
+
+from loadworth.optimize.model.parts import Model, earlier, scaled
+from loadworth.optimize.prices import Floats
+from loadworth.optimize.programme import Columns, Term
+
+
+def add_switching(model: Model) -> None:
+    case, load, programme = model.case, model.case.load, model.programme
+    on = model.add("on", lower=~case.can_stop & (case.demand_mw > 0), upper=1, whole=True)
+    start, stop = model.add("start", upper=1, cost=load.start_cost_usd or 0), model.add("stop", upper=1)
+    was_on = np.concatenate([np.ones(math.ceil(170 / case.interval_hours)), model.boundary.was_on])
+    changes = np.diff(was_on, prepend=1)
+
+    # on - on_before = start - stop
+    first = np.where(np.arange(case.size) == 0, was_on[-1], 0)
+    terms = [(1, on), *scaled([earlier(on, 1)], -1), (-1, start), (1, stop)]
+    programme.add_constraint("switch", terms, lower=first, upper=first)
+
+    def intervals(hours: float) -> float:
+        return round(hours / case.interval_hours, 9)
+
+    # The starts within the last min_run_hours <= on
+    starts, known = _within(start, math.ceil(intervals(load.min_run_hours or 0)) or 1, np.maximum(changes, 0))
+    programme.add_constraint("min_run", [*starts, (-1, on)], upper=-known)
+    # The stops within the last min_rest_hours <= 1 - on
+    stops, known = _within(stop, math.ceil(intervals(load.min_rest_hours or 0)) or 1, np.maximum(-changes, 0))
+    programme.add_constraint("min_rest", [*stops, (1, on)], upper=1 - known)
+    # It is on at least once in any stretch that is longer than max_curtailment_hours.
+    if load.max_curtailment_hours is not None:
+        running, known = _within(on, math.floor(intervals(load.max_curtailment_hours)) + 1, was_on)
+        programme.add_constraint("max_curtailment", running, lower=1 - known)
+    # A day's stops <= max_events_per_day
+    if load.max_events_per_day is not None:
+        days = np.unique(case.day, return_inverse=True)[1]
+        programme.add_constraint("events", [(1, stop)], upper=load.max_events_per_day, groups=days)
+
+
+def _within(variable: Columns, length: int, history: Floats) -> tuple[list[Term], Floats]:
+    """The sum over each interval and those just before it: the terms, and the part that lies in the history."""
+    known = np.zeros(variable.size)
+    for interval in range(min(length - 1, variable.size)):
+        known[interval] = history[interval + 1 - length :].sum()
+    return [earlier(variable, steps) for steps in range(min(length, variable.size))], known

@@ -1,0 +1,1 @@
+"""Ways to run a load, from knowing every price to knowing only the past."""

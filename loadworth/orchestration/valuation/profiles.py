@@ -1,0 +1,60 @@
+"""Laying a plant's profile and peak hours on a year of prices."""
+
+from datetime import timedelta
+
+import numpy as np
+import polars as pl
+
+from loadworth.optimize import InvalidLoad, Profile
+from loadworth.orchestration.loads import Plant
+from loadworth.orchestration.valuation.price_years import PriceYear
+
+_START = pl.col("local_start")
+
+
+def profile_for(plant: Plant, year: PriceYear) -> tuple[Profile, list[str]]:
+    """With notes on what was assumed."""
+    interval = timedelta(hours=year.prices.interval_hours)
+    starts = year.rows.select(local_start="interval_start_local")
+    series = {}
+    notes: list[str] = []
+    if plant.profile is not None:
+        laid = _laid_on(plant.profile, starts, interval, notes)
+        series = {name: laid[name].to_numpy() for name in laid.columns}
+    if plant.peaks is not None:
+        peaks = plant.peaks.filter(plant.peaks.dt.year() == year.place.year).dt.truncate(interval)
+        counts = np.array([(starts["local_start"] == peak).to_numpy() for peak in peaks]).reshape(-1, starts.height)
+        is_priced = counts.any(axis=1)
+        series["coincident_peak_share"] = (counts[is_priced] / counts[is_priced].sum(axis=1, keepdims=True)).sum(
+            axis=0
+        ) / max(peaks.len(), 1)
+        notes.append(
+            f"{is_priced.sum()} of the {peaks.len()} peaks listed for this year have prices, and are taken as known"
+        )
+    return Profile(**series), notes
+
+
+def _laid_on(profile: pl.DataFrame, starts: pl.DataFrame, interval: timedelta, notes: list[str]) -> pl.DataFrame:
+    if "hour" in profile.columns:
+        hour = _START.dt.hour().cast(pl.Int64) + 24 * (_START.dt.weekday().cast(pl.Int64) - 1)
+        return _joined(starts.select(key=hour % profile.height), profile.rename({"hour": "key"}))
+    by_time = _looked_up(profile, starts, _START.dt.truncate(interval))
+    by_hour = _looked_up(profile, starts, _START.dt.truncate("1h"))
+    laid = by_time.select(pl.col(name).fill_null(by_hour[name]) for name in by_time.columns)
+    if laid.null_count().sum_horizontal().item():
+        day_and_hour = _START.dt.strftime("%m-%d %H").str.replace("^02-29", "02-28")
+        # The hour that one year's clock skips exists in another's.
+        other_year = _looked_up(profile, starts, day_and_hour).fill_null(strategy="forward", limit=1)
+        laid = laid.select(pl.col(name).fill_null(other_year[name]) for name in laid.columns)
+        notes.append("the profile lacks hours of this year, so the same dates of its other years stand in")
+    if (is_missing := laid[:, 0].is_null()).any():
+        raise InvalidLoad(f"the profile has nothing for {starts['local_start'].filter(is_missing)[0]}, in any year")
+    return laid
+
+
+def _looked_up(profile: pl.DataFrame, starts: pl.DataFrame, key: pl.Expr) -> pl.DataFrame:
+    return _joined(starts.select(key=key), profile.group_by(key=key).agg(pl.exclude("local_start").mean()))
+
+
+def _joined(keys: pl.DataFrame, values: pl.DataFrame) -> pl.DataFrame:
+    return keys.join(values, on="key", how="left", maintain_order="left").drop("key")

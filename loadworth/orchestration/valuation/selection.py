@@ -1,0 +1,66 @@
+"""The prices that a command asks for."""
+
+from collections.abc import Collection
+from functools import partial
+from pathlib import Path
+from typing import NamedTuple
+
+from loadworth.ingest.own_series import read_prices
+from loadworth.optimize import STRATEGIES
+from loadworth.orchestration import reference, user_files
+from loadworth.orchestration.commands.terminal import tell
+from loadworth.orchestration.errors import UserError
+from loadworth.orchestration.home import Home
+from loadworth.orchestration.settings import ValuationSettings, check_names
+from loadworth.orchestration.valuation.places import priced_places, requested_places
+from loadworth.orchestration.valuation.price_years import PriceYear, own_price_years, price_year
+from loadworth.orchestration.warehouse.published import open_published
+
+
+class Selection(NamedTuple):
+    iso: str | None
+    location: str | None
+    year: int | None
+    market: str
+    own_prices: Path | None
+    stamps: str | None
+
+    def price_years(self, home: Home, settings: ValuationSettings, strategies: Collection[str]) -> list[PriceYear]:
+        try:
+            check_names("strategy", strategies, list(STRATEGIES))
+            check_names("market", [self.market], reference.market_names())
+            check_names("ISO", [self.iso.lower()] if self.iso and self.own_prices else [], reference.iso_names())
+        except ValueError as error:
+            raise UserError(str(error)) from None
+        years = self._own(self.own_prices) if self.own_prices else self._published(home, settings, strategies)
+        if any(strategy.startswith("five_minute") for strategy in strategies):
+            years = [year for year in years if year.prices.real_time_usd_per_mwh is not None]
+            if not years:
+                raise UserError(
+                    "a five-minute strategy needs five-minute prices in the warehouse for the same location and year "
+                    "as the hourly ones of --market day_ahead or real_time, and there are none"
+                )
+        return years
+
+    def _published(self, home: Home, settings: ValuationSettings, strategies: Collection[str]) -> list[PriceYear]:
+        with open_published(home) as connection:
+            places = requested_places(
+                priced_places(connection),
+                settings,
+                iso=self.iso,
+                location=self.location,
+                year=self.year,
+                market=self.market,
+            )
+            return [price_year(connection, place, strategies) for place in places]
+
+    def _own(self, path: Path) -> list[PriceYear]:
+        series = user_files.read_table(path, partial(read_prices, stamps=self.stamps))
+        for note in series.notes:
+            tell(f"note: {path}: {note}")
+        years = own_price_years(series, self.location or path.stem, self.iso and self.iso.lower(), self.market)
+        if not (asked := [year for year in years if self.year in (None, year.place.year)]):
+            raise UserError(
+                f"{path} has no prices for {self.year}; it has {', '.join(str(year.place.year) for year in years)}"
+            )
+        return asked

@@ -1,0 +1,190 @@
+"""Properties of all strategies, on random plants with any mix of limits."""
+
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from loadworth.optimize import STRATEGIES, Load, Prices, Profile, value_load, value_strategies
+from loadworth.optimize.schedule import combined
+
+DAYS = 4
+HOURS = 24 * DAYS
+START = np.datetime64("2024-01-30T00", "h") + np.arange(HOURS)
+SLACK = 1e-5
+LIMITS = [
+    {"ramp_mw_per_minute": 0.1},
+    {"product_caps_mw": {"spin": 2}},
+    {"storage_loss_per_hour": 0.02},
+    {"loss_above_average": 0.1, "loss_below_average": 0.05},
+    {"storage_start_mwh": 3},
+    {"lost_production_usd_per_mwh": 70},
+    {"generator_mw": 3, "generator_cost_usd_per_mwh": 60},
+    {"regulation_deployed_share": 0.1, "reserve_calls_per_year": 500, "reserve_call_minutes": 30},
+    {"energy_bid_usd_per_mwh": 70, "dispatch_cost_usd_per_mwh": 90},
+    {"demand_charge_usd_per_kw_month": 4},
+    {
+        "on_off": True,
+        "start_cost_usd": 200,
+        "min_run_hours": 3,
+        "min_rest_hours": 2,
+        "max_curtailment_hours": 3,
+        "max_events_per_day": 1,
+    },
+]
+
+
+def random_prices(seed):
+    rng = np.random.default_rng(seed)
+    energy = 45 + 30 * np.sin(np.arange(HOURS) * np.pi / 12) + rng.normal(0, 12, HOURS)
+    ancillary = {product: rng.uniform(0, 12, HOURS) for product in ("regulation_up", "regulation_down", "spin")}
+    real_time = energy[:, None] + 15 * rng.standard_t(3, (HOURS, 12)).cumsum(axis=1) / 3
+    return Prices(energy, ancillary, {"spin": 1}, local_start=START, real_time_usd_per_mwh=real_time)
+
+
+@st.composite
+def plants(draw, limits=LIMITS):
+    keys = {"average_mw": 10, "min_mw": 5, "max_mw": 15, "storage_mwh": draw(st.sampled_from([6, 30]))}
+    for limit in draw(st.lists(st.sampled_from(limits), max_size=3)):
+        keys |= limit
+    return Load(**keys)
+
+
+def before(schedule, hour):
+    series = []
+    combined([schedule], lambda each: series.append(each[0][:hour]) or each[0])
+    return np.array(series)
+
+
+@settings(max_examples=20)
+@given(plants(), st.integers(0, 999), st.integers(1, DAYS - 2), st.integers(0, 23), st.booleans())
+def test_no_decision_moves_when_later_prices_change(plant, seed, day, hour, energy_is_late):
+    prices, other = (
+        replace(random_prices(each), known_a_day_late=["energy"] * energy_is_late) for each in (seed, seed + 1)
+    )
+    midnight, now = 24 * day, 24 * day + hour
+
+    def changed_from(first, ours, theirs):
+        return np.concatenate([ours[:first], theirs[first:]])
+
+    # A day is planned before its own day-ahead prices are out, and a day earlier still for those of real time.
+    later = replace(
+        prices,
+        energy_usd_per_mwh=changed_from(midnight - 24 * energy_is_late, prices.energy, other.energy),
+        ancillary_usd_per_mw_hour={
+            name: changed_from(midnight, prices.of(name), other.of(name)) for name in prices.ancillary_usd_per_mw_hour
+        },
+        real_time_usd_per_mwh=changed_from(
+            12 * now + 11, prices.real_time_usd_per_mwh.ravel(), other.real_time_usd_per_mwh.ravel()
+        ).reshape(-1, 12),
+    )
+    ours, theirs = (
+        value_strategies(plant, each, ["day_ahead_rolling", "five_minute_rule"]) for each in (prices, later)
+    )
+    assert np.array_equal(before(ours[0].schedule, midnight + 24), before(theirs[0].schedule, midnight + 24))
+    assert np.array_equal(before(ours[1].schedule, now + 1), before(theirs[1].schedule, now + 1))
+    assert ours[0].value_usd != theirs[0].value_usd
+
+
+def lengths_of_runs(is_on, state):
+    """Of the runs that begin and end within the schedule."""
+    edges = np.flatnonzero(np.diff(is_on, prepend=1))
+    return [end - start for start, end in pairwise(edges) if is_on[start] == state]
+
+
+@settings(max_examples=30)
+@given(plants(), st.integers(0, 999))
+def test_every_schedule_is_feasible_and_its_value_can_be_worked_out_from_it(plant, seed):
+    prices = random_prices(seed)
+    results = dict(zip(STRATEGIES, value_strategies(plant, prices, STRATEGIES), strict=True))
+    for name, result in results.items():
+        plan = result.schedule
+        up, down, spin = (plan.awards_mw[product] for product in ("regulation_up", "regulation_down", "spin"))
+        draw = plan.draw_mw + plan.deviation_mw
+        assert (draw - up - spin >= plant.min_mw * plan.is_on - SLACK).all()
+        assert (draw + down <= plant.max_mw * plan.is_on + SLACK).all()
+        assert (spin <= plant.product_caps_mw.get("spin", 99) + SLACK).all()
+        for level, now in ((plan.store_mwh, slice(None)), (plan.store_mwh[:-1], slice(1, None))):
+            assert (level >= 0.25 * up[now] + spin[now] - SLACK).all()
+            assert (level + 0.25 * down[now] <= plant.storage_mwh + SLACK).all()
+        if plant.ramp_mw_per_minute:
+            assert np.abs(np.diff(plan.draw_mw)).max() <= 6 + SLACK
+            assert max(up.max(), down.max(), (up + spin).max() / 2) <= 0.5 + SLACK
+        if plant.on_off:
+            assert all(length >= 3 for length in lengths_of_runs(plan.is_on, 1))
+            assert all(2 <= length <= 3 for length in lengths_of_runs(plan.is_on, 0))
+            assert (np.diff(plan.is_on, prepend=1) < 0).reshape(DAYS, 24).sum(axis=1).max() <= 1
+
+        metered = plan.draw_mw - plant.regulation_deployed_share * (up - down) - plant.reserve_deployed_share * spin
+        excess = metered + plan.deviation_mw + plan.given_up_mw + plan.generated_mw - 10
+        stored = (
+            excess - plant.loss_above_average * np.maximum(excess, 0) + plant.loss_below_average * np.minimum(excess, 0)
+        )
+        if not (name.startswith("five_minute") and (plant.loss_above_average or plant.storage_loss_per_hour)):
+            kept = (1 - plant.storage_loss_per_hour) * plan.store_mwh[:-1]
+            assert plan.store_mwh[1:] == pytest.approx(kept + stored[1:], abs=SLACK)
+
+        dispatched = spin * (prices.energy > (plant.energy_bid_usd_per_mwh or np.inf))
+        months = ((slice(0, 48), 31), (slice(48, None), 29))
+        net_cost = (
+            prices.energy @ (metered - dispatched)
+            + 90 * dispatched.sum()
+            + 70 * plan.given_up_mw.sum()
+            + 60 * plan.generated_mw.sum()
+            + 200 * (np.diff(plan.is_on) > 0).sum()
+            + sum(1000 * plant.demand_charge_usd_per_kw_month * metered[part].max() * 2 / days for part, days in months)
+            - sum(prices.of(product) @ plan.awards_mw[product] for product in prices.ancillary_usd_per_mw_hour)
+        )
+        assert result.value_usd == pytest.approx(result.flat_cost_usd - net_cost + result.real_time_gain_usd, abs=1e-3)
+
+    best = results["perfect_foresight"].value_usd
+    assert results["day_ahead_rolling"].value_usd <= best + 2e-4 * abs(best) + 1e-3
+    assert results["five_minute_foresight"].value_usd >= best - 1e-3
+
+
+@settings(max_examples=25)
+@given(
+    plants(),
+    st.integers(0, 999),
+    st.sampled_from(
+        [
+            ("storage_mwh", 5),
+            ("max_mw", 2),
+            ("min_mw", -2),
+            ("ramp_mw_per_minute", 0.1),
+            ("generator_mw", 1),
+            ("min_run_hours", -2),
+        ]
+    ),
+)
+def test_more_flexibility_never_lowers_the_foresight_value(plant, seed, change):
+    key, step = change
+    key, step = (key, step) if getattr(plant, key) is not None else ("storage_mwh", 1)
+    prices, freer = random_prices(seed), plant.model_copy(update={key: getattr(plant, key) + step})
+    value = value_load(plant, prices).value_usd
+    assert value_load(freer, prices).value_usd >= value - 2e-4 * abs(value) - 1e-6
+
+
+def test_with_the_same_prices_every_day_a_rolling_plan_loses_only_its_first_day():
+    prices = Prices(np.tile([10.0] * 12 + [50.0] * 12, 10))
+    result = value_load(
+        Load(average_mw=10, min_mw=0, max_mw=20, storage_mwh=8, storage_start_mwh=0),
+        prices,
+        strategy="day_ahead_rolling",
+    )
+    assert (result.foresight_value_usd, result.value_usd) == pytest.approx((10 * 8 * 40, 9 * 8 * 40))
+
+
+def test_five_minute_deviations_by_hand():
+    real_time = np.full((3, 12), 30.0)
+    real_time[1, 3:5] = 630
+    prices = Prices([30, 30, 30], real_time_usd_per_mwh=real_time)
+    plant = Load(average_mw=10, min_mw=4, max_mw=20, storage_mwh=8, storage_start_mwh=4)
+    limits = Profile(min_mw=[10, 4, 4], max_mw=[10, 20, 10])
+    foresight, rule = value_strategies(plant, prices, ["five_minute_foresight", "five_minute_rule"], profile=limits)
+    # 6 MW for ten minutes at $600 more. The rule sees the spike one step late, and so catches half.
+    assert foresight.real_time_gain_usd == pytest.approx(600)
+    assert rule.real_time_gain_usd == pytest.approx(300)
