@@ -149,6 +149,12 @@ def test_five_minute_volatility_in_nyiso_2022(real_home):
     assert rule["real_time_gain_usd"] > 0
 
 
+def test_five_minute_deviations_from_a_day_ahead_plan(real_home):
+    options = ("--location", "HB_HOUSTON", "--year", 2024, "--strategy", "five_minute_foresight")
+    [row] = loadworth_json(real_home, "value", "shifter", *options)
+    assert row["real_time_gain_usd"] == pytest.approx(476135, rel=0.01)
+
+
 def test_a_users_own_prices_per_kw_and_hour_ending(shared, tmp_path):
     path = shared / "own-prices" / "caiso_2020_energy_and_regulation.csv"
     rows = [[float(cell) for cell in line.split(",")[1:]] for line in path.read_text().splitlines()[1:]]

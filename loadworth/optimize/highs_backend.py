@@ -13,6 +13,7 @@ from loadworth.optimize.programme import Columns, Infeasible, Matrix, Programme,
 _Status = highspy.HighsModelStatus
 _DEVEX_PRICING = 1
 _BLOCK_INTERVALS = 500
+_PATIENCE_WITH_LINEAR = 10
 
 
 class _Arrays(NamedTuple):
@@ -48,7 +49,10 @@ class Highs:
         shape = tuple((family.name, family.lower.size) for family in (*programme.variables, *programme.constraints))
         if basis := self._bases.get(shape) or _basis_from_blocks(programme, arrays):
             highs.setBasis(basis)
+        highs.setOptionValue("time_limit", _PATIENCE_WITH_LINEAR * float(self.time_limit_seconds))
         highs.run()
+        if highs.getModelStatus() == _Status.kTimeLimit:
+            raise SolverError(f"HiGHS did not finish in {_PATIENCE_WITH_LINEAR} times the time limit; raise it")
         values = _values(highs)
         self._bases[shape] = highs.getBasis()
         return Solution(values, 0.0)
@@ -103,18 +107,18 @@ def _basis_from_blocks(programme: Programme, arrays: _Arrays) -> highspy.HighsBa
     A simplex step costs more the larger the programme, and this start is only a few steps per stretch from the optimum.
     """
     intervals = programme.intervals
-    families = (*programme.variables, *programme.constraints)
-    is_worth_it = intervals > 4 * _BLOCK_INTERVALS and len(programme.constraints) * intervals > 30_000
-    if not is_worth_it or any(family.lower.size != intervals for family in families):
+    row_counts = np.array([family.lower.size for family in programme.constraints])
+    is_worth_it = intervals > 4 * _BLOCK_INTERVALS and row_counts.sum() > 30_000
+    if not is_worth_it or any(family.lower.size != intervals for family in programme.variables):
         return None
+    first_columns = np.arange(len(programme.variables)) * intervals
+    # A constraint that is not one for each interval belongs to no stretch, and starts slack.
+    first_rows = (np.cumsum(row_counts) - row_counts)[row_counts == intervals]
     column_status = np.empty(arrays.costs.size, object)
-    row_status = np.empty(arrays.matrix.starts.size - 1, object)
+    row_status = np.full(row_counts.sum(), highspy.HighsBasisStatus.kBasic, object)
     for first in range(0, intervals, _BLOCK_INTERVALS):
         block = np.arange(first, min(first + _BLOCK_INTERVALS, intervals))
-        columns, rows = (
-            (np.arange(len(kind))[:, None] * intervals + block).ravel()
-            for kind in (programme.variables, programme.constraints)
-        )
+        columns, rows = ((firsts[:, None] + block).ravel() for firsts in (first_columns, first_rows))
         highs = _loaded(_block(arrays, columns, rows, block, intervals))
         highs.run()
         if not (basis := highs.getBasis()).valid:

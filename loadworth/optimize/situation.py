@@ -116,5 +116,7 @@ def _check(load: Load, prices: Prices, profile: Profile) -> None:
         raise InvalidLoad(f"the load has the profile {load.profile}, whose series must be passed as a Profile")
     if load.coincident_peak_usd_per_kw_year and profile.coincident_peak_share is None:
         raise InvalidLoad("coincident_peak_usd_per_kw_year needs the peaks; set coincident_peak_hours")
+    if load.demand_charge_usd_per_kw_month and prices.interval_hours < 0.25:
+        raise InvalidLoad("demand_charge_usd_per_kw_month needs intervals of 15 minutes or more, as tariffs meter it")
     if load.demand_charge_usd_per_kw_month and prices.local_start is None:
         raise InvalidLoad("demand_charge_usd_per_kw_month needs the prices' local_start, to tell the months")

@@ -15,7 +15,7 @@ class Solver:
     name: str = "highs"
     """`highs`, `cbc`, or the name that PuLP has for another."""
     time_limit_seconds: float = 60
-    """For each mixed-integer programme. A linear one is always solved to the end."""
+    """For each mixed-integer programme. HiGHS gives up on a linear one after ten times as long."""
     good_enough_gap: float = 1e-4
     """HiGHS stops a mixed-integer programme once its value is within this share of the best."""
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from loadworth.optimize import InvalidLoad, Load, Prices, Profile, Solver, preset, preset_names, value_load
+from loadworth.optimize import InvalidLoad, Load, Prices, Profile, Solver, SolverError, preset, preset_names, value_load
 
 FREE = {"reserve_backing_hours": 0, "regulation_backing_hours": 0}
 BATTERY = {"average_mw": 0, "min_mw": -2, "max_mw": 2, "storage_mwh": 4}
@@ -186,6 +186,17 @@ def test_a_mixed_integer_programme_reports_its_gap():
 def test_every_preset_earns_something(name):
     prices = Prices([20, 20, 20, 300] * 6, {"regulation": [9] * 24, "spin": [5] * 24}, {"spin": 1})
     assert value_load(preset(name), prices).value_usd > 0
+
+
+def test_a_linear_programme_that_runs_out_of_time_gives_no_value():
+    prices = Prices(np.random.default_rng(0).normal(40, 20, 5000))
+    with pytest.raises(SolverError, match="did not finish"):
+        value_load(load(storage_mwh=50), prices, Solver(time_limit_seconds=1e-9))
+
+
+def test_a_demand_charge_is_not_metered_by_five_minutes():
+    with pytest.raises(InvalidLoad, match="15 minutes or more"):
+        value_load(load(demand_charge_usd_per_kw_month=5), Prices([10, 50], interval_hours=1 / 12))
 
 
 def test_a_basis_from_blocks_or_from_the_last_case_changes_no_value():

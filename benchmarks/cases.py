@@ -1,0 +1,26 @@
+"""The loads and prices that are measured."""
+
+from loadworth.optimize import STRATEGIES, Load, Prices
+from loadworth.orchestration.home import Home
+from loadworth.orchestration.settings import ValuationSettings
+from loadworth.orchestration.valuation.selection import Selection
+
+SHIFTER = Load(name="shifter", average_mw=100, min_mw=70, max_mw=110, storage_mwh=120, products=())
+POTLINE = Load(
+    name="potline",
+    average_mw=100,
+    min_mw=70,
+    max_mw=110,
+    storage_mwh=120,
+    reserve_backing_hours=2,
+    regulation_cost_usd_per_mw_hour=2,
+)
+
+
+def prices_at(location: str, year: int, market: str = "day_ahead", *, five_minute: bool = False) -> Prices:
+    """From $LOADWORTH_HOME."""
+    strategies = STRATEGIES if five_minute else ()
+    [found] = Selection(None, location, year, market, None, None).price_years(
+        Home.at(None), ValuationSettings(), strategies
+    )
+    return found.prices

@@ -1,0 +1,52 @@
+"""What the strategies without foresight keep. It prints the figures of docs/strategies.md."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from benchmarks.cases import POTLINE, SHIFTER, prices_at
+from loadworth.optimize import STRATEGIES, Solver, accounts, value_load, value_strategies
+from loadworth.optimize.prices import Floats
+from loadworth.optimize.situation import situation
+from loadworth.optimize.strategies.rolling import day_ahead_rolling
+
+TUNED_ON = [("LZ_HOUSTON", 2023), ("LZ_HOUSTON", 2024), ("DLAP_PGAE-APND", 2019), (".H.INTERNAL_HUB", 2008)]
+HELD_OUT = [("LZ_HOUSTON", 2015), (".H.INTERNAL_HUB", 2005), (".H.INTERNAL_HUB", 2019)]
+FIVE_MINUTE_YEARS = [
+    ("WEST", 2022, "real_time"),
+    ("HB_HOUSTON", 2024, "day_ahead"),
+    ("DLAP_SDGE-APND", 2019, "real_time"),
+]
+
+
+def plain(known: Floats, days: NDArray[np.int64], wanted: NDArray[np.int64]) -> Floats:
+    """Half the last day, and half the last week's mean."""
+    return np.tile((known[-1] + known[-7:].mean(axis=0)) / 2, (wanted.size, 1))
+
+
+def compare_forecasts() -> None:
+    for location, year in TUNED_ON + HELD_OUT:
+        prices = prices_at(location, year)
+        own = value_load(POTLINE, prices, strategy="day_ahead_rolling")
+        case = situation(POTLINE, prices, None).take(~np.isnan(prices.energy))
+        other = accounts.parts(case, day_ahead_rolling(case, prices.known_a_day_late, Solver(), plain))
+        shares = (f"{each.value_usd / own.foresight_value_usd:.1%}" for each in (own, other))
+        print(location, year, *shares, sep=" | ")
+
+
+def five_minute_response() -> None:
+    for place in FIVE_MINUTE_YEARS:
+        prices = prices_at(*place, five_minute=True)
+        for load in (SHIFTER, POTLINE):
+            foresight, rolling, *deviating = value_strategies(load, prices, STRATEGIES)
+            figures = (
+                foresight.value_usd,
+                deviating[0].real_time_gain_usd,
+                rolling.value_usd,
+                deviating[1].real_time_gain_usd,
+            )
+            print(*place, load.name, *(f"{figure / 1000:,.0f}" for figure in figures), sep=" | ")
+
+
+if __name__ == "__main__":
+    compare_forecasts()
+    five_minute_response()
