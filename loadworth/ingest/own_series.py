@@ -71,6 +71,9 @@ def read_profile(file: Document) -> Series:
         series = _timed(table, None)
     for key, header in _measures(table).items():
         name = next((name for name, words in _PROFILE_WORDS.items() if re.search(words, key)), None)
+        is_text = not table.rows[key].str.contains(r"^[-+.,\d\s%]+$").any()
+        if name is None and is_text:
+            continue
         if name is None or name in series.rows.columns:
             raise UnreadableFile(f"the column {header!r} is not one of {', '.join(_PROFILE_WORDS)}, or comes twice")
         values = table.numbers(key)
@@ -103,7 +106,9 @@ def _table(file: Document) -> Table:
             ]
             if any(is_over_a_time):
                 return table_under(sheet, index, file)
-    raise UnreadableFile("no row heads a column of times; head it `timestamp`")
+    raise UnreadableFile(
+        "no row heads a column of times; put one header, with `timestamp` and the units, right above the first time"
+    )
 
 
 def _is_time_key(key: str) -> bool:

@@ -42,7 +42,7 @@ def find_solver(name: str) -> "pulp.LpSolver":
     """`cbc`, or one of PuLP's own names, such as `GUROBI`."""
     if name.lower() == "cbc":
         # PuLP 3 carries a CBC of its own, which COIN_CMD uses only if given its path.
-        bundled = getattr(pulp.apis.coin_api, "pulp_cbc_path", None)
+        bundled = getattr(getattr(pulp, "PULP_CBC_CMD", None), "pulp_cbc_path", None)
         candidates = [pulp.COIN_CMD(msg=False), *([pulp.COIN_CMD(msg=False, path=bundled)] if bundled else [])]
     else:
         candidates = [pulp.getSolver(name, msg=False)] if name in pulp.listSolvers() else []

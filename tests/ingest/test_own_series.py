@@ -83,7 +83,10 @@ def test_nothing_is_guessed(reader, rows, message):
 
 def test_a_profile_by_hour_of_the_day_in_kw():
     rows = read_profile(
-        file("Hour ending,Demand (kW),Availability (%)", *(f"{hour},{1000 * hour},50" for hour in range(1, 25)))
+        file(
+            "Hour ending,Demand (kW),Availability (%),Remarks",
+            *(f"{hour},{1000 * hour},50,shift A" for hour in range(1, 25)),
+        )
     ).rows
     assert rows.row(0, named=True) == {"hour": 0, "demand_mw": 1, "availability": 0.5}
 
