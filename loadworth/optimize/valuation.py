@@ -124,7 +124,7 @@ class _Valuer:
             case "five_minute_foresight":
                 return five_minute.with_foresight(self.case, self.foresight, self._real_time(), self.solver)
             case "five_minute_rule":
-                return five_minute.by_rule(self.case, self.rolling, self._real_time())
+                return five_minute.by_rule(self.case, self.rolling, self._real_time(), self.prices.known_a_day_late)
         raise ValueError(f"{strategy!r} is no strategy; choose from {', '.join(STRATEGIES)}")
 
     def _real_time(self) -> Floats:

@@ -188,3 +188,14 @@ def test_five_minute_deviations_by_hand():
     # 6 MW for ten minutes at $600 more. The rule sees the spike one step late, and so catches half.
     assert foresight.real_time_gain_usd == pytest.approx(600)
     assert rule.real_time_gain_usd == pytest.approx(300)
+
+
+@pytest.mark.parametrize(("spike", "sheds"), [(90, False), (300, True)])
+def test_the_rule_does_not_shed_what_it_may_have_to_buy_back_dearer(spike, sheds):
+    energy = np.tile([30.0] * 18 + [200.0] * 6, 2)
+    real_time = np.repeat(energy[:, None], 12, axis=1)
+    real_time[24 + 16, :6] = spike
+    plant = Load(average_mw=10, min_mw=4, max_mw=20, storage_mwh=8)
+    prices = Prices(energy, real_time_usd_per_mwh=real_time)
+    result = value_load(plant, prices, strategy="five_minute_rule")
+    assert (result.schedule.deviation_mw[24 + 16] < -SLACK) == sheds

@@ -5,7 +5,9 @@ leave, and its store is what the plan's store can spare. So whatever it does, th
 """
 
 import math
+from collections.abc import Collection
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +20,11 @@ from loadworth.optimize.prices import Floats
 from loadworth.optimize.schedule import Plan, Schedule
 from loadworth.optimize.situation import Situation
 from loadworth.optimize.solver import Solver
+from loadworth.optimize.strategies.forecast import Forecaster, blended, lag_days
 
 _HOURS = 1 / 12
 _MEMORY_HOURS = 4
-_BAND_SHARE = 0.4
+_BAND_SHARE = 0.2
 _LEAST_BAND_USD = 2.0
 
 
@@ -38,8 +41,8 @@ def with_foresight(case: Situation, plan: Plan, real_time: Floats, solver: Solve
     return _settled(case, plan._replace(gap=max(plan.gap, best.gap)), spare, steps)
 
 
-def by_rule(case: Situation, plan: Plan, real_time: Floats) -> Plan:
-    """Shed when the last price stood well above the recent mean, and add when it stood well below.
+def by_rule(case: Situation, plan: Plan, real_time: Floats, known_a_day_late: Collection[str]) -> Plan:
+    """Shed when the last price stood well above the recent mean, and above the day's forecast. Add in the reverse case.
 
     Each day ends back on the plan, so no later day's plan is needed.
     """
@@ -51,13 +54,13 @@ def by_rule(case: Situation, plan: Plan, real_time: Floats) -> Plan:
     lost_production = load.lost_production_usd_per_mwh
     steps = _Steps(*(np.zeros(spare.size) for _ in range(3)))
     level, last, mean = 0.0, np.nan, np.nan
-    series = (real_time.ravel(), spare.min_mw, spare.max_mw, spare.max_given_up_mw, lowest, highest)
-    for step, (price, least, most, may_give_up, floor, ceiling) in enumerate(
-        zip(*(each.tolist() for each in series), strict=True)
-    ):
+    to_come = np.repeat(_extremes_to_come(case, known_a_day_late), real_time.shape[1], axis=1)
+    series = np.stack([real_time.ravel(), spare.min_mw, spare.max_mw, spare.max_given_up_mw, lowest, highest, *to_come])
+    for step, (price, least, most, may_give_up, floor, ceiling, cheapest, dearest) in enumerate(series.T.tolist()):
         band = _LEAST_BAND_USD + (_BAND_SHARE + load.loss_above_average + load.loss_below_average) * abs(mean)
         level *= kept
-        wish = level + least * spent if last > mean + band else level + most * stored if last < mean - band else level
+        is_dear, is_cheap = last > mean + band and last > dearest, last < mean - band and last < cheapest
+        wish = level + (least * spent if is_dear else most * stored if is_cheap else 0)
         wish = min(max(wish, floor), ceiling)
         draw = (wish - level) / (stored if wish > level else spent)
         if lost_production is not None and last > lost_production:
@@ -67,6 +70,19 @@ def by_rule(case: Situation, plan: Plan, real_time: Floats) -> Plan:
             mean = price if math.isnan(mean) else mean + (price - mean) * _HOURS / _MEMORY_HOURS
         last = price
     return _settled(case, plan, spare, steps)
+
+
+def _extremes_to_come(case: Situation, known_a_day_late: Collection[str]) -> Floats:
+    """The lowest and the highest forecast price from each interval to its day's end. With none, neither binds."""
+    forecaster = Forecaster(
+        case.energy, case.local_start, case.interval_hours, lag_days(["energy"], known_a_day_late), blended
+    )
+    extremes = np.array([np.full(case.size, np.inf), np.full(case.size, -np.inf)])
+    for first, end in pairwise([0, *(np.flatnonzero(np.diff(case.day)) + 1), case.size]):
+        backwards = forecaster.expected(slice(first, end))[::-1]
+        if not np.isnan(backwards).any():
+            extremes[:, first:end] = np.minimum.accumulate(backwards)[::-1], np.maximum.accumulate(backwards)[::-1]
+    return extremes
 
 
 def _way_back(spare: Situation, stored: float, spent: float, kept: float) -> tuple[Floats, Floats]:

@@ -1,6 +1,6 @@
 """Tomorrow's prices, from those that are known today."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection, Iterable
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,11 +18,16 @@ _SAME_WEEKDAY_WEIGHT = 2
 _SPREAD = 0.06
 
 
+def lag_days(made_of: Iterable[str], known_a_day_late: Collection[str]) -> int:
+    """How long before a planned day the newest known day of a series lies."""
+    return 2 if any(name in known_a_day_late for name in made_of) else 1
+
+
 class Forecaster:
     """It hands a method the days that are known, and no others."""
 
     def __init__(
-        self, prices: Floats, local_start: NDArray[np.datetime64], interval_hours: float, lag_days: int, method: Method
+        self, prices: Floats, local_start: NDArray[np.datetime64], interval_hours: float, lag: int, method: Method
     ) -> None:
         midnight = local_start.astype("datetime64[D]")
         self._day = midnight.astype(np.int64)
@@ -31,7 +36,7 @@ class Forecaster:
         self._table = np.full((self._days.size, int(np.ceil(24 / interval_hours))), np.nan)
         priced = ~np.isnan(prices)
         self._table[np.searchsorted(self._days, self._day[priced]), self._slot[priced]] = prices[priced]
-        self._lag_days, self._method = lag_days, method
+        self._lag_days, self._method = lag, method
 
     def expected(self, window: slice) -> Floats:
         """As of the eve of the window's first day. NaN while nothing is known."""

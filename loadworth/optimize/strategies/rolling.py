@@ -14,7 +14,7 @@ from loadworth.optimize.programme import SolverError
 from loadworth.optimize.schedule import Plan, Schedule, first_intervals, joined
 from loadworth.optimize.situation import Situation
 from loadworth.optimize.solver import Solver
-from loadworth.optimize.strategies.forecast import Forecaster, Method, blended
+from loadworth.optimize.strategies.forecast import Forecaster, Method, blended, lag_days
 
 LOOK_AHEAD_DAYS = 3
 """The day that is planned, and two more."""
@@ -29,8 +29,7 @@ def day_ahead_rolling(
     """Each day is planned on a forecast from the prices that were known when its market closed."""
 
     def forecaster(prices: Floats, *made_of: str) -> Forecaster:
-        lag_days = 2 if any(name in known_a_day_late for name in made_of) else 1
-        return Forecaster(prices, case.local_start, case.interval_hours, lag_days, method)
+        return Forecaster(prices, case.local_start, case.interval_hours, lag_days(made_of, known_a_day_late), method)
 
     energy = forecaster(case.energy, "energy")
     # What a dispatch pays is part of a reserve's margin, and follows the energy price.
