@@ -155,6 +155,12 @@ def test_five_minute_deviations_from_a_day_ahead_plan(real_home):
     assert row["real_time_gain_usd"] == pytest.approx(476135, rel=0.01)
 
 
+def test_a_year_that_lacks_most_ancillary_prices_is_not_a_sweeps_worst(real_home):
+    rows = loadworth_json(real_home, "sweep", "potline", "--location", "LZ_HOUSTON", "--vary", "storage_mwh=120")
+    assert min(rows, key=lambda row: row["value_usd"])["year"] == 2025
+    assert rows[0]["worst_year"] == 2024
+
+
 def test_a_users_own_prices_per_kw_and_hour_ending(shared, tmp_path):
     path = shared / "own-prices" / "caiso_2020_energy_and_regulation.csv"
     rows = [[float(cell) for cell in line.split(",")[1:]] for line in path.read_text().splitlines()[1:]]

@@ -2,7 +2,8 @@
 
 import re
 from dataclasses import dataclass, field
-from datetime import time, timedelta
+from datetime import datetime, time, timedelta
+from typing import NamedTuple
 
 import polars as pl
 
@@ -10,6 +11,7 @@ from loadworth.ingest import spellings
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.documents import Document
 from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.own_units import mw_factor, usd_per_mw_factor
 from loadworth.ingest.reader import sheets_of
 from loadworth.ingest.sheets import HEADER_SEARCH_ROWS, ROW
 from loadworth.ingest.table import Table, table_under
@@ -24,9 +26,10 @@ _PRICE_WORDS = {
     "spin": "spin|rrs",
     "thirty_minute": "thirty|30min",
     "ecrs": "ecrs",
-    "energy": "energy|lb?mp|price",
+    "energy": "energy|lb?mp|price|^rate",
 }
-_PROFILE_WORDS = {"demand_mw": "demand|load|average", "min_mw": "^min", "max_mw": "^max", "availability": "availab"}
+_PROFILE_WORDS = {"demand_mw": "demand|load|average", "min_mw": "^min", "max_mw": "^max", "availability": "^availab"}
+_USUAL_USD_PER_MWH = (-2000, 9500)
 
 
 @dataclass
@@ -37,30 +40,42 @@ class Series:
     notes: list[str] = field(default_factory=list)
 
 
-def read_prices(file: Document, stamps: str | None = None) -> Series:
+class Peaks(NamedTuple):
+    starts: list[datetime]
+    length: timedelta
+
+
+def read_prices(file: Document, stamps: str | None = None, time_zone: str | None = None) -> Series:
     """`energy`, a column for each product, and `<product>_mileage`. `stamps` is `start` or `end`."""
     table = _table(file)
     series = _timed(table, stamps)
+    if _is_utc(table) and time_zone:
+        local = pl.col("local_start").dt.replace_time_zone("UTC").dt.convert_time_zone(time_zone)
+        series.rows = series.rows.with_columns(local.dt.replace_time_zone(None))
+    elif _is_utc(table):
+        series.notes.append("its times are UTC, and so are its days, years and peak hours; pass --iso for local ones")
     columns: dict[str, pl.Series] = {}
     for key, header in _measures(table).items():
         name = next((name for name, words in _PRICE_WORDS.items() if re.search(words, key)), None)
         if name and re.search("mileage|movement", key):
             name += "_mileage"
-        if name is None:
+        if name is None or (factor := usd_per_mw_factor(header, series.notes)) is None:
             series.notes.append(f"the column {header!r} names no price, and was left out")
         elif name in columns:
             raise UnreadableFile(f"two columns could be the price of {name}, one of them {header!r}; remove one")
         else:
-            columns[name] = table.prices(key) * _usd_per_mw_factor(header, series.notes)
+            columns[name] = table.prices(key) * factor
     if "energy" not in columns or columns["energy"].is_null().all():
         raise UnreadableFile("no column holds an energy price; head one `energy ($/MWh)`")
+    if (odd := columns["energy"].filter(~columns["energy"].is_between(*_USUAL_USD_PER_MWH))).len():
+        series.notes.append(f"{odd.len()} energy prices are past any market's limits, such as {odd[0]:,.0f} $/MWh")
     series.rows = _in_order(table, series.rows.with_columns(**columns))
     return series
 
 
 def read_profile(file: Document) -> Series:
     """By `local_start`, or by `hour` of the day (24 rows) or of the week from Monday (168 rows)."""
-    table = _table(file)
+    table = _local_table(file)
     if not table.rows.select(_time_columns(table)[0]).to_series().str.contains(r"[/:]|\d-\d|\d{5}").any():
         hours = table.numbers(_time_columns(table)[0])
         first = 1 if _stated_stamps(table) == "end" or hours.min() != 0 else 0
@@ -78,7 +93,8 @@ def read_profile(file: Document) -> Series:
             raise UnreadableFile(f"the column {header!r} is not one of {', '.join(_PROFILE_WORDS)}, or comes twice")
         values = table.numbers(key)
         table.refuse(values.is_null(), key, "is blank")
-        series.rows = series.rows.with_columns((values * _mw_factor(name, header, series.interval)).alias(name))
+        factor = (0.01 if "%" in header else 1) if name == "availability" else mw_factor(header, series.interval)
+        series.rows = series.rows.with_columns((values * factor).alias(name))
     if not set(_PROFILE_WORDS) & set(series.rows.columns):
         raise UnreadableFile(f"it has none of the columns {', '.join(_PROFILE_WORDS)}")
     if "hour" not in series.rows.columns:
@@ -86,13 +102,36 @@ def read_profile(file: Document) -> Series:
     return series
 
 
-def read_peaks(file: Document) -> pl.Series:
-    """A local time within each peak."""
-    table = _table(file)
-    local, _, stamps = _stamps(table)
+def read_peaks(file: Document) -> Peaks:
+    """They are hours if every stamp is on the hour, and else quarters of an hour."""
+    local, _, stamps = _stamps(_local_table(file))
+    length = HOUR if (local.dt.minute() == 0).all() else HOUR / 4
     if stamps is None and (local.dt.minute() == 0).any():
         raise UnreadableFile("a stamp on the hour could start or end its peak; head the column `start` or `end`")
-    return (local - timedelta(seconds=1) if stamps == "end" else local).unique().sort()
+    within = local - timedelta(seconds=1) if stamps == "end" else local
+    return Peaks(within.dt.truncate(length).unique().sort().to_list(), length)
+
+
+def _local_table(file: Document) -> Table:
+    if _is_utc(table := _table(file)):
+        raise UnreadableFile("its times are UTC; give them on the local clock")
+    return table
+
+
+def _is_utc(table: Table) -> bool:
+    column = _dated_columns(table)[:1]
+    return any(_says_utc(table, key) or table.rows[key].str.contains(r"\d ?(Z|[+-]00:?00)$").all() for key in column)
+
+
+def _says_utc(table: Table, key: str) -> bool:
+    return bool(re.search("utc|gmt", table.headers[key].lower()))
+
+
+def _dated_columns(table: Table) -> list[str]:
+    """The one to go by comes first."""
+    date = r"\d[/.-]\w+[/.-]\d|\d \w{3} \d|^\d{5}"
+    dated = (key for key in _time_columns(table) if table.rows[key].str.contains(date).any())
+    return sorted(dated, key=lambda key: ("local" not in key, _says_utc(table, key), "end" in key))
 
 
 def _table(file: Document) -> Table:
@@ -130,11 +169,10 @@ def _stated_stamps(table: Table, *columns: str) -> str | None:
 
 def _stamps(table: Table) -> tuple[pl.Series, pl.Series, str | None]:
     """The local times, a clock that orders them, and what the header says they mark."""
-    keys = _time_columns(table)
-    dated = [key for key in keys if table.rows[key].str.contains(r"\d[/.-]\w+[/.-]\d|\d \w{3} \d|^\d{5}").any()]
+    keys, dated = _time_columns(table), _dated_columns(table)
     if not dated:
         raise UnreadableFile(f"the column {table.headers[keys[0]]!r} holds no dates")
-    column = min(dated, key=lambda key: ("local" not in key, "utc" in key, "end" in key))
+    column = dated[0]
     if table.rows[column].str.contains(r"\d:\d\d.*([+-]\d\d:?\d\d|Z)$").any():
         order = table.instants(column)
         local = pl.Series([spellings.stamp(text).replace(tzinfo=None) for text in table.rows[column]])
@@ -156,6 +194,9 @@ def _timed(table: Table, stamps: str | None) -> Series:
     interval = steps.mode().sort()[0] if steps.len() else HOUR
     if interval > HOUR or HOUR % interval:
         raise UnreadableFile(f"its stamps are mostly {interval} apart; that should be an hour, or an even part of one")
+    is_longer = (steps > interval) & (steps <= HOUR) & (steps == steps.shift())
+    if is_longer.cast(pl.Int8).rolling_sum(5).max() == 5:
+        raise UnreadableFile(f"its stamps are mostly {interval} apart, but further in some stretches; use one interval")
     opens, closes = (local.sort()[end].time() == time.min for end in (0, -1))
     stamps = stamps or stated or ("start" if opens and not closes else "end" if closes and not opens else None)
     if stamps is None:
@@ -182,20 +223,3 @@ def _in_order(table: Table, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.sort(
         start.dt.truncate("1h") if rows["order"].is_duplicated().any() else "order", is_repeat, "order"
     ).drop("order")
-
-
-def _usd_per_mw_factor(header: str, notes: list[str]) -> float:
-    text = header.lower()
-    if "kw" in text:
-        return 10 if re.search(r"cent|¢|\bc/", text) else 1000
-    if "mw" not in text:
-        notes.append(f"the column {header!r} gives no unit, and is taken as dollars per MWh")
-    return 1
-
-
-def _mw_factor(name: str, header: str, interval: timedelta) -> float:
-    if name == "availability":
-        return 0.01 if "%" in header else 1
-    if not (unit := re.search(r"([km])w(h?)", header.lower())):
-        raise UnreadableFile(f"the column {header!r} gives no unit; head it {name}")
-    return (0.001 if unit[1] == "k" else 1) / (interval / HOUR if unit[2] else 1)

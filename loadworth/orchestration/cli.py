@@ -146,7 +146,7 @@ def sweep(
         list[str] | None, typer.Option(metavar="KEY=USD", help="The capital cost of one more unit of a key.")
     ] = None,
     life_years: Annotated[int, typer.Option(min=1, max=100, help="For the net present value.")] = 15,
-    discount_rate: Annotated[float, typer.Option(min=0, max=1, help="For the net present value.")] = 0.08,
+    discount_rate: Annotated[float, typer.Option(min=0, max=1, help="For the net present value. 0.08 is 8%.")] = 0.08,
     iso: IsoOption = None,
     location: LocationOption = None,
     year: YearOption = None,

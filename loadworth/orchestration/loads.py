@@ -7,7 +7,7 @@ from pathlib import Path
 
 import polars as pl
 
-from loadworth.ingest.own_series import read_peaks, read_profile
+from loadworth.ingest.own_series import Peaks, read_peaks, read_profile
 from loadworth.optimize import InvalidLoad, Load, preset, preset_names
 from loadworth.orchestration import user_files
 from loadworth.orchestration.errors import UserError
@@ -22,13 +22,12 @@ class Plant:
 
     load: Load
     profile: pl.DataFrame | None = None
-    peaks: pl.Series | None = None
+    peaks: Peaks | None = None
 
     @cached_property
     def fingerprint(self) -> str:
         profile = "" if self.profile is None else self.profile.write_csv()
-        peaks = [] if self.peaks is None else self.peaks.to_list()
-        return hashlib.sha256(f"{self.load.model_dump_json()}{profile}{peaks}".encode()).hexdigest()
+        return hashlib.sha256(f"{self.load.model_dump_json()}{profile}{self.peaks}".encode()).hexdigest()
 
 
 def read_plant(path: Path) -> Plant:

@@ -1,5 +1,6 @@
 import pytest
 
+from loadworth.ingest.clock import HOUR
 from loadworth.ingest.documents import Document
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own_series import read_peaks, read_prices, read_profile
@@ -73,6 +74,13 @@ def test_what_is_assumed_or_left_out_is_told():
         (read_profile, ("hour,demand_mw", "1,5", "2,5"), "each hour of a day or of a week"),
         (read_profile, ("start,demand", "2024-07-01 05:00,1"), "gives no unit"),
         (read_profile, ("start,colour", "2024-07-01 05:00,1"), "is not one of demand_mw"),
+        (read_profile, ("start,unavailability", "2024-07-01 05:00,1"), "is not one of demand_mw"),
+        (read_peaks, ("start", "2023-08-10T22:00Z"), "its times are UTC"),
+        (
+            read_prices,
+            ("start,price", *(f"{at('2024-07-01') + n * HOUR / 4},1" for n in [*range(16), *range(16, 48, 4)])),
+            "use one interval",
+        ),
         (read_peaks, ("peak", "2023-08-10 17:00"), "head the column `start` or `end`"),
     ],
 )
@@ -92,4 +100,39 @@ def test_a_profile_by_hour_of_the_day_in_kw():
 
 
 def test_a_peak_lies_in_the_hour_that_its_interval_ends():
-    assert read_peaks(file("Interval ending", "8/17/2023 17:00")).dt.hour().to_list() == [16]
+    assert read_peaks(file("Hour ending", "8/17/2023 17:00")) == ([at("2023-08-17 16:00")], HOUR)
+    quarters = read_peaks(file("Interval ending", "8/17/2023 17:00", "9/8/2023 16:45"))
+    assert quarters == ([at("2023-08-17 16:45"), at("2023-09-08 16:30")], HOUR / 4)
+
+
+@pytest.mark.parametrize(
+    ("header", "cells"),
+    [
+        ("price (ct/kWh)", "3"),
+        ("price (mills/kWh)", "30"),
+        ("LMP per MWh", "30"),
+        ("Energy (kWh),Rate ($/kWh)", "5000,0.03"),
+        ("energy ($/MW-h),spin award (MW)", "30,7"),
+    ],
+)
+def test_units_are_converted_and_quantities_are_no_prices(header, cells):
+    rows = read_prices(file(f"start,{header}", f"2024-07-01 00:00,{cells}")).rows
+    assert rows.drop("local_start").to_dicts() == [{"energy": pytest.approx(30)}]
+
+
+@pytest.mark.parametrize("unit", ["$/kW-month", "$/MW-day", "cents/kW-yr", "EUR/MW", "C$/MW", "p/kW", "cents"])
+def test_other_units_are_refused(unit):
+    with pytest.raises(UnreadableFile, match=r"is not known|not a price for an hour"):
+        read_prices(file(f"start,energy $/MWh,spin ({unit})", "2024-07-01 00:00,30,3"))
+
+
+@pytest.mark.parametrize(
+    "rows", [("start,$/MWh price", "2024-07-01T05:00Z,1"), ("start (UTC),$/MWh price", "2024-07-01 05:00,1")]
+)
+def test_utc_is_converted_or_told(rows):
+    assert read_prices(file(*rows), time_zone="America/Chicago").rows["local_start"][0] == at("2024-07-01")
+    assert "its times are UTC" in read_prices(file(*rows)).notes[0]
+
+
+def test_a_code_for_a_missing_price_is_told():
+    assert "such as -9,999" in read_prices(file("start,price $/MWh", "2024-07-01 05:00,-9999")).notes[0]

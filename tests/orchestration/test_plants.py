@@ -73,6 +73,22 @@ def test_a_plant_with_a_profile_and_peaks_beside_its_file(tmp_path):
     assert row["value_usd"] == row["coincident_peak_saved_usd"] == pytest.approx(60_000 * (4 + 3) / 2)
     assert "the same dates of its other years stand in" in row["notes"]
     assert "2 of the 2 peaks" in row["notes"]
+    assert row["value_usd_per_mw_year"] == pytest.approx(row["value_usd"] / (10 - 7 * 31 / 365))
+
+    sweep = ("sweep", tmp_path / "mill.toml", "--prices", write_prices(tmp_path / "p.csv", {2021: 0, 2022: 0}))
+    with_peaks, without = loadworth_json(tmp_path, *sweep, "--vary", "storage_mwh=2")
+    assert "no peak is listed" in without["notes"]
+    assert without["mean_value_usd"] == with_peaks["value_usd"] == pytest.approx(60_000 * 2)
+    assert "profile replaces average_mw" in loadworth(tmp_path, *sweep, "--vary", "average_mw=5", status=1).stderr
+
+
+def test_a_peak_hour_lasts_an_hour_on_finer_prices(tmp_path):
+    (tmp_path / "mill.toml").write_text(TANK + 'coincident_peak_hours = "p.csv"\ncoincident_peak_usd_per_kw_year = 50')
+    (tmp_path / "p.csv").write_text(lines("Date,Hour Ending", "2024-01-01,19"))
+    quarters = (f"{at('2024-01-01') + timedelta(minutes=15 * n)},20" for n in range(96))
+    (tmp_path / "prices.csv").write_text(lines("start,energy $/MWh", *quarters))
+    [row] = loadworth_json(tmp_path, "value", tmp_path / "mill.toml", "--prices", tmp_path / "prices.csv")
+    assert row["value_usd"] == pytest.approx(4 * 50_000)
 
 
 def test_the_markets_rules_give_reasons_and_warn_of_a_large_offer(tmp_path):

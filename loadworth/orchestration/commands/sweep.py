@@ -34,9 +34,14 @@ def sweep(
         "location", *grid, "year", "coverage", "value_usd", "gain_usd", "^marginal_.*$", "^hours_.*$"
     )
     _print(by_year, grid)
-    print(f"\nOver the years with at least {WHOLE_YEAR:.0%} coverage. A gain is over the load as it is:\n")
-    money = ("capital_usd", "payback_years", "npv_usd") if finance.usd_per_unit else ()
-    _print(table.select("location", *grid, *_ACROSS_YEARS, *money).unique(maintain_order=True), grid)
+    print("\nA gain is over the load as it is. The last six columns count hours.")
+    whole = f"at least {WHOLE_YEAR:.0%} of their prices{', and listed peaks' if plant.peaks else ''}"
+    if table["mean_value_usd"].is_null().all():
+        print(f"There are no years with {whole}, so there is no mean, payback or net present value.")
+    else:
+        print(f"Over the years with {whole}:\n")
+        money = ("capital_usd", "payback_years", "npv_usd") if finance.usd_per_unit else ()
+        _print(table.select("location", *grid, *_ACROSS_YEARS, *money).unique(maintain_order=True), grid)
     print(f"\n{explain_strategies(table)}")
     print_notes(table.unique(["location", "year"], keep="last", maintain_order=True))
     return not faults

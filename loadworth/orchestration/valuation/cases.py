@@ -68,19 +68,22 @@ def value_row(case: Case, valuation: Valuation) -> dict[str, object]:
     interval_hours, value = year.prices.interval_hours, valuation.value_usd
     wanted_prices = np.reshape([year.prices.of(product) for product in load.wanted_products], (-1, year.rows.height))
     coverage = min(valuation.hours / (24 * (365 + calendar.isleap(year.place.year))), 1)
+    demand = case.profile[0].demand_mw
+    average_mw = load.average_mw if demand is None else float(np.mean(np.asarray(demand)))
+    rated_mw = average_mw or load.rated_mw
     return {
         **{name: figure for name, figure in vars(valuation).items() if name in ANNUAL_VALUE.schema},
         **{f"{product}_revenue_usd": revenue for product, revenue in valuation.revenue_usd.items()},
         **_identity(case, valuation),
         "region": year.place.region,
         "value_usd": value,
-        "value_usd_per_mw_year": value / load.rated_mw,
-        "value_usd_per_mwh": value / load.rated_mw / valuation.hours,
+        "value_usd_per_mw_year": value / rated_mw,
+        "value_usd_per_mwh": value / rated_mw / valuation.hours,
         "share_of_foresight": value / valuation.foresight_value_usd if valuation.foresight_value_usd > 0.005 else None,
         "hours": round(valuation.hours),
         "coverage": coverage,
         "ancillary_hours": round(interval_hours * (~np.isnan(wanted_prices)).any(axis=0).sum()),
-        "average_mw": load.average_mw,
+        "average_mw": average_mw,
         "gap": valuation.gap if math.isfinite(valuation.gap) else None,
         "estimated_hours": year.rows["is_estimated"].sum(),
         "products_without_prices": ", ".join(name for name, share in valuation.product_coverage.items() if not share),

@@ -5,7 +5,9 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
+from loadworth.ingest.own_series import Peaks
 from loadworth.optimize import InvalidLoad, Profile
+from loadworth.optimize.prices import Floats
 from loadworth.orchestration.loads import Plant
 from loadworth.orchestration.valuation.price_years import PriceYear
 
@@ -22,16 +24,24 @@ def profile_for(plant: Plant, year: PriceYear) -> tuple[Profile, list[str]]:
         laid = _laid_on(plant.profile, starts, interval, notes)
         series = {name: laid[name].to_numpy() for name in laid.columns}
     if plant.peaks is not None:
-        peaks = plant.peaks.filter(plant.peaks.dt.year() == year.place.year).dt.truncate(interval)
-        counts = np.array([(starts["local_start"] == peak).to_numpy() for peak in peaks]).reshape(-1, starts.height)
-        is_priced = counts.any(axis=1)
-        series["coincident_peak_share"] = (counts[is_priced] / counts[is_priced].sum(axis=1, keepdims=True)).sum(
-            axis=0
-        ) / max(peaks.len(), 1)
-        notes.append(
-            f"{is_priced.sum()} of the {peaks.len()} peaks listed for this year have prices, and are taken as known"
-        )
+        series["coincident_peak_share"] = _peak_shares(plant.peaks, year, interval, notes)
     return Profile(**series), notes
+
+
+def _peak_shares(peaks: Peaks, year: PriceYear, interval: timedelta, notes: list[str]) -> Floats:
+    starts = year.rows["interval_start_local"]
+    listed = [peak for peak in peaks.starts if peak.year == year.place.year]
+    overlaps = [starts.is_between(peak - interval, peak + peaks.length, "none").to_numpy() for peak in listed]
+    shares = [overlap / overlap.sum() / len(listed) for overlap in overlaps if overlap.any()]
+    if not listed:
+        notes.append("no peak is listed for this year, so the coincident-peak charge is left out")
+    else:
+        notes.append(
+            f"{len(shares)} of the {len(listed)} peaks listed for this year have prices, and are taken as known"
+        )
+    if listed and peaks.length < interval:
+        notes.append("each peak is charged on the mean draw of the interval around it")
+    return sum(shares, np.zeros(starts.len()))
 
 
 def _laid_on(profile: pl.DataFrame, starts: pl.DataFrame, interval: timedelta, notes: list[str]) -> pl.DataFrame:

@@ -5,6 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
+from loadworth.ingest.dataset import isos
 from loadworth.ingest.own_series import read_prices
 from loadworth.optimize import STRATEGIES
 from loadworth.orchestration import reference, user_files
@@ -55,7 +56,8 @@ class Selection(NamedTuple):
             return [price_year(connection, place, strategies) for place in places]
 
     def _own(self, path: Path) -> list[PriceYear]:
-        series = user_files.read_table(path, partial(read_prices, stamps=self.stamps))
+        time_zone = next((iso.time_zone for iso in isos() if iso.name == (self.iso or "").lower()), None)
+        series = user_files.read_table(path, partial(read_prices, stamps=self.stamps, time_zone=time_zone))
         for note in series.notes:
             tell(f"note: {path}: {note}")
         years = own_price_years(series, self.location or path.stem, self.iso and self.iso.lower(), self.market)

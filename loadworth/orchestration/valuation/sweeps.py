@@ -2,11 +2,13 @@
 
 import itertools
 import math
+import re
 import tomllib
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+import numpy as np
 import polars as pl
 
 from loadworth.optimize import InvalidLoad, Load, Valuation, sizing
@@ -22,7 +24,7 @@ WHOLE_YEAR = 0.95
 """The coverage from which a year counts towards the mean, the worst and the best."""
 _POINTS_PER_JOB = 25
 _NAMES_OR_FILES = ("name", "profile", "coincident_peak_hours")
-_CASE_COLUMNS = ("iso", "region", "location", "year", "market", "strategy", "coverage", "value_usd")
+_CASE_COLUMNS = ("iso", "region", "location", "year", "market", "strategy", "coverage", "ancillary_hours", "value_usd")
 
 Grid = Mapping[str, Sequence[Any]]
 
@@ -47,10 +49,11 @@ def parse_grid(options: Sequence[str]) -> Grid:
 def parse_costs(options: Sequence[str], grid: Grid) -> dict[str, float]:
     costs = {}
     for key, text in map(_key_and_text, options):
-        [cost, *more] = _values(key, text)
-        if key not in grid or not _are_numbers([cost, *grid[key]]) or more:
-            raise UserError(f"--cost takes a key that --vary gives numbers, and one price in dollars, not {key}={text}")
-        costs[key] = float(cost)
+        if key not in grid or not _are_numbers(grid[key]) or not re.fullmatch(r"\d+(\.\d+)?(e\d)?", text):
+            raise UserError(
+                f"--cost takes a key that --vary gives numbers, and dollars such as 20000, not {key}={text}"
+            )
+        costs[key] = float(text)
     return costs
 
 
@@ -58,6 +61,9 @@ def sweep_table(
     plant: Plant, years: Sequence[PriceYear], strategy: str, grid: Grid, finance: Finance, settings: ValuationSettings
 ) -> tuple[pl.DataFrame, list[str]]:
     """A row for each point, location and year, and a message for each that has no schedule."""
+    for key in grid:
+        if plant.profile is not None and key.replace("average", "demand") in plant.profile.columns:
+            raise UserError(f"the load's profile replaces {key}, so varying it would change nothing")
     points = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     loads = [_varied(plant.load, point) for point in points]
     rows, faults = [], []
@@ -82,7 +88,9 @@ def sweep_table(
                 infer_schema_length=None,
             )
         )
-    return table.sort("iso", "location", "point", "year").select(pl.exclude("point", "notes"), "notes"), faults
+    return table.sort("iso", "location", "point", "year").select(
+        pl.exclude("point", "lacks_peaks", "notes"), "notes"
+    ), faults
 
 
 def _key_and_text(option: str) -> tuple[str, str]:
@@ -149,7 +157,9 @@ def _row(case: Case, valuation: Valuation, point: Mapping[str, object]) -> dict[
     value, demand = value_row(case, valuation), case.profile[0].demand_mw
     demand_mw = case.year.prices.each_interval(case.plant.load.average_mw if demand is None else demand)
     modes = sizing.hours_in_modes(valuation.schedule, demand_mw, case.year.prices.interval_hours)
+    peaks = case.profile[0].coincident_peak_share
     return {
+        "lacks_peaks": peaks is not None and not np.any(peaks),
         "load": value["load"],
         **{key: each if isinstance(each, int | float) else str(each) for key, each in point.items()},
         **{column: value[column] for column in (*_CASE_COLUMNS, "is_synthetic", "notes")},
@@ -169,7 +179,8 @@ def _with_marginals(table: pl.DataFrame, grid: Grid) -> pl.DataFrame:
 
 
 def _with_years(table: pl.DataFrame) -> pl.DataFrame:
-    is_whole, same_point = pl.col("coverage") >= WHOLE_YEAR, ("location", "point")
+    same_point, sold = ("location", "point"), pl.col("ancillary_hours")
+    is_whole = (pl.col("coverage") >= WHOLE_YEAR) & (sold >= WHOLE_YEAR * sold.max()) & ~pl.col("lacks_peaks")
     value, year, gain = (pl.col(name).filter(is_whole) for name in ("value_usd", "year", "gain_usd"))
     return table.with_columns(
         mean_value_usd=value.mean().over(same_point),

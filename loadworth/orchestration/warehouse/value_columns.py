@@ -73,7 +73,7 @@ ANNUAL_VALUE = ValueTable(
         Column("hours", pl.Int32(), "The hours of the year that have an energy price."),
         _number("coverage", "Those hours as a share of the year, from 0 to 1."),
         Column("ancillary_hours", pl.Int32(), "Those hours in which a product that the load may sell has a price."),
-        _number("average_mw", "What the process needs."),
+        _number("average_mw", "What the process needs. With a profile, its mean."),
         _number("flat_cost_usd", "The cost of buying the demand in every hour, with any charges on its peaks."),
         _number("energy_only_cost_usd", "The least net cost if the load sells no product, with perfect foresight."),
         _number("energy_saved_usd", "The flat cost less what the schedule pays for energy."),
