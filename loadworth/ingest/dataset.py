@@ -77,6 +77,10 @@ def isos() -> tuple[Iso, ...]:
     return tuple(dict.fromkeys(dataset.iso for dataset in datasets()))
 
 
+def time_zones() -> dict[str, str]:
+    return {iso.name: iso.time_zone for iso in isos()}
+
+
 def named_market(table: Table, stems: Mapping[str, str]) -> str:
     """The market of a layout that several markets share: from its title, its name, the user or its folder.
 

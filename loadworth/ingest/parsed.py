@@ -17,7 +17,7 @@ from pydantic import BaseModel, ValidationError
 
 from loadworth.ingest import atomic, clock
 from loadworth.ingest.archive import Archive, Receipt
-from loadworth.ingest.dataset import Dataset, isos
+from loadworth.ingest.dataset import Dataset, time_zones
 from loadworth.ingest.documents import Problem
 from loadworth.ingest.errors import DamagedStore, UnreadableFile
 from loadworth.ingest.prices import SCHEMAS, Kind
@@ -139,9 +139,8 @@ class ParsedStore:
             return []
 
     def _write_parts(self, receipt: Receipt, frames: dict[tuple[str, str, Kind], pl.DataFrame]) -> Iterator[Part]:
-        time_zones = {iso.name: iso.time_zone for iso in isos()}
         for (iso, dataset, kind), frame in frames.items():
-            months = clock.to_local(frame["interval_start_utc"], time_zones[iso]).dt.date().dt.month_start()
+            months = clock.to_local(frame["interval_start_utc"], time_zones()[iso]).dt.date().dt.month_start()
             for month in months.unique().sort():
                 rows = frame.filter(months == month).sort("interval_start_utc", maintain_order=True)
                 path = f"{iso}/{dataset}/{month:%Y-%m}/{kind}-{receipt.sha256[:20]}.parquet"

@@ -8,6 +8,9 @@ import numpy as np
 
 from loadworth.optimize.prices import PRODUCTS, Floats
 
+NOISE_MW = 1e-6
+"""What a solver may leave in place of 0."""
+
 
 @dataclass(frozen=True)
 class Schedule:

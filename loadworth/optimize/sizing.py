@@ -7,9 +7,7 @@ import numpy as np
 
 from loadworth.optimize.load import Load
 from loadworth.optimize.prices import REGULATION, RESERVES, Floats
-from loadworth.optimize.schedule import Schedule
-
-_NOISE_MW = 1e-6
+from loadworth.optimize.schedule import NOISE_MW, Schedule
 
 
 class Investment(NamedTuple):
@@ -36,11 +34,11 @@ def hours_in_modes(schedule: Schedule, demand_mw: Floats | float, interval_hours
     """The first four add up to all hours. Selling comes on top of any of them."""
     is_on, excess = schedule.is_on > 0, schedule.draw_mw + schedule.deviation_mw - demand_mw
     modes = {
-        "above_average": is_on & (excess > _NOISE_MW),
-        "at_average": is_on & (np.abs(excess) <= _NOISE_MW),
-        "below_average": is_on & (excess < -_NOISE_MW),
+        "above_average": is_on & (excess > NOISE_MW),
+        "at_average": is_on & (np.abs(excess) <= NOISE_MW),
+        "below_average": is_on & (excess < -NOISE_MW),
         "off": ~is_on,
-        "selling_regulation": np.sum([schedule.awards_mw[name] for name in REGULATION], axis=0) > _NOISE_MW,
-        "selling_reserves": np.sum([schedule.awards_mw[name] for name in RESERVES], axis=0) > _NOISE_MW,
+        "selling_regulation": np.sum([schedule.awards_mw[name] for name in REGULATION], axis=0) > NOISE_MW,
+        "selling_reserves": np.sum([schedule.awards_mw[name] for name in RESERVES], axis=0) > NOISE_MW,
     }
     return {mode: interval_hours * int(intervals.sum()) for mode, intervals in modes.items()}

@@ -21,7 +21,8 @@ from loadworth.optimize.solver import Solver
 from loadworth.optimize.strategies import five_minute
 from loadworth.optimize.strategies.rolling import day_ahead_rolling, day_by_day
 
-STRATEGIES = ("perfect_foresight", "day_ahead_rolling", "five_minute_foresight", "five_minute_rule")
+FIVE_MINUTE_STRATEGIES = ("five_minute_foresight", "five_minute_rule")
+STRATEGIES = ("perfect_foresight", "day_ahead_rolling", *FIVE_MINUTE_STRATEGIES)
 
 _DAYS_WORTH_A_FIRST_GUESS = 7
 _LIMITING_KEYS = (

@@ -7,11 +7,9 @@ from loadworth.optimize.model import charges, selling, store, switching
 from loadworth.optimize.model.parts import Boundary, Model
 from loadworth.optimize.prices import PRODUCTS, Floats
 from loadworth.optimize.programme import Programme
-from loadworth.optimize.schedule import Plan, Schedule
+from loadworth.optimize.schedule import NOISE_MW, Plan, Schedule
 from loadworth.optimize.situation import Situation
 from loadworth.optimize.solver import Solver
-
-_NOISE_MW = 1e-6
 
 
 def whole_span(case: Situation) -> Boundary:
@@ -52,7 +50,7 @@ def best_plan(case: Situation, boundary: Boundary, solver: Solver, first_guess: 
         values, gap = solver.solve(model.programme, None if first_guess is None else _start(model, first_guess))
         if "above" not in model.named:
             break
-        both_ways = np.minimum(values[model.named["above"]], values[model.named["below"]]) > _NOISE_MW
+        both_ways = np.minimum(values[model.named["above"]], values[model.named["below"]]) > NOISE_MW
         if not (both_ways & ~one_way).any():
             break
         one_way = one_way | np.convolve(both_ways | (case.energy <= 0), np.ones(5))[2:-2].astype(bool)
@@ -66,7 +64,7 @@ def _start(model: Model, guess: Schedule) -> Floats:
         start[model.named["on"]] = guess.is_on
     for award in model.awards:
         if (offered := model.named.get(f"offers_{'_or_'.join(award.products)}")) is not None:
-            start[offered] = sum(guess.awards_mw[product] for product in award.products) > _NOISE_MW
+            start[offered] = sum(guess.awards_mw[product] for product in award.products) > NOISE_MW
     return start
 
 

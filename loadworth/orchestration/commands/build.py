@@ -5,7 +5,7 @@ import sys
 import time
 
 from rich.console import Console
-from rich.progress import BarColumn, MofNCompleteColumn, TextColumn, TimeElapsedColumn
+from rich.progress import BarColumn, MofNCompleteColumn, ProgressColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Bars
 
 from loadworth.ingest import atomic
@@ -18,18 +18,25 @@ from loadworth.orchestration.progress import Progress
 from loadworth.orchestration.settings import Settings
 
 
+def progress_bars(*columns: ProgressColumn, speed_estimate_seconds: float = 30) -> Bars:
+    """On standard error, and only if that is a terminal."""
+    return Bars(
+        TextColumn("{task.description}"),
+        BarColumn(),
+        *columns,
+        console=Console(stderr=True),
+        transient=True,
+        redirect_stdout=False,
+        speed_estimate_period=speed_estimate_seconds,
+        disable=not sys.stderr.isatty(),
+    )
+
+
 class TerminalProgress(Progress):
     """A line for each task, and on a terminal a bar for the one that is running."""
 
     def __init__(self) -> None:
-        columns = (TextColumn("{task.description}"), BarColumn(), MofNCompleteColumn(), TimeElapsedColumn())
-        self.bars = Bars(
-            *columns,
-            console=Console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-            disable=not sys.stderr.isatty(),
-        )
+        self.bars = progress_bars(MofNCompleteColumn(), TimeElapsedColumn())
         self._bar = self.bars.add_task("", total=None, visible=False)
         self._task = ""
 

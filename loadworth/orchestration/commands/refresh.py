@@ -1,21 +1,18 @@
 """loadworth refresh"""
 
 import re
-import sys
 import time
 from collections.abc import Mapping, Sequence
 from datetime import date
 
-from rich.console import Console
-from rich.progress import BarColumn, TaskID, TaskProgressColumn, TextColumn, TimeRemainingColumn
-from rich.progress import Progress as Bars
+from rich.progress import TaskID, TaskProgressColumn, TimeRemainingColumn
 
 from loadworth.ingest.download.fetch import FeedReport
 from loadworth.ingest.download.ledger import State
 from loadworth.ingest.download.plan import Span
 from loadworth.ingest.download.refresh import Refresh, feeds
 from loadworth.orchestration import downloads, reference, webhook
-from loadworth.orchestration.commands.build import build
+from loadworth.orchestration.commands.build import build, progress_bars
 from loadworth.orchestration.commands.terminal import tell
 from loadworth.orchestration.errors import UserError, nearest
 from loadworth.orchestration.home import Home
@@ -32,15 +29,7 @@ class DownloadProgress(Progress):
     """A bar for each ISO on a terminal, and elsewhere a line every few minutes."""
 
     def __init__(self) -> None:
-        columns = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
-        self.bars = Bars(
-            *columns,
-            console=Console(stderr=True),
-            transient=True,
-            redirect_stdout=False,
-            speed_estimate_period=1800,
-            disable=not sys.stderr.isatty(),
-        )
+        self.bars = progress_bars(TaskProgressColumn(), TimeRemainingColumn(), speed_estimate_seconds=1800)
         self.reports: Mapping[str, FeedReport] = {}
         self.is_offline = False
         self._bars: dict[str, TaskID] = {}

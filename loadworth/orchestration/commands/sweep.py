@@ -51,13 +51,9 @@ def _print(table: pl.DataFrame, grid: Grid) -> None:
     def text(column: str, cell: object) -> object:
         if not isinstance(cell, float) or column in grid:
             return cell
-        return (
-            percent(cell)
-            if column == "coverage"
-            else f"{cell:,.1f}"
-            if column == "payback_years"
-            else f"{round(cell):,}"
-        )
+        if column == "coverage":
+            return percent(cell)
+        return f"{cell:,.1f}" if column == "payback_years" else f"{round(cell):,}"
 
     rows = [[text(*item) for item in row.items()] for row in table.iter_rows(named=True)]
     terminal.print_table([column.removeprefix("hours_") for column in table.columns], rows, figures_from=1)

@@ -1,6 +1,5 @@
 """A case is one plant on one year of prices. Solving it gives a row of value and a schedule for each strategy."""
 
-import calendar
 import hashlib
 import math
 from collections.abc import Iterable, Iterator
@@ -67,7 +66,7 @@ def value_row(case: Case, valuation: Valuation) -> dict[str, object]:
     load, year = case.plant.load, case.year
     interval_hours, value = year.prices.interval_hours, valuation.value_usd
     wanted_prices = np.reshape([year.prices.of(product) for product in load.wanted_products], (-1, year.rows.height))
-    coverage = min(valuation.hours / (24 * (365 + calendar.isleap(year.place.year))), 1)
+    coverage = min(valuation.hours / year.place.hours_in_year, 1)
     demand = case.profile[0].demand_mw
     average_mw = load.average_mw if demand is None else float(np.mean(np.asarray(demand)))
     rated_mw = average_mw or load.rated_mw

@@ -1,6 +1,5 @@
 """What to know before relying on a value."""
 
-import calendar
 import math
 from collections.abc import Iterator
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from loadworth.optimize import Load, Valuation
 from loadworth.optimize.prices import REGULATION
+from loadworth.optimize.valuation import FIVE_MINUTE_STRATEGIES
 from loadworth.orchestration.valuation.price_years import PriceYear
 
 SYNTHETIC = "SYNTHETIC prices"
@@ -35,7 +35,7 @@ def notes(load: Load, year: PriceYear, valuation: Valuation) -> Iterator[str]:
 
 
 def _on_prices(load: Load, year: PriceYear, valuation: Valuation) -> Iterator[str]:
-    prices, hours_in_year = year.prices, 24 * (365 + calendar.isleap(year.place.year))
+    prices, hours_in_year = year.prices, year.place.hours_in_year
     if valuation.hours < hours_in_year:
         yield f"partial year: {valuation.hours:,.0f} of {hours_in_year:,} hours"
     coverage = valuation.product_coverage
@@ -44,7 +44,7 @@ def _on_prices(load: Load, year: PriceYear, valuation: Valuation) -> Iterator[st
         yield f"{round((1 - share) * valuation.hours):,} hours have no price for {products}"
     if load.mileage_mw_per_mw_hour and all(np.isnan(prices.mileage_usd_per_mw[name]).all() for name in REGULATION):
         yield "there are no mileage prices"
-    real_time = prices.real_time_usd_per_mwh if valuation.strategy.startswith("five_minute") else None
+    real_time = prices.real_time_usd_per_mwh if valuation.strategy in FIVE_MINUTE_STRATEGIES else None
     if real_time is not None and (lacking := round(np.isnan(real_time).sum() / 12)):
         yield f"{lacking:,} hours have no five-minute prices"
     if year.place.region_is_assumed and load.products:

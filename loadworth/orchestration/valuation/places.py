@@ -1,5 +1,6 @@
 """Choosing the locations, years and markets at which a load is valued."""
 
+import calendar
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -23,6 +24,10 @@ class Place(NamedTuple):
     region_is_assumed: bool
     preference: int | None
     hours: int
+
+    @property
+    def hours_in_year(self) -> int:
+        return 24 * (365 + calendar.isleap(self.year))
 
 
 def priced_places(connection: duckdb.DuckDBPyConnection) -> list[Place]:

@@ -15,6 +15,7 @@ from loadworth.ingest.clock import HOUR
 from loadworth.ingest.own_series import Series
 from loadworth.optimize import PRODUCTS, Prices
 from loadworth.optimize.prices import REGULATION
+from loadworth.optimize.valuation import FIVE_MINUTE_STRATEGIES
 from loadworth.orchestration import reference
 from loadworth.orchestration.valuation.places import Place
 
@@ -63,7 +64,7 @@ def price_year(connection: duckdb.DuckDBPyConnection, place: Place, strategies: 
         """,
         [place.iso, place.market, place.year],
     ).fetchall()
-    wants_five_minutes = any(strategy.startswith("five_minute") for strategy in strategies)
+    wants_five_minutes = any(strategy in FIVE_MINUTE_STRATEGIES for strategy in strategies)
     real_time = _five_minute_prices(connection, place, rows["interval_start_utc"]) if wants_five_minutes else None
     return _with_rules(place, rows, 1, [product for (product,) in late], real_time)
 

@@ -5,9 +5,10 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from loadworth.ingest.dataset import isos
+from loadworth.ingest.dataset import time_zones
 from loadworth.ingest.own_series import read_prices
 from loadworth.optimize import STRATEGIES
+from loadworth.optimize.valuation import FIVE_MINUTE_STRATEGIES
 from loadworth.orchestration import reference, user_files
 from loadworth.orchestration.commands.terminal import tell
 from loadworth.orchestration.errors import UserError
@@ -34,7 +35,7 @@ class Selection(NamedTuple):
         except ValueError as error:
             raise UserError(str(error)) from None
         years = self._own(self.own_prices) if self.own_prices else self._published(home, settings, strategies)
-        if any(strategy.startswith("five_minute") for strategy in strategies):
+        if any(strategy in FIVE_MINUTE_STRATEGIES for strategy in strategies):
             years = [year for year in years if year.prices.real_time_usd_per_mwh is not None]
             if not years:
                 raise UserError(
@@ -56,7 +57,7 @@ class Selection(NamedTuple):
             return [price_year(connection, place, strategies) for place in places]
 
     def _own(self, path: Path) -> list[PriceYear]:
-        time_zone = next((iso.time_zone for iso in isos() if iso.name == (self.iso or "").lower()), None)
+        time_zone = time_zones()[self.iso.lower()] if self.iso else None
         series = user_files.read_table(path, partial(read_prices, stamps=self.stamps, time_zone=time_zone))
         for note in series.notes:
             tell(f"note: {path}: {note}")

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import duckdb
 
-from loadworth.ingest.dataset import isos
+from loadworth.ingest.dataset import time_zones
 
 
 @contextmanager
@@ -63,5 +63,5 @@ def _write_hours(connection: duckdb.DuckDBPyConnection) -> None:
         from hours
         group by all
         """,
-        [[iso.name for iso in isos()], [iso.time_zone for iso in isos()]],
+        [list(time_zones()), list(time_zones().values())],
     )

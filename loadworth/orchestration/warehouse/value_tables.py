@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import duckdb
 
+from loadworth.optimize.valuation import FIVE_MINUTE_STRATEGIES
 from loadworth.orchestration.loads import Plant
 from loadworth.orchestration.settings import ValuationSettings
 from loadworth.orchestration.valuation.cases import Case, solve_all
@@ -79,7 +80,7 @@ def update_value_tables(
 
 
 def _applies(strategy: str, year: PriceYear) -> bool:
-    if strategy.startswith("five_minute"):
+    if strategy in FIVE_MINUTE_STRATEGIES:
         return year.prices.real_time_usd_per_mwh is not None
     return strategy == "perfect_foresight" or year.place.market == "day_ahead"
 
