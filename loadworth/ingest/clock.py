@@ -13,10 +13,12 @@ HOUR = timedelta(hours=1)
 
 def to_utc(local: pl.Series, time_zone: str, second_pass: pl.Series | bool = False) -> pl.Series:
     """Null in the hour that spring skips. `second_pass` picks standard time in the hour that autumn repeats."""
+    # Looking up a zone's offset is slow, and a file repeats each stamp for every location.
+    runs, run_of_row = local.rle().struct.field("value").alias(local.name), local.rle_id()
 
     def through(ambiguous: str) -> pl.Series:
-        zoned = local.dt.replace_time_zone(time_zone, ambiguous=pl.Series([ambiguous]), non_existent="null")
-        return zoned.dt.convert_time_zone("UTC").dt.replace_time_zone(None)
+        zoned = runs.dt.replace_time_zone(time_zone, ambiguous=pl.Series([ambiguous]), non_existent="null")
+        return zoned.dt.convert_time_zone("UTC").dt.replace_time_zone(None).gather(run_of_row)
 
     if isinstance(second_pass, bool):
         return through("latest" if second_pass else "earliest")

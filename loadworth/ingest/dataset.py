@@ -49,6 +49,8 @@ class Dataset:
     sheet_name: str | None = None
     """The one sheet that holds prices, where the workbook's others look the same."""
     has_two_row_header: bool = False
+    joined_text_columns: tuple[str, ...] = ()
+    """Given if `read` also takes a table of `daily_files.joined`: the columns that hold no numbers."""
     feeds: tuple[Feed, ...] = ()
     """Where it is downloaded from."""
 

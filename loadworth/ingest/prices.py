@@ -134,11 +134,15 @@ def capacity_prices(table: Table, auction: str, month_start_utc: pl.Series, loca
     return _prices(Kind.CAPACITY, table, months, {"locality": locality, "price_usd_per_kw_month": price}, [])
 
 
+def may_repeat_an_interval(kind: Kind, frame: pl.DataFrame) -> bool:
+    return frame.select(_keys(kind)).hash_rows().n_unique() < frame.height
+
+
 def one_row_per_interval(kind: Kind, frame: pl.DataFrame) -> pl.DataFrame:
     """Merge a document's rows that share a series and an interval. Two different prices there are an error."""
-    keys = [column for column in SCHEMAS[kind].unique or () if column != "source_file_id"]
-    if frame.select(keys).hash_rows().n_unique() == frame.height:
+    if not may_repeat_an_interval(kind, frame):
         return frame.drop(SHEET, ROW)
+    keys = _keys(kind)
     values = [column for column in frame.columns if "_usd_" in column]
     newest = frame.filter(pl.col("revision") == pl.col("revision").max().over(keys))
     merged = newest.group_by(keys, maintain_order=True).agg(
@@ -157,6 +161,10 @@ def one_row_per_interval(kind: Kind, frame: pl.DataFrame) -> pl.DataFrame:
             "if a spreadsheet sorted the rows or cut their seconds, import the original"
         )
     return merged.select(frame.drop(SHEET, ROW).columns)
+
+
+def _keys(kind: Kind) -> list[str]:
+    return [column for column in SCHEMAS[kind].unique or () if column != "source_file_id"]
 
 
 def _prices(kind: Kind, table: Table, intervals: Intervals, columns: dict[str, Cell], priced_by: list[str]) -> Prices:

@@ -4,19 +4,21 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from itertools import count
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import defusedxml
 import defusedxml.ElementTree
 import polars as pl
 
-from loadworth.ingest import spellings
+from loadworth.ingest import daily_files, spellings
 from loadworth.ingest.dataset import Dataset, datasets, isos
 from loadworth.ingest.documents import Document, Problem, unpack
 from loadworth.ingest.errors import NoPrices, UnreadableFile
-from loadworth.ingest.prices import Kind, dtypes, one_row_per_interval
+from loadworth.ingest.prices import SCHEMAS, SHEET, Kind, may_repeat_an_interval, one_row_per_interval
 from loadworth.ingest.sheets import HEADER_SEARCH_ROWS, ROW, Sheet, delimited_sheet, workbook_sheets
 from loadworth.ingest.table import Table, table_under
 from loadworth.ingest.text import decode
@@ -24,6 +26,8 @@ from loadworth.ingest.text import decode
 SYNTHETIC_MARK = "SYNTHETIC PRICES made by loadworth; not market data"
 _WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LONGEST_NOTES_SHEET = 100
+_UNFORESEEN = (pl.exceptions.PolarsError, ArithmeticError, LookupError, TypeError, ValueError)
+"""Damage that no reader foresaw must not stop the other files."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,15 @@ class Reading:
     notes: list[Problem] = field(default_factory=list)
 
 
+class _Content(NamedTuple):
+    """What one document holds."""
+
+    dataset: Dataset
+    first_table: Table
+    frames: dict[Kind, pl.DataFrame]
+    notes: list[str]
+
+
 def read_file(file: Document, *, synthetic: bool = False) -> Reading:
     """Read each document of a file. One that cannot be read becomes a problem, and gives no price at all.
 
@@ -57,25 +70,57 @@ def read_file(file: Document, *, synthetic: bool = False) -> Reading:
     """
     reading = Reading()
     digest = hashlib.sha256(file.content).hexdigest()
-    for position, document in enumerate(unpack(file)):
-        if isinstance(document, Problem):
-            reading.problems.append(document)
+    source_ids = (hashlib.sha256(f"{digest}/{position}".encode()).hexdigest()[:16] for position in count())
+    for group in daily_files.by_month(unpack(file)):
+        if isinstance(group, Problem):
+            reading.problems.append(group)
+            next(source_ids)
             continue
-        source_id = hashlib.sha256(f"{digest}/{position}".encode()).hexdigest()[:16]
-        try:
-            _read_document(document, source_id, synthetic, reading)
-        except UnreadableFile as error:
-            reading.problems.append(Problem(document.member, str(error), isinstance(error, NoPrices)))
-        except (pl.exceptions.PolarsError, ArithmeticError, LookupError, TypeError, ValueError) as error:
-            # Damage that no reader foresaw must not stop the other files.
-            cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
-            reading.problems.append(Problem(document.member, f"its reader failed on it ({cause})"))
+        read_together = _read_together(group, synthetic) if len(group) > 1 else {}
+        for position, document in enumerate(group):
+            source_id = next(source_ids)
+            try:
+                _add(reading, read_together.get(position) or _read_alone(document, synthetic), source_id, synthetic)
+            except UnreadableFile as error:
+                reading.problems.append(Problem(document.member, str(error), isinstance(error, NoPrices)))
+            except _UNFORESEEN as error:
+                cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
+                reading.problems.append(Problem(document.member, f"its reader failed on it ({cause})"))
     if not reading.sources and not reading.problems:
         reading.problems.append(Problem(None, "the zip is empty"))
     return reading
 
 
-def _read_document(document: Document, source_id: str, synthetic: bool, reading: Reading) -> None:
+def _read_alone(document: Document, synthetic: bool) -> _Content:
+    notes: list[str] = []
+    dataset, tables = _report_in(document, synthetic, notes)
+    frames = {kind: one_row_per_interval(kind, frame) for kind, frame in _frames(dataset, tables, notes).items()}
+    if not frames:
+        raise (UnreadableFile if notes else NoPrices)("; ".join(["it holds no prices", *notes]))
+    return _Content(dataset, tables[0], frames, notes)
+
+
+def _read_together(documents: list[Document], synthetic: bool) -> dict[int, _Content]:
+    """By position, those of a month's daily files that can be read as one table."""
+    notes: list[str] = []
+    try:
+        dataset, [first] = _report_in(daily_files.opening(documents[0]), synthetic, notes)
+        if not dataset.joined_text_columns:
+            return {}
+        table = daily_files.joined(first, documents, dataset.joined_text_columns)
+        [(kind, frame)] = _frames(dataset, [table], notes).items()
+    except (daily_files.Irregular, UnreadableFile, *_UNFORESEEN):
+        return {}
+    if notes or may_repeat_an_interval(kind, frame):
+        return {}
+    files = frame.with_columns(table.rows[daily_files.FILE].gather(frame[ROW])).drop(SHEET, ROW)
+    return {
+        position: _Content(dataset, replace(first, document=documents[position]), {kind: rows}, [])
+        for (position,), rows in files.partition_by(daily_files.FILE, as_dict=True, include_key=False).items()
+    }
+
+
+def _report_in(document: Document, synthetic: bool, notes: list[str]) -> tuple[Dataset, list[Table]]:
     sheets = sheets_of(document)
     if any(SYNTHETIC_MARK in cell for sheet in sheets for row in _top_rows(sheet, 1) for cell in row) != synthetic:
         raise UnreadableFile(
@@ -83,33 +128,34 @@ def _read_document(document: Document, source_id: str, synthetic: bool, reading:
             if synthetic
             else "it holds the demo's synthetic prices, which never enter a home of real ones"
         )
-    notes: list[str] = []
     tables = list(_tables(sheets, document, notes))
     if not tables:
         raise UnreadableFile(_unknown_layout(sheets))
-    dataset, first = tables[0]
+    dataset = tables[0][0]
     if any(other is not dataset for other, _ in tables):
         raise UnreadableFile("its sheets hold different reports; save each as a file of its own")
+    return dataset, [table for _, table in tables]
+
+
+def _frames(dataset: Dataset, tables: list[Table], notes: list[str]) -> dict[Kind, pl.DataFrame]:
     pieces = defaultdict(list)
-    for _, table in tables:
+    for table in tables:
         for kind, frame in dataset.read(table) if table.rows.height else ():
-            pieces[kind].append(_at_locations(frame, document.locations) if kind == Kind.ENERGY else frame)
+            pieces[kind].append(_at_locations(frame, table.document.locations) if kind == Kind.ENERGY else frame)
         notes += table.notes
-    frames = {
-        kind: one_row_per_interval(kind, frame).with_columns(source_file_id=pl.lit(source_id)).select(*dtypes(kind))
-        for kind, parts in pieces.items()
-        if (frame := pl.concat(parts)).height
-    }
-    if not frames:
-        raise (UnreadableFile if notes else NoPrices)("; ".join(["it holds no prices", *notes]))
-    reach = _year_to_date_until_utc(dataset, first, next(iter(frames.values()))["interval_start_utc"].sort())
-    written_at = _written_at_utc(dataset, first)
-    reading.sources.append(
-        Source(source_id, document.member, dataset.iso.name, dataset.name, written_at, reach, synthetic)
-    )
-    reading.notes += [Problem(document.member, note) for note in notes]
+    return {kind: frame for kind, parts in pieces.items() if (frame := pl.concat(parts)).height}
+
+
+def _add(reading: Reading, content: _Content, source_id: str, synthetic: bool) -> None:
+    dataset, table, frames, notes = content
+    member = table.document.member
+    reach = _year_to_date_until_utc(dataset, table, next(iter(frames.values()))["interval_start_utc"])
+    written_at = _written_at_utc(dataset, table)
+    reading.sources.append(Source(source_id, member, dataset.iso.name, dataset.name, written_at, reach, synthetic))
+    reading.notes += [Problem(member, note) for note in notes]
     for kind, frame in frames.items():
-        reading.frames[dataset.iso.name, dataset.name, kind].append(frame)
+        ids = pl.Series("source_file_id", [source_id]).new_from_index(0, frame.height)
+        reading.frames[dataset.iso.name, dataset.name, kind].append(frame.hstack([ids])[list(SCHEMAS[kind].columns)])
 
 
 def _at_locations(frame: pl.DataFrame, locations: frozenset[str] | None) -> pl.DataFrame:
@@ -158,8 +204,8 @@ def _xml_sheet(text: str) -> Sheet:
     raise UnreadableFile("it is XML, but not an OASIS report; import the CSV or JSON form of the report")
 
 
-def _top_rows(sheet: Sheet, count: int) -> list[list[str]]:
-    return [[cell for cell in row if cell] for row in sheet.cells.head(count).drop(ROW).rows()]
+def _top_rows(sheet: Sheet, rows: int) -> list[list[str]]:
+    return [[cell for cell in row if cell] for row in sheet.cells.head(rows).drop(ROW).rows()]
 
 
 def _tables(sheets: list[Sheet], document: Document, notes: list[str]) -> Iterator[tuple[Dataset, Table]]:
@@ -189,9 +235,10 @@ def _unknown_layout(sheets: list[Sheet]) -> str:
 
 def _year_to_date_until_utc(dataset: Dataset, table: Table, starts: pl.Series) -> datetime | None:
     """An edition of a yearly report runs from New Year for a week or more. Anything else is someone's excerpt."""
-    is_yearly = dataset.year_to_date_column in {text.lower() for text in table.headers.values()}
-    first, last = starts[0], starts[-1]
-    return last if is_yearly and (first.month, first.day) == (1, 1) and (last - first).days >= 6 else None
+    if dataset.year_to_date_column not in {text.lower() for text in table.headers.values()}:
+        return None
+    first, last = starts.sort()[[0, -1]]
+    return last if (first.month, first.day) == (1, 1) and (last - first).days >= 6 else None
 
 
 def _written_at_utc(dataset: Dataset, table: Table) -> datetime | None:

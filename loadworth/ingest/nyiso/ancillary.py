@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from loadworth.ingest.dataset import Dataset
-from loadworth.ingest.nyiso import ISO, site
+from loadworth.ingest.nyiso import ISO, site, whole_days
 from loadworth.ingest.nyiso.intervals import NAME_COLUMNS, STAMP_COLUMNS, intervals
 from loadworth.ingest.prices import Kind, Prices, ancillary_prices
 from loadworth.ingest.table import Table
@@ -56,5 +56,6 @@ DATASET = Dataset(
     (Kind.ANCILLARY,),
     header=("|".join(STAMP_COLUMNS), f"{_PREFIX}(?:{'|'.join(_PRODUCTS.values())})"),
     read=read,
+    joined_text_columns=whole_days.TEXT_COLUMNS,
     feeds=_FEEDS,
 )

@@ -7,8 +7,9 @@ import polars as pl
 
 from loadworth.ingest import clock
 from loadworth.ingest.clock import FIVE_MINUTES, HOUR, QUARTER_HOUR
+from loadworth.ingest.daily_files import FILE, Irregular
 from loadworth.ingest.dataset import named_market
-from loadworth.ingest.nyiso import ISO
+from loadworth.ingest.nyiso import ISO, whole_days
 from loadworth.ingest.prices import FINAL, PRELIMINARY, Intervals
 from loadworth.ingest.table import Table
 
@@ -27,6 +28,8 @@ _HOURS_BEHIND_UTC = {"EDT": timedelta(hours=4), "EST": timedelta(hours=5)}
 
 def intervals(table: Table, series: pl.Series, *, hourly_market: str | None = None) -> Intervals:
     """Each row's interval. `hourly_market` is given for a layout that only one hourly market has used."""
+    if FILE in table.rows.columns:
+        return _of_joined_days(table, series, hourly_market)
     column = table.pick(*STAMP_COLUMNS)
     local = table.wall_clock(column)
     utc = _utc(table, column, local, series)
@@ -44,6 +47,16 @@ def intervals(table: Table, series: pl.Series, *, hourly_market: str | None = No
     if "end" in column or (market == "hour_ahead" and _stamps_are_ends(table, local)):
         return Intervals(market, utc - length, utc, revision)
     return Intervals(market, utc, utc + length, revision)
+
+
+def _of_joined_days(table: Table, series: pl.Series, hourly_market: str | None) -> Intervals:
+    if any(key[:3] in _REPORT_BUILDER_PREFIXES or re.search(".timezone$|priceversion$", key) for key in table.headers):
+        raise Irregular
+    if whole_days.has_seconds(table):
+        return whole_days.dispatches(table, series)
+    if _is_named_dispatch_file(table):
+        raise Irregular
+    return whole_days.hours(table, series, _market(table, HOUR, hourly_market))
 
 
 def _utc(table: Table, column: str, local: pl.Series, series: pl.Series) -> pl.Series:

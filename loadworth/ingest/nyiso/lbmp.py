@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 
 from loadworth.ingest.dataset import Dataset
-from loadworth.ingest.nyiso import ISO, site
+from loadworth.ingest.nyiso import ISO, site, whole_days
 from loadworth.ingest.nyiso.intervals import NAME_COLUMNS, STAMP_COLUMNS, intervals
 from loadworth.ingest.prices import Kind, Prices, energy_prices
 from loadworth.ingest.table import Table
@@ -43,5 +43,6 @@ DATASET = Dataset(
     (Kind.ENERGY,),
     header=("|".join(STAMP_COLUMNS), "|".join(NAME_COLUMNS), _PREFIX + "lbmp"),
     read=read,
+    joined_text_columns=whole_days.TEXT_COLUMNS,
     feeds=_FEEDS,
 )

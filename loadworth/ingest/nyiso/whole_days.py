@@ -1,0 +1,77 @@
+"""The intervals of daily files that are read as one table.
+
+Only whole days of 24 hours with every zone at every stamp are kept: none of the doubts in `intervals` arises there.
+"""
+
+from datetime import datetime, timedelta
+
+import numpy as np
+import polars as pl
+
+from loadworth.ingest import clock
+from loadworth.ingest.clock import HOUR, QUARTER_HOUR
+from loadworth.ingest.daily_files import DAY, FILE, Irregular
+from loadworth.ingest.nyiso import ISO
+from loadworth.ingest.prices import Intervals
+from loadworth.ingest.table import Table
+
+TEXT_COLUMNS = ("timestamp", "timezone", "name")
+
+_ONE_DAY = timedelta(days=1)
+_YEARS = (datetime(2006, 1, 1), datetime(2099, 1, 1))
+"""Real-time dispatch had other rules in part of 2005."""
+_TO_THE_MINUTE = r"^[0-9]{2}/[0-9]{2}/[0-9]{4} [0-9]{2}:[0-9]{2}"
+
+
+def has_seconds(table: Table) -> bool:
+    return bool(table.rows["timestamp"][0].count(":") == 2)
+
+
+def dispatches(table: Table, zones: pl.Series) -> Intervals:
+    """Stamps are ends. A wait of a quarter hour may be a hole or a forecast."""
+    stamps = _stamps(table, zones, _TO_THE_MINUTE + ":[0-5][0-9]$", "%m/%d/%Y %H:%M:%S")
+    wait = pl.col("local") - pl.col("local").shift().over(FILE).fill_null(pl.col(DAY))
+    is_whole = wait.is_between(timedelta(), QUARTER_HOUR, closed="none") & (
+        pl.col("local").last().over(FILE) == pl.col(DAY) + _ONE_DAY
+    )
+    return _for_each_zone(table, "real_time", stamps, pl.col("utc") - wait, pl.col("utc"), is_whole)
+
+
+def hours(table: Table, zones: pl.Series, market: str) -> Intervals:
+    """Stamps are starts."""
+    stamps = _stamps(table, zones, _TO_THE_MINUTE + "$", "%m/%d/%Y %H:%M")
+    expected = pl.col(DAY) + pl.duration(hours=pl.int_range(pl.len()).over(FILE))
+    is_whole = (pl.col("local") == expected) & (pl.len().over(FILE) == 24)
+    return _for_each_zone(table, market, stamps, pl.col("utc"), pl.col("utc") + HOUR, is_whole)
+
+
+def _stamps(table: Table, zones: pl.Series, pattern: str, form: str) -> pl.DataFrame:
+    """A row for each block of zones, with `is_ordinary` false where its day's clock changes."""
+    first_block = zones.head((table.rows["timestamp"] == table.rows["timestamp"][0]).arg_min() or 1)
+    if not (first_block.is_unique() & first_block.str.contains(r"^[A-Z]([A-Z. ]*[A-Z.])?$")).all():
+        raise Irregular
+    shared = table.rows.select(FILE, DAY, "timestamp", *(["timezone"] if table.has("timezone") else []))
+    stamps = shared.gather_every(first_block.len())
+    block, place = np.divmod(np.arange(zones.len(), dtype=np.uint32), first_block.len())
+    if zones.len() % first_block.len() or not (zones.equals(first_block[place]) and shared.equals(stamps[block])):
+        raise Irregular
+    day = stamps[DAY]
+    to_utc = clock.to_utc(day, ISO.time_zone) - day
+    is_ordinary = (
+        stamps["timestamp"].str.contains(pattern)
+        & day.is_between(*_YEARS)
+        & (clock.to_utc(day + _ONE_DAY, ISO.time_zone) == day + _ONE_DAY + to_utc)
+    )
+    if table.has("timezone"):
+        is_ordinary &= stamps["timezone"].replace_strict({"EDT": 4, "EST": 5}) == to_utc.dt.total_hours()
+    local = stamps["timestamp"].str.to_datetime(form, time_unit="us", cache=False)
+    return stamps.with_columns(local=local, utc=local + to_utc, is_ordinary=is_ordinary)
+
+
+def _for_each_zone(
+    table: Table, market: str, stamps: pl.DataFrame, start: pl.Expr, end: pl.Expr, is_whole: pl.Expr
+) -> Intervals:
+    spans = stamps.with_columns(start=start, end=end, keep=is_whole & pl.col("is_ordinary"))
+    spans = spans.select("start", "end", pl.col("keep").all().over(FILE))
+    rows = spans[pl.int_range(table.rows.height, eager=True) // (table.rows.height // stamps.height)]
+    return Intervals(market, rows["start"], rows["end"], keep=rows["keep"])
