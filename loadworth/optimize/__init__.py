@@ -1,6 +1,7 @@
 """A load and prices in, a schedule and its value out. It needs no database, network or Dagster."""
 
 from loadworth.optimize.accounts import Valuation
+from loadworth.optimize.clearing import Clearing, Market, clear_in_sequence, clear_jointly
 from loadworth.optimize.load import InvalidLoad, Load, preset, preset_names
 from loadworth.optimize.prices import PRODUCTS, Prices, Profile
 from loadworth.optimize.programme import SolverError
@@ -11,14 +12,18 @@ from loadworth.optimize.valuation import STRATEGIES, value_load, value_strategie
 __all__ = [
     "PRODUCTS",
     "STRATEGIES",
+    "Clearing",
     "InvalidLoad",
     "Load",
+    "Market",
     "Prices",
     "Profile",
     "Schedule",
     "Solver",
     "SolverError",
     "Valuation",
+    "clear_in_sequence",
+    "clear_jointly",
     "preset",
     "preset_names",
     "value_load",

@@ -28,7 +28,7 @@ SignedQuantity = Annotated[float, BeforeValidator(_not_a_flag), Field(ge=-1e9, l
 Share = Annotated[Quantity, Field(le=1)]
 Hours = Annotated[Quantity, Field(le=168)]
 
-_SWITCHING_KEYS = ("start_cost_usd", "min_run_hours", "min_rest_hours", "max_curtailment_hours", "max_events_per_day")
+SWITCHING_KEYS = ("start_cost_usd", "min_run_hours", "min_rest_hours", "max_curtailment_hours", "max_events_per_day")
 _KEY_PAIRS = (
     ("generator_mw", "generator_cost_usd_per_mwh"),
     ("reserve_calls_per_year", "reserve_call_minutes"),
@@ -62,6 +62,8 @@ class Load(BaseModel):
     min_offer_mw: Quantity = 0
 
     profile: str | None = None
+    profile_options: dict[str, object] = Field(default_factory=dict)
+    """What the profile's file does not say of itself, for its reader."""
     storage_start_mwh: Quantity | None = None
     storage_loss_per_hour: Annotated[Quantity, Field(lt=1)] = 0
     loss_above_average: Annotated[Quantity, Field(lt=1)] = 0
@@ -88,6 +90,9 @@ class Load(BaseModel):
     demand_charge_usd_per_kw_month: Quantity = 0
     coincident_peak_usd_per_kw_year: Quantity = 0
     coincident_peak_hours: str | None = None
+
+    programmes: dict[str, object] = Field(default_factory=dict, exclude=True)
+    """Its bid, meters and tests, for the choice of a programme. The optimizer does not read them."""
 
     @classmethod
     def from_toml(cls, text: str, default_name: str = "load") -> Self:
@@ -161,7 +166,7 @@ class Load(BaseModel):
     @model_validator(mode="after")
     def _keys_that_go_together(self) -> Self:
         """A key that could have no effect is a mistake, and would go unseen."""
-        for key in _SWITCHING_KEYS:
+        for key in SWITCHING_KEYS:
             if getattr(self, key) is not None and not self.on_off:
                 raise ValueError(f"{key} needs on_off = true")
         for first, second in _KEY_PAIRS:

@@ -83,3 +83,5 @@ class Profile:
     """From 0 to 1: the share of its range around the demand that the load can use."""
     coincident_peak_share: ArrayLike | None = None
     """Each interval's weight in the yearly coincident-peak charge, such as 0.25 for each of four peaks."""
+    min_store_mwh: ArrayLike | None = None
+    """What must stay in the store at the interval's end, on top of what backs the awards."""

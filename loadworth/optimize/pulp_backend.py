@@ -20,9 +20,7 @@ def solve(programme: Programme, solver_name: str, time_limit_seconds: float) -> 
         result = problem.solve(solver)
     except pulp.PulpSolverError as error:
         raise SolverError(f"{solver_name} failed: {error}") from None
-    # PuLP 3 returns the status, and PuLP 4 an object that holds it.
-    status = getattr(result, "status", result)
-    status = getattr(status, "value", status)
+    status = _status(result)
     if status == _INFEASIBLE:
         raise Infeasible
     if status != _OPTIMAL and not getattr(result, "has_solution", False):
@@ -32,6 +30,13 @@ def solve(programme: Programme, solver_name: str, time_limit_seconds: float) -> 
     lower, _ = bounds(programme.variables)
     values = np.array([variable.value() for variable in variables], dtype=float)
     return Solution(np.where(np.isnan(values), lower, values), 0.0 if is_proved else np.nan)
+
+
+def solve_for_duals(problem: "pulp.LpProblem", constraints: list[str]) -> list[float] | None:
+    """None if the problem is infeasible."""
+    if _status(problem.solve(pulp.HiGHS(msg=False))) != _OPTIMAL:
+        return None
+    return [round(problem.get_constraint_by_name(name).pi, 6) + 0.0 for name in constraints]
 
 
 def write_lp(programme: Programme, path: Path) -> None:
@@ -53,6 +58,12 @@ def find_solver(name: str) -> "pulp.LpSolver":
     raise SolverError(
         f"the solver {name!r} is not installed; use highs, cbc (pip install 'pulp[cbc]'), or one of {installed}"
     )
+
+
+def _status(result: object) -> object:
+    """PuLP 3 returns the status, and PuLP 4 an object that holds it."""
+    status = getattr(result, "status", result)
+    return getattr(status, "value", status)
 
 
 def _problem(programme: Programme) -> tuple["pulp.LpProblem", list[Any]]:

@@ -85,7 +85,7 @@ def situation(load: Load, prices: Prices, profile: Profile | None) -> Situation:
         min_mw=usual + available * (low - usual),
         max_mw=usual + available * (high - usual),
         can_stop=available > 0,
-        min_store_mwh=each(0),
+        min_store_mwh=given(profile.min_store_mwh, 0),
         max_store_mwh=each(load.storage_mwh),
         max_given_up_mw=each(0) if load.lost_production_usd_per_mwh is None else demand,
         demand_charge_usd_per_mw=_KW_PER_MW * load.demand_charge_usd_per_kw_month * prices.interval_hours / month_hours,
@@ -112,7 +112,9 @@ def _check(load: Load, prices: Prices, profile: Profile) -> None:
             raise InvalidLoad(f"the profile's {name} is negative in interval {np.argmax(numbers < 0) + 1}")
         if name == "availability" and (numbers > 1).any():
             raise InvalidLoad("the profile's availability should be a share from 0 to 1")
-    if load.profile and not series.keys() - {"coincident_peak_share"}:
+        if name == "min_store_mwh" and (numbers > load.storage_mwh).any():
+            raise InvalidLoad(f"the profile's min_store_mwh is above storage_mwh ({load.storage_mwh:g})")
+    if load.profile and not series.keys() - {"coincident_peak_share", "min_store_mwh"}:
         raise InvalidLoad(f"the load has the profile {load.profile}, whose series must be passed as a Profile")
     if load.coincident_peak_usd_per_kw_year and profile.coincident_peak_share is None:
         raise InvalidLoad("coincident_peak_usd_per_kw_year needs the peaks; set coincident_peak_hours")

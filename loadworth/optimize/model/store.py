@@ -39,9 +39,10 @@ def back_calls(model: Model) -> None:
         for products in (SHEDS_LOAD, ADDS_LOAD)
     )
     before, known = _store_before(model)
-    for end, level, constant in (("start", before, known), ("end", (1, model.store), 0)):
+    kept = model.case.min_store_mwh
+    for end, level, constant, least in (("start", before, known, np.roll(kept, 1)), ("end", (1, model.store), 0, kept)):
         if drained:
-            model.programme.add_constraint(f"stock_at_{end}", [level, *scaled([*drained], -1)], lower=-constant)
+            model.programme.add_constraint(f"stock_at_{end}", [level, *scaled([*drained], -1)], lower=least - constant)
         if filled:
             model.programme.add_constraint(
                 f"space_at_{end}", [level, *filled], upper=model.case.max_store_mwh - constant

@@ -1,0 +1,98 @@
+"""Market rules and rates, each with its dates and its source."""
+
+import csv
+import difflib
+from dataclasses import dataclass, field
+from datetime import date
+from decimal import Decimal
+from functools import cache
+from importlib import resources
+from typing import Self
+
+from pydantic import model_validator
+
+from loadworth.settle.terms import Amount, InvalidTerms, Terms
+
+_ABOVE_ZERO = ("_block_kw", "_power_factor", "_duration_hours", "_minimum_hours")
+_AT_MOST_ONE = ("_power_factor", "_pass_mark", "_allowance", "_tolerance", "_spinning_share", "_share_of_load")
+
+
+class Rule(Terms):
+    """One edition of a rule. Its days are those that its source vouches for."""
+
+    name: str
+    value: Amount
+    first_day: date | None = None
+    last_day: date | None = None
+    source: str = "your own figure"
+    meaning: str = ""
+
+    def holds_on(self, day: date) -> bool:
+        return (self.first_day or date.min) <= day <= (self.last_day or date.max)
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        if (self.first_day or date.min) > (self.last_day or date.max):
+            raise ValueError(f"{self.name} has its first_day after its last_day")
+        if self.name.endswith(_ABOVE_ZERO) and not self.value:
+            raise ValueError(f"{self.name} must be above 0")
+        if self.name.endswith(_AT_MOST_ONE) and self.value > 1:
+            raise ValueError(f"{self.name} is a share, so it must be at most 1")
+        return self
+
+
+@cache
+def published_rules() -> tuple[Rule, ...]:
+    lines = resources.files(__package__).joinpath("rules.csv").read_text("utf-8").splitlines()
+    return tuple(Rule.model_validate({key: cell for key, cell in row.items() if cell}) for row in csv.DictReader(lines))
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The published rules, under a user's own. Of two of those that hold on a day, the later in the list wins."""
+
+    own: tuple[Rule, ...] = ()
+
+    def __post_init__(self) -> None:
+        known = {rule.name for rule in published_rules()}
+        for rule in self.own:
+            if rule.name not in known:
+                [nearest] = difflib.get_close_matches(rule.name, known, n=1, cutoff=0)
+                raise InvalidTerms(f"{rule.name!r} is no rule; did you mean {nearest}?")
+
+    def on(self, day: date | None) -> "InForce":
+        return InForce(self, day)
+
+    def edition(self, name: str, day: date | None) -> Rule:
+        """A user's own if one holds, else the last published before the day, else the first after it."""
+        for rule in reversed(self.own):
+            if rule.name == name and rule.holds_on(day or date.max):
+                return rule
+        editions = [rule for rule in published_rules() if rule.name == name]
+        begun = [rule for rule in editions if (rule.first_day or date.min) <= (day or date.max)]
+        return begun[-1] if begun else editions[0]
+
+
+PUBLISHED = Rules()
+
+
+@dataclass
+class InForce:
+    """The rules of one day. It keeps those that were looked up, so that a result can cite them."""
+
+    rules: Rules
+    day: date | None
+    used: dict[str, Rule] = field(default_factory=dict)
+
+    def __getitem__(self, name: str) -> Decimal:
+        return self.used.setdefault(name, self.rules.edition(name, self.day)).value
+
+    def has(self, name: str) -> bool:
+        return any(rule.name == name for rule in published_rules())
+
+    def citations(self) -> tuple[str, ...]:
+        return tuple(map(self._citation, self.used.values()))
+
+    def _citation(self, rule: Rule) -> str:
+        doubt = f"; not known to hold {f'on {self.day}' if self.day else 'today'}"
+        return f"{rule.name} = {rule.value:,} ({rule.source}{'' if rule.holds_on(self.day or date.max) else doubt})"
