@@ -25,6 +25,11 @@ models:
     marts:
       +schema: marts
       +materialized: table
+      statistics:
+        by_year:
+          +materialized: incremental
+          +incremental_strategy: append
+          +pre-hook: "{{ delete_rebuilt_years() }}"
       by_hour:
         +materialized: incremental
         +incremental_strategy: append

@@ -100,3 +100,26 @@ seeds:
         description: Roughly how much the ISO buys. It serves only to warn of an offer that would move the price.
       - name: source
         description: The rule or paper behind each figure, or "assumption".
+
+  - name: published_figures
+    description: >-
+      Tables 4 and 12 of Kirby, Starke and Adhikari, NYISO Industrial Load Response Opportunities (ORNL, 2009). A
+      row per figure. Table 4 names no markets or regions of ours, so those here are our reading.
+    columns:
+      - name: report_table
+        description: 4 or 12.
+      - name: iso
+        description: One of ours, or miso.
+      - name: market
+        description: What Table 12 calls hour-ahead is real_time in ISO-NE, which has no such market.
+      - name: region
+        description: Null for energy.
+      - name: product
+        description: energy, the ancillary product, or CAISO's former replacement reserve.
+      - {name: year, description: '{{ doc("year") }}'}
+      - name: statistic
+        description: mean, max, five_minute_mean or mean_range.
+      - name: published_usd
+        description: Per MWh, or per MW and hour.
+      - name: decimals
+        description: How many the report prints.

@@ -1,0 +1,1 @@
+{{ mean_prices_by('hour(interval_start_local)', 'hour_of_day') }}
