@@ -19,12 +19,11 @@ from loadworth.ingest.dataset import Dataset, datasets, isos
 from loadworth.ingest.documents import Document, Problem, unpack
 from loadworth.ingest.errors import NoPrices, UnreadableFile
 from loadworth.ingest.prices import SCHEMAS, SHEET, Kind, may_repeat_an_interval, one_row_per_interval
-from loadworth.ingest.sheets import HEADER_SEARCH_ROWS, ROW, Sheet, delimited_sheet, workbook_sheets
+from loadworth.ingest.sheets import HEADER_SEARCH_ROWS, ROW, WORKBOOK_MAGIC, Sheet, delimited_sheet, workbook_sheets
 from loadworth.ingest.table import Table, table_under
 from loadworth.ingest.text import decode
 
 SYNTHETIC_MARK = "SYNTHETIC PRICES made by loadworth; not market data"
-_WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _LONGEST_NOTES_SHEET = 100
 _UNFORESEEN = (pl.exceptions.PolarsError, ArithmeticError, LookupError, TypeError, ValueError)
 """Damage that no reader foresaw must not stop the other files."""
@@ -165,7 +164,7 @@ def _at_locations(frame: pl.DataFrame, locations: frozenset[str] | None) -> pl.D
 
 
 def sheets_of(document: Document) -> list[Sheet]:
-    if document.content.startswith(_WORKBOOK_MAGIC):
+    if document.content.startswith(WORKBOOK_MAGIC):
         return workbook_sheets(document.content)
     if b"\0\0" in document.content[:1000] and not document.content.startswith((b"\xff\xfe", b"\0\0\xfe\xff")):
         raise UnreadableFile("it is not text, a workbook or a zip")

@@ -17,6 +17,7 @@ from loadworth.ingest.errors import NoPrices, UnreadableFile
 HEADER_SEARCH_ROWS = 40
 MAX_COLUMNS = 500
 ROW = "_row"
+WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @dataclass(frozen=True)
@@ -33,17 +34,21 @@ class Sheet:
     ends_without_line_end: bool = False
     widths: Mapping[int, int] = field(default_factory=dict)
     """How many cells each of the first lines has, blank ones too."""
+    separator: str | None = None
 
 
-def delimited_sheet(text: str) -> Sheet:
-    """Text separated by commas, semicolons or tabs."""
-    lines = text[:200_000].split("\n")[: 2 * HEADER_SEARCH_ROWS]
-    separator = _separator(lines)
+def delimited_sheet(
+    text: str, *, max_columns: int = MAX_COLUMNS, like: Sheet | None = None, lines_before: int = 0
+) -> Sheet:
+    """Text separated by commas, semicolons or tabs. A later part of a file is read `like` its first."""
+    lines = text[: max(200_000, 100 * max_columns)].split("\n")[: 2 * HEADER_SEARCH_ROWS]
+    separator = (like and like.separator) or _separator(lines)
     if f'{separator} "' in text[:200_000]:
         text = text.replace(f'{separator} "', f'{separator}"')
-    width = max(line.count(separator) for line in lines) + 2  # One spare column shows a row that is too long.
-    if width > MAX_COLUMNS:
-        raise UnreadableFile(f"it has more than the limit of {MAX_COLUMNS} columns, so it is no price file")
+    # One spare column shows a row that is too long.
+    width = like.cells.width - 1 if like else max(line.count(separator) for line in lines) + 2
+    if width > max_columns:
+        raise UnreadableFile(f"it has more than the limit of {max_columns:,} columns")
     columns = [str(position) for position in range(width)]
     try:
         cells = pl.read_csv(
@@ -55,8 +60,9 @@ def delimited_sheet(text: str) -> Sheet:
     except pl.exceptions.PolarsError:
         raise UnreadableFile(_quoting_fault(text, separator)) from None
     return Sheet(
-        _tidy(cells),
-        cut_row=cells.height if _ends_mid_row(text, separator) else None,
+        _tidy(cells, lines_before + 1),
+        separator=separator,
+        cut_row=lines_before + cells.height if _ends_mid_row(text, separator) else None,
         ends_without_line_end=not text.endswith("\n"),
         widths={number: line.count(separator) + 1 for number, line in enumerate(lines, start=1)},
     )

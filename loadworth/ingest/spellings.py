@@ -12,7 +12,7 @@ _DATE = re.compile(
     r"(?:[ T]+(?P<time>.+))?"
 )
 _NAMED_MONTH = re.compile(r"(\d\d?)[ -]([A-Za-z]{3})[ -]")
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([AP]M)?", re.IGNORECASE)
 _HOUR_LABEL = re.compile(r"(?:HE ?)?(\d\d?)(?:\.0+|:00|:00:00)?X?", re.IGNORECASE)
 # Three digits after a mark could be either kind, so they are no evidence.
@@ -92,7 +92,7 @@ def _stamp(text: str) -> datetime:
     if text[10:11] == "T" or re.search(r":\d\d(\.\d+)?([+-]\d\d:?\d\d|Z)$", text):
         return datetime.fromisoformat(text)
     if named := _NAMED_MONTH.match(text):
-        text = f"{_MONTHS.index(named[2].lower()) + 1}/{named[1]}/{text[named.end() :]}"
+        text = f"{MONTHS.index(named[2].lower()) + 1}/{named[1]}/{text[named.end() :]}"
     match = _DATE.fullmatch(text)
     if not match:
         raise ValueError(text)

@@ -12,6 +12,8 @@ from loadworth.orchestration.pipeline import definitions
 from loadworth.orchestration.progress import Progress
 from loadworth.orchestration.runner import run_job, step_errors
 
+_SOLVING_OPS = ("value_tables", "programme_tables", "meter_tables")
+
 
 @dataclass
 class BuildReport:
@@ -23,13 +25,13 @@ class BuildReport:
 
 def run_build(home: Home, progress: Progress, *, prices_only: bool) -> BuildReport:
     progress.begin("Preparing the pipeline")
-    config = {"ops": {"value_tables": {"config": {"prices_only": prices_only}}}}
+    config = {"ops": {op: {"config": {"prices_only": prices_only}} for op in _SOLVING_OPS}}
     result = run_job(home, definitions(home, progress), BUILD_JOB, {"run_config": config})
-    report = BuildReport(published=result.success)
+    report = BuildReport(published=bool(result.asset_materializations_for_node("warehouse")))
     _add_failed_checks(report, result, home)
     # A blocking check's own words say more than the failure of its step.
     report.errors += [error for error in step_errors(result) if "blocking asset check" not in error]
-    for materialization in result.asset_materializations_for_node("value_tables") if result.success else ():
+    for materialization in result.asset_materializations_for_node("value_tables") if report.published else ():
         counts = {name: value.value for name, value in materialization.metadata.items() if name.startswith("cases_")}
         report.cases = {name.removeprefix("cases_"): int(str(count)) for name, count in counts.items()}
     return report

@@ -11,9 +11,9 @@ from loadworth.ingest.download.plan import Span
 from loadworth.ingest.download.refresh import Refresh, feeds, sites
 from loadworth.ingest.download.standing import standings
 from loadworth.orchestration import reference
-from loadworth.orchestration.errors import UserError
+from loadworth.orchestration.errors import UserError, check_names
 from loadworth.orchestration.home import Home
-from loadworth.orchestration.settings import RefreshSettings, Settings, check_names
+from loadworth.orchestration.settings import RefreshSettings, Settings
 
 FIRST_MONTH = date(1999, 11, 1)
 TIME_ZONE = "America/New_York"

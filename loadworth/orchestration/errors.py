@@ -1,11 +1,31 @@
 """The error that ends a command with a message and no traceback."""
 
 import difflib
-from collections.abc import Iterable
+import re
+from collections.abc import Collection, Iterable
 
 
 class UserError(Exception):
     """Something that the user can mend. The message says what and how."""
+
+    def as_keys(self, place: str) -> "UserError":
+        """For a message that names an option, where the options are keys in a file."""
+        message = re.sub(
+            r"(pass | )--([a-z-]+)",
+            lambda match: match[1].replace("pass", "set") + match[2].replace("-", "_"),
+            str(self),
+        )
+        return self if message == str(self) else UserError(f"{message} (in {place})")
+
+
+class UnknownName(UserError, ValueError):
+    """It is a `ValueError` too, so that pydantic adds the key that it is in."""
+
+
+def check_names(what: str, names: Iterable[str], known: Collection[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise UnknownName(f"{name!r} is no {what}; choose from {nearest(name, known)}")
 
 
 def nearest(word: str, known: Iterable[str], most: int = 8) -> str:

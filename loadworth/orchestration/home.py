@@ -62,6 +62,18 @@ class Home:
         return self.root / "loads"
 
     @property
+    def meters(self) -> Path:
+        return self.root / "meters"
+
+    @property
+    def programmes(self) -> Path:
+        return self.root / "programmes"
+
+    @property
+    def report(self) -> Path:
+        return self.root / "report.html"
+
+    @property
     def settings(self) -> Path:
         return self.root / "loadworth.toml"
 
@@ -82,7 +94,8 @@ class Home:
         """Add whatever a home lacks. One that holds real prices is never made synthetic."""
         if synthetic and self.holds_files and not self.is_synthetic:
             raise UserError(f"{self.root} holds real prices, which the demo's must not join; pass another --home")
-        self.loads.mkdir(parents=True, exist_ok=True)
+        for folder in (self.loads, self.meters, self.programmes):
+            folder.mkdir(parents=True, exist_ok=True)
         if not self._stamp() or (synthetic and not self.is_synthetic):
             stamp = {"format_version": FORMAT_VERSION, "synthetic": synthetic}
             atomic.write_bytes(self.root / "home.json", json.dumps(stamp).encode())

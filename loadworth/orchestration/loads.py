@@ -1,17 +1,20 @@
 """Finding the loads to value: a file, a preset, or the home's loads folder."""
 
 import hashlib
-from dataclasses import dataclass
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
 from pathlib import Path
 
 import polars as pl
 
-from loadworth.ingest.own_series import Peaks, read_peaks, read_profile
+from loadworth.ingest.own.events import Peaks, read_peaks
+from loadworth.ingest.own.hints import Hints
+from loadworth.ingest.own.profiles import read_profile
 from loadworth.optimize import InvalidLoad, Load, preset, preset_names
 from loadworth.orchestration import user_files
 from loadworth.orchestration.errors import UserError
 from loadworth.orchestration.home import Home
+from loadworth.settle.eligibility import Enrolment
 
 DEFAULT_PRESETS = ("aluminium_smelter", "electrolyser", "water_pumping")
 
@@ -23,24 +26,39 @@ class Plant:
     load: Load
     profile: pl.DataFrame | None = None
     peaks: Peaks | None = None
+    enrolment: Enrolment = field(default_factory=Enrolment)
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def fingerprint(self) -> str:
         profile = "" if self.profile is None else self.profile.write_csv()
-        return hashlib.sha256(f"{self.load.model_dump_json()}{profile}{self.peaks}".encode()).hexdigest()
+        return hashlib.sha256(f"{self.load.model_dump_json()}{profile}{self.peaks}{self.notes}".encode()).hexdigest()
 
 
 def read_plant(path: Path) -> Plant:
+    keys = user_files.read_toml(path)
     try:
-        load = Load.from_toml(user_files.read_text(path), default_name=path.stem)
+        load = Load.from_keys({"name": path.stem, **keys})
     except InvalidLoad as error:
         raise UserError(f"{path}: {error}") from None
+    hints = user_files.validated(Hints, load.profile_options, f"{path}: profile_options")
+    profile = peaks = None
+    try:
+        if load.profile:
+            profile = user_files.read_table(user_files.beside(path, load.profile), partial(read_profile, hints=hints))
+        if load.coincident_peak_hours:
+            of_dates = Hints(date_format=hints.date_format, time_zone=hints.time_zone)
+            peaks = user_files.read_table(
+                user_files.beside(path, load.coincident_peak_hours), partial(read_peaks, hints=of_dates)
+            )
+    except UserError as error:
+        raise error.as_keys(f"profile_options of {path.name}") from None
     return Plant(
         load,
-        user_files.read_table(path.parent / load.profile, read_profile).rows if load.profile else None,
-        user_files.read_table(path.parent / load.coincident_peak_hours, read_peaks)
-        if load.coincident_peak_hours
-        else None,
+        profile.rows if profile else None,
+        peaks,
+        user_files.validated(Enrolment, load.programmes, f"{path}: programmes"),
+        tuple(f"the profile: {note.partition('; ')[0]}" for note in (profile.notes if profile else ())),
     )
 
 

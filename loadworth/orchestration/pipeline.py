@@ -8,11 +8,14 @@ from loadworth.orchestration.assets.checks import mart_check
 from loadworth.orchestration.assets.dbt import dbt_models, dbt_resource
 from loadworth.orchestration.assets.downloads import download_definitions
 from loadworth.orchestration.assets.freshness import feeds_are_fresh
+from loadworth.orchestration.assets.meters import meter_files, meter_tables
 from loadworth.orchestration.assets.parsed import archive, parsed_files
+from loadworth.orchestration.assets.programmes import programme_files, programme_tables
 from loadworth.orchestration.assets.published import published_warehouse
 from loadworth.orchestration.assets.raw import raw_tables
+from loadworth.orchestration.assets.report import report
 from loadworth.orchestration.assets.resources import build_resource
-from loadworth.orchestration.assets.values import value_tables
+from loadworth.orchestration.assets.values import load_files, value_tables
 from loadworth.orchestration.automation import BUILD_JOB, automation
 from loadworth.orchestration.dbt_setup import DbtSetup
 from loadworth.orchestration.home import Home
@@ -25,10 +28,11 @@ def definitions(home: Home, progress: Progress | None = None) -> dg.Definitions:
     progress = progress or Progress()
     setup = DbtSetup(home)
     models = dbt_models(setup)
-    marts = [key for key in (*models.keys, *value_tables.keys) if key.path[0] == "marts"]
-    assets = [parsed_files, raw_tables, models, value_tables, published_warehouse(marts)]
+    tables = [models, value_tables, programme_tables, meter_tables]
+    marts = [key for each in tables for key in each.keys if key.path[0] == "marts"]
+    assets = [parsed_files, raw_tables, *tables, published_warehouse(marts), report]
     building = dg.Definitions(
-        assets=[archive, *assets],
+        assets=[archive, load_files, programme_files, meter_files, *assets],
         asset_checks=[*map(mart_check, MART_SCHEMAS), feeds_are_fresh],
         jobs=[dg.define_asset_job(BUILD_JOB, assets, description="From the archive to the published warehouse.")],
         resources={

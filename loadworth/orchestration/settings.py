@@ -1,8 +1,7 @@
 """The home's loadworth.toml."""
 
 import os
-import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
@@ -10,16 +9,11 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_valida
 
 from loadworth.optimize import STRATEGIES
 from loadworth.orchestration import reference, user_files
-from loadworth.orchestration.errors import UserError, nearest
+from loadworth.orchestration.errors import UserError, check_names
 from loadworth.orchestration.home import Home
+from loadworth.settle import Rule, Rules
 
 Locations = Literal["regions", "all"] | list[str]
-
-
-def check_names(what: str, names: Iterable[str], known: list[str]) -> None:
-    for name in names:
-        if name not in known:
-            raise ValueError(f"{name!r} is no {what}; choose from {nearest(name, known)}")
 
 
 class Section(BaseModel):
@@ -40,6 +34,8 @@ class ValuationSettings(Section):
     time_limit_seconds: float = Field(default=60, gt=0, le=86400)
     dask_scheduler: str | None = None
     workers: int = Field(default=os.cpu_count() or 1, ge=1, le=1024)
+    compare_programmes: bool = True
+    programme_steps: int = Field(default=4, ge=1, le=100)
 
     def locations_in(self, iso: str) -> Locations:
         return self.locations.get(iso, "regions") if isinstance(self.locations, dict) else self.locations
@@ -102,17 +98,22 @@ class Settings(Section):
     valuation: ValuationSettings = Field(default_factory=ValuationSettings)
     regions: dict[str, dict[str, str]] = Field(default_factory=dict)
     """By ISO and node."""
+    rules: tuple[Rule, ...] = ()
 
     @classmethod
     def of(cls, home: Home) -> Self:
         if not home.settings.exists():
             return cls()
-        try:
-            return cls.model_validate(tomllib.loads(user_files.read_text(home.settings)))
-        except tomllib.TOMLDecodeError as error:
-            raise UserError(f"{home.settings}: it is not valid TOML: {error}") from None
-        except ValidationError as error:
-            raise UserError(f"{home.settings}: {'; '.join(map(_fault, error.errors()))}") from None
+        return user_files.validated(cls, user_files.read_toml(home.settings), home.settings)
+
+    @property
+    def market_rules(self) -> Rules:
+        return Rules(self.rules)
+
+    @field_validator("rules")
+    @classmethod
+    def _known_rules(cls, rules: tuple[Rule, ...]) -> tuple[Rule, ...]:
+        return Rules(rules).own
 
     @field_validator("regions")
     @classmethod
@@ -123,6 +124,13 @@ class Settings(Section):
         return {iso: {node.upper(): region for node, region in placed.items()} for iso, placed in regions.items()}
 
 
-def _fault(error: Mapping[str, Any]) -> str:
-    cause = error["ctx"]["error"] if error["type"] == "value_error" else error["msg"].removeprefix("Input ")
-    return f"{'.'.join(map(str, error['loc']))}: {cause}".removeprefix(": ")
+def with_own_rules(rules: Rules, values: object, source: object) -> Rules:
+    """Under the table `[rules]` of one calculation's own file."""
+    if not isinstance(values, dict):
+        raise UserError(f"{source}: rules should be a table, such as {{ edrp_floor_usd_per_mwh = 600 }}")
+    own = (
+        user_files.validated(Rule, {"name": name, "value": value}, f"{source}: rules.{name}")
+        for name, value in values.items()
+    )
+    with user_files.blaming(source):
+        return Rules((*rules.own, *own))

@@ -52,7 +52,7 @@ def test_same_prices(content):
         (ERCOT_DAILY, "it holds no prices"),
         ("a,b,c\n1,2,3\n", "no row is the header of a price report"),
         (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not text"),
-        (CLEAN.replace("WEST", "WÉST").encode("cp1252"), "line 2: byte 0xC9 is not UTF-8"),
+        (CLEAN.replace("WEST", "西部").encode("shift_jis"), "line 2: byte 0x90 is not UTF-8"),
         (CLEAN.replace("1234.5", "#N/A"), "line 2: SettlementPointPrice '#N/A' is not a number"),
         (CLEAN.replace("1234.5", "NaN"), "'NaN' is not a number"),
         (CLEAN.replace("1234.5", "1e12"), "past the limit"),

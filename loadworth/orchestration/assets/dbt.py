@@ -47,7 +47,7 @@ def dbt_models(setup: DbtSetup) -> dg.AssetsDefinition:
         if "raw" in due:
             raise UserError("the raw tables are not loaded yet; materialize them first")
         rebuilt = {key.path[-1] for key in context.selected_asset_keys} & set(PRICE_SCHEMAS)
-        build.mark_due(["dbt", *rebuilt, *(["values"] if "dbt" in due else [])])
+        build.mark_due(["dbt", *rebuilt, *(["values", "meters"] if "dbt" in due else [])])
         # The unit tests check the code, not the data, so they run with the other tests.
         run = dbt.cli(
             ["build", "--exclude-resource-type", "unit_test"],

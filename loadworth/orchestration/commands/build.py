@@ -55,7 +55,7 @@ def build(home: Home, *, prices_only: bool, skip_if_current: bool = False) -> li
     Settings.of(home)  # A wrong setting should stop the run now, not after minutes of work.
     inputs = _inputs(home)
     record = home.build / "last-clean-run"
-    if skip_if_current and home.database.exists() and record.exists():
+    if skip_if_current and all(path.exists() for path in (home.database, home.report, record)):
         done = {_stamp(home, inputs, valued=True), _stamp(home, inputs, valued=not prices_only)}
         if record.read_text() in done:
             tell(f"Nothing has changed; {home.database} is up to date.")
@@ -92,7 +92,11 @@ def _inputs(home: Home) -> str:
     for receipt in Archive(home.archive).receipts():
         digest.update(receipt.model_dump_json().encode())
     plants, faults = home_plants(home)
-    digest.update(ascii((Settings.of(home), [plant.fingerprint for plant in plants], faults)).encode())
+    digest.update(
+        ascii((Settings.of(home), [(plant.fingerprint, plant.enrolment) for plant in plants], faults)).encode()
+    )
+    for path in sorted(path for folder in (home.meters, home.programmes) for path in folder.rglob("*")):
+        digest.update(ascii((path, path.is_file() and (path.stat().st_size, path.stat().st_mtime_ns))).encode())
     return digest.hexdigest()
 
 

@@ -38,5 +38,7 @@ Next, on the same synthetic data:
   {here} sql "from marts.annual_value"
   {here} ui
 Or on real price files, in a home of their own:
-  {program} import FOLDER""")
+  {program} import FOLDER
+
+The report: {home.report}""")
     return True

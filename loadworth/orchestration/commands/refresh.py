@@ -14,7 +14,7 @@ from loadworth.ingest.download.refresh import Refresh, feeds
 from loadworth.orchestration import downloads, reference, webhook
 from loadworth.orchestration.commands.build import build, progress_bars
 from loadworth.orchestration.commands.terminal import tell
-from loadworth.orchestration.errors import UserError, nearest
+from loadworth.orchestration.errors import UserError, check_names
 from loadworth.orchestration.home import Home
 from loadworth.orchestration.progress import Progress
 
@@ -52,8 +52,7 @@ def refresh(
 ) -> bool:
     """Whether all that was due was downloaded and published. If not, the webhook is told."""
     isos = [iso.lower() for iso in isos]
-    for iso in set(isos) - set(reference.iso_names()):
-        raise UserError(f"{iso!r} is no ISO; choose from {nearest(iso, reference.iso_names())}")
+    check_names("ISO", isos, reference.iso_names())
     span = _span(home, _month("--since", since), _month("--until", until))
     errors: list[str] = []
     try:

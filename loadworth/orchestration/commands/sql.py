@@ -1,5 +1,6 @@
 """loadworth sql"""
 
+import re
 from collections.abc import Iterator
 
 import duckdb
@@ -8,6 +9,9 @@ from loadworth.orchestration.commands.terminal import Format, Row, print_rows
 from loadworth.orchestration.errors import UserError
 from loadworth.orchestration.home import Home
 from loadworth.orchestration.warehouse.published import open_published
+
+# The file is opened read-only, so CREATE can make only what is temporary. COPY and ATTACH would write other files.
+_HARMLESS = ("SELECT", "CREATE", "EXPLAIN", "MULTI")
 
 
 def run_query(home: Home, query: str, form: Format) -> None:
@@ -18,10 +22,23 @@ def run_query(home: Home, query: str, form: Format) -> None:
                 yield from batch
 
         try:
-            if not connection.extract_statements(query):
-                raise UserError('the query is empty; try "from marts.annual_value"')
+            _check_reads_only(connection, query)
             connection.execute("set search_path = 'marts,reference,main'")
             connection.execute(query)
             print_rows([column[0] for column in connection.description], rows(), form, synthetic=home.is_synthetic)
         except duckdb.Error as error:
             raise UserError(str(error)) from None
+
+
+def _check_reads_only(connection: duckdb.DuckDBPyConnection, query: str) -> None:
+    if not (statements := connection.extract_statements(query)):
+        raise UserError('the query is empty; try "from marts.annual_value"')
+    for statement in statements:
+        kind = statement.type.name
+        if kind == "EXPLAIN":  # With ANALYZE it runs what it explains.
+            _check_reads_only(
+                connection,
+                re.split(r"(?i)\bexplain\b(?:\s+analy[sz]e\b|\s*\([^)]*\))?", statement.query, maxsplit=1)[-1],
+            )
+        elif kind not in _HARMLESS:
+            raise UserError(f"`loadworth sql` is read-only, and runs no {kind}; `loadworth export` writes files")

@@ -56,4 +56,6 @@ def _print(table: pl.DataFrame, grid: Grid) -> None:
         return f"{cell:,.1f}" if column == "payback_years" else f"{round(cell):,}"
 
     rows = [[text(*item) for item in row.items()] for row in table.iter_rows(named=True)]
-    terminal.print_table([column.removeprefix("hours_") for column in table.columns], rows, figures_from=1)
+    terminal.print_table(
+        [column.removeprefix("hours_") for column in table.columns], rows, figures=range(1, table.width)
+    )

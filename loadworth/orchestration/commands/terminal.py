@@ -5,7 +5,7 @@ import json
 import math
 import sys
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from datetime import date, time
 from decimal import Decimal
 from enum import StrEnum
@@ -28,6 +28,15 @@ def tell(message: str) -> None:
     print(printable(message), file=sys.stderr, flush=True)
 
 
+def tell_notes(source: object, notes: Iterable[str]) -> None:
+    for note in notes:
+        tell(f"note: {source}: {note}")
+
+
+def formatted(row: Mapping[str, object], formats: Mapping[str, str]) -> list[str]:
+    return ["" if row[name] is None else format(row[name], f"z{form}") for name, form in formats.items()]
+
+
 def print_rows(columns: Sequence[str], rows: Iterable[Row], form: Format, *, synthetic: bool) -> None:
     if synthetic:
         print(SYNTHETIC_BANNER, file=sys.stdout if form == Format.TABLE else sys.stderr)
@@ -40,13 +49,12 @@ def print_rows(columns: Sequence[str], rows: Iterable[Row], form: Format, *, syn
             print_table(columns, list(rows))
 
 
-def print_table(columns: Sequence[str], rows: Sequence[Row], *, figures_from: int | None = None) -> None:
-    """Every row and column, never cut to fit. Numbers, and the columns from `figures_from` on, align right."""
+def print_table(columns: Sequence[str], rows: Sequence[Row], *, figures: Container[int] = ()) -> None:
+    """Every row and column, never cut to fit. Numbers, and the columns at the positions `figures`, align right."""
     texts = [[printable(_cell_text(cell)).replace("\n", " ") for cell in row] for row in (columns, *rows)]
     widths = [max(map(cell_len, column)) for column in zip(*texts, strict=True)]
     to_right = [
-        (figures_from is not None and position >= figures_from)
-        or any(isinstance(row[position], int | float | Decimal) for row in rows[:100])
+        position in figures or any(isinstance(row[position], int | float | Decimal) for row in rows[:100])
         for position in range(len(columns))
     ]
     for line in (texts[0], ["-" * width for width in widths], *texts[1:]):

@@ -61,7 +61,7 @@ def print_overview(values: pl.DataFrame) -> None:
         for row in values.iter_rows(named=True)
     ]
     figures = ["coverage", "ancillary", "value $", "$/MW-year", "of foresight"]
-    terminal.print_table([*keys, *figures], rows, figures_from=len(keys))
+    terminal.print_table([*keys, *figures], rows, figures=range(len(keys), len(keys) + len(figures)))
 
 
 def percent(share: float) -> str:
@@ -91,7 +91,7 @@ def _print_statement(rows: list[dict[str, Any]]) -> None:
     ]
     title = " ".join("{load} at {iso} {location}, {year} {market}, {hours:,} hours".format(**rows[0]).split())
     print(terminal.printable(f"{title}\n"))
-    terminal.print_table(["Dollars", *(row["strategy"] for row in rows)], lines, figures_from=1)
+    terminal.print_table(["Dollars", *(row["strategy"] for row in rows)], lines, figures=range(1, len(rows) + 1))
 
 
 def _share(row: dict[str, Any]) -> str:

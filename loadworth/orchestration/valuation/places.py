@@ -78,7 +78,7 @@ def requested_places(
     iso: str | None,
     location: str | None,
     year: int | None,
-    market: str,
+    market: str | None,
 ) -> list[Place]:
     """Those that a command asks for. If there are none, the error says what there is instead."""
     asked = {"iso": iso and iso.lower(), "location": location and location.upper(), "market": market, "year": year}

@@ -12,7 +12,7 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from loadworth.ingest.clock import HOUR
-from loadworth.ingest.own_series import Series
+from loadworth.ingest.own.series import Series
 from loadworth.optimize import PRODUCTS, Prices
 from loadworth.optimize.prices import REGULATION
 from loadworth.optimize.valuation import FIVE_MINUTE_STRATEGIES

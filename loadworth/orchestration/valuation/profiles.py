@@ -5,7 +5,7 @@ from datetime import timedelta
 import numpy as np
 import polars as pl
 
-from loadworth.ingest.own_series import Peaks
+from loadworth.ingest.own.events import Peaks
 from loadworth.optimize import InvalidLoad, Profile
 from loadworth.optimize.prices import Floats
 from loadworth.orchestration.loads import Plant
@@ -19,7 +19,7 @@ def profile_for(plant: Plant, year: PriceYear) -> tuple[Profile, list[str]]:
     interval = timedelta(hours=year.prices.interval_hours)
     starts = year.rows.select(local_start="interval_start_local")
     series = {}
-    notes: list[str] = []
+    notes = list(plant.notes)
     if plant.profile is not None:
         laid = _laid_on(plant.profile, starts, interval, notes)
         series = {name: laid[name].to_numpy() for name in laid.columns}

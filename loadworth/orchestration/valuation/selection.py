@@ -1,19 +1,20 @@
 """The prices that a command asks for."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 from loadworth.ingest.dataset import time_zones
-from loadworth.ingest.own_series import read_prices
+from loadworth.ingest.own.hints import Hints
+from loadworth.ingest.own.prices import read_prices
 from loadworth.optimize import STRATEGIES
 from loadworth.optimize.valuation import FIVE_MINUTE_STRATEGIES
 from loadworth.orchestration import reference, user_files
-from loadworth.orchestration.commands.terminal import tell
-from loadworth.orchestration.errors import UserError
+from loadworth.orchestration.commands.terminal import tell_notes
+from loadworth.orchestration.errors import UserError, check_names
 from loadworth.orchestration.home import Home
-from loadworth.orchestration.settings import ValuationSettings, check_names
+from loadworth.orchestration.settings import ValuationSettings
 from loadworth.orchestration.valuation.places import priced_places, requested_places
 from loadworth.orchestration.valuation.price_years import PriceYear, own_price_years, price_year
 from loadworth.orchestration.warehouse.published import open_published
@@ -25,15 +26,12 @@ class Selection(NamedTuple):
     year: int | None
     market: str
     own_prices: Path | None
-    stamps: str | None
+    hints: Mapping[str, object]
 
     def price_years(self, home: Home, settings: ValuationSettings, strategies: Collection[str]) -> list[PriceYear]:
-        try:
-            check_names("strategy", strategies, list(STRATEGIES))
-            check_names("market", [self.market], reference.market_names())
-            check_names("ISO", [self.iso.lower()] if self.iso and self.own_prices else [], reference.iso_names())
-        except ValueError as error:
-            raise UserError(str(error)) from None
+        check_names("strategy", strategies, STRATEGIES)
+        check_names("market", [self.market], reference.market_names())
+        check_names("ISO", [self.iso.lower()] if self.iso and self.own_prices else [], reference.iso_names())
         years = self._own(self.own_prices) if self.own_prices else self._published(home, settings, strategies)
         if any(strategy in FIVE_MINUTE_STRATEGIES for strategy in strategies):
             years = [year for year in years if year.prices.real_time_usd_per_mwh is not None]
@@ -58,9 +56,9 @@ class Selection(NamedTuple):
 
     def _own(self, path: Path) -> list[PriceYear]:
         time_zone = time_zones()[self.iso.lower()] if self.iso else None
-        series = user_files.read_table(path, partial(read_prices, stamps=self.stamps, time_zone=time_zone))
-        for note in series.notes:
-            tell(f"note: {path}: {note}")
+        hints = user_files.validated(Hints, self.hints, "the options")
+        series = user_files.read_table(path, partial(read_prices, hints=hints, local_zone=time_zone))
+        tell_notes(path, series.notes)
         years = own_price_years(series, self.location or path.stem, self.iso and self.iso.lower(), self.market)
         if not (asked := [year for year in years if self.year in (None, year.place.year)]):
             raise UserError(

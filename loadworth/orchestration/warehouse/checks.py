@@ -6,31 +6,11 @@ import pandera.polars as pa
 import polars as pl
 
 from loadworth.orchestration.warehouse.price_schemas import PRICE_SCHEMAS
-from loadworth.orchestration.warehouse.value_columns import ANNUAL_VALUE, COSTS, GAINS, SCHEDULE, Column, ValueTable
-
-
-def _is_finite(data: pa.PolarsData) -> pl.LazyFrame:
-    return data.lazyframe.select(pl.col(data.key).is_finite())
+from loadworth.orchestration.warehouse.value_columns import ANNUAL_VALUE, COSTS, GAINS, SCHEDULE
 
 
 def _holds(name: str, condition: pl.Expr) -> pa.Check:
     return pa.Check(lambda data: data.lazyframe.select(condition), name=name)
-
-
-def _value_schema(table: ValueTable, *checks: pa.Check) -> pa.DataFrameSchema:
-    def column(column: Column) -> pa.Column:
-        return pa.Column(
-            column.dtype,
-            pa.Check(_is_finite, name="is_finite") if column.dtype.is_float() else None,
-            nullable=column.nullable,
-        )
-
-    return pa.DataFrameSchema(
-        {each.name: column(each) for each in table.columns},
-        checks=list(checks),
-        unique=[each.name for each in table.key],
-        strict=True,
-    )
 
 
 _SLACK_USD = 0.01 + 1e-6 * (pl.col("flat_cost_usd").abs() + pl.col("value_usd").abs())
@@ -39,8 +19,7 @@ _ENERGY_ONLY_VALUE_USD = pl.col("flat_cost_usd") - pl.col("energy_only_cost_usd"
 
 MART_SCHEMAS = {
     **PRICE_SCHEMAS,
-    ANNUAL_VALUE.name: _value_schema(
-        ANNUAL_VALUE,
+    ANNUAL_VALUE.name: ANNUAL_VALUE.pandera_schema(
         _holds("parts_add_up", (_PARTS_USD - pl.col("value_usd")).abs() <= _SLACK_USD),
         _holds(
             "products_lose_nothing",
@@ -48,8 +27,7 @@ MART_SCHEMAS = {
         ),
         _holds("coverage_is_a_share", pl.col("coverage").is_between(0, 1, closed="right")),
     ),
-    SCHEDULE.name: _value_schema(
-        SCHEDULE,
+    SCHEDULE.name: SCHEDULE.pandera_schema(
         _holds(
             "nothing_negative",
             pl.min_horizontal(pl.col("^.*_mwh?$").exclude("draw_mw", "deviation_mw", "lmp_usd_per_mwh")) >= 0,

@@ -1,10 +1,19 @@
+from datetime import date
+from functools import partial
+
 import pytest
 
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.documents import Document
 from loadworth.ingest.errors import UnreadableFile
-from loadworth.ingest.own_series import read_peaks, read_prices, read_profile
+from loadworth.ingest.own import events, prices, profiles
+from loadworth.ingest.own.hints import Hints
 from tests.support import at, lines, workbook
+
+MONTH_FIRST = Hints(date_format="mdy")
+read_peaks = partial(events.read_peaks, hints=MONTH_FIRST)
+read_prices = partial(prices.read_prices, hints=MONTH_FIRST)
+read_profile = partial(profiles.read_profile, hints=MONTH_FIRST)
 
 
 def file(*rows):
@@ -44,7 +53,7 @@ def test_prices(rows):
         (at("2024-07-01 00:00"), 30, 5),
         (at("2024-07-01 01:00"), 40, None),
     ]
-    assert series.notes == []
+    assert [note for note in series.notes if "midnight" not in note and "sorted" not in note] == []
 
 
 def test_the_autumn_hour_may_come_twice_and_keeps_its_order():
@@ -70,7 +79,7 @@ def test_what_is_assumed_or_left_out_is_told():
         (read_prices, ("start,DA price,RT price", "2024-07-01 05:00,1,2"), "two columns could be the price of energy"),
         (read_prices, ("start,price", "2024-07-01,1", "2024-07-02,1"), "mostly 1 day"),
         (read_prices, ("start,spin", "2024-07-01 05:00,1"), "no column holds an energy price"),
-        (read_prices, ("1,2", "3,4"), "no row heads a column of times"),
+        (read_prices, ("1,2", "3,4"), "no column holds dates"),
         (read_profile, ("hour,demand_mw", "1,5", "2,5"), "each hour of a day or of a week"),
         (read_profile, ("start,demand", "2024-07-01 05:00,1"), "gives no unit"),
         (read_profile, ("start,colour", "2024-07-01 05:00,1"), "is not one of demand_mw"),
@@ -117,7 +126,7 @@ def test_a_peak_lies_in_the_hour_that_its_interval_ends():
 )
 def test_units_are_converted_and_quantities_are_no_prices(header, cells):
     rows = read_prices(file(f"start,{header}", f"2024-07-01 00:00,{cells}")).rows
-    assert rows.drop("local_start").to_dicts() == [{"energy": pytest.approx(30)}]
+    assert rows.drop("start", "local_start").to_dicts() == [{"energy": pytest.approx(30)}]
 
 
 @pytest.mark.parametrize("unit", ["$/kW-month", "$/MW-day", "cents/kW-yr", "EUR/MW", "C$/MW", "p/kW", "cents"])
@@ -130,9 +139,66 @@ def test_other_units_are_refused(unit):
     "rows", [("start,$/MWh price", "2024-07-01T05:00Z,1"), ("start (UTC),$/MWh price", "2024-07-01 05:00,1")]
 )
 def test_utc_is_converted_or_told(rows):
-    assert read_prices(file(*rows), time_zone="America/Chicago").rows["local_start"][0] == at("2024-07-01")
+    assert read_prices(file(*rows), local_zone="America/Chicago").rows["local_start"][0] == at("2024-07-01")
     assert "its times are UTC" in read_prices(file(*rows)).notes[0]
 
 
 def test_a_code_for_a_missing_price_is_told():
     assert "such as -9,999" in read_prices(file("start,price $/MWh", "2024-07-01 05:00,-9999")).notes[0]
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ("month,price ($/kW-month)", "2022-05,3", "2022-06,3.6"),
+        ("Month;Price ($/MW-month)", "May 2022;3.000,00", "Jun-22;3.600,00"),
+        ("Auction results", "Start date,usd_per_kw_year", "2022-05-01,36", "2022-06-01,43.2"),
+        ("month,price $/kW-mo", "5/2022,3", "6/2022,3.6", "6/2022,3.6"),
+    ],
+)
+def test_capacity_prices(rows):
+    found = prices.read_capacity_prices(file(*rows), Hints()).rows
+    assert found["month"].to_list() == [date(2022, 5, 1), date(2022, 6, 1)]
+    assert found["usd_per_kw_month"].to_list() == pytest.approx([3, 3.6])
+
+
+def test_a_capacity_price_needs_its_unit_and_one_figure_a_month():
+    with pytest.raises(UnreadableFile, match="add \\$/kW-month"):
+        prices.read_capacity_prices(file("month,price", "2022-05,3"), Hints())
+    with pytest.raises(UnreadableFile, match=r"line 3: .* comes twice"):
+        prices.read_capacity_prices(file("month,price $/kW-month", "2022-05,3", "2022-05,4"), Hints())
+
+
+def test_the_real_ers_prices(shared):
+    rows = prices.read_ers_prices(
+        file((shared / "own-prices" / "ercot_ers_procurement_nws30.csv").read_bytes()), Hints()
+    ).rows
+    assert rows.height == 56
+    assert rows.row(0) == (date(2024, 12, 1), date(2025, 3, 31), "1", 328, 26.87, 1446.924, "NWS ERS-30")
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ("start,end", "2022-07-19 14:00,2022-07-19 18:30"),
+        ("2022-07-19 14:00:00, 2022-07-19 18:30:00",),
+        ("End;Start", "19.07.2022 18:30;19.07.2022 14:00"),
+        ("Date,From,To", "7/19/2022,2:00 PM,6:30 PM"),
+        ("start,hours", "2022-07-19 14:00,4.5"),
+        ("start,end", "2022-07-19T18:00Z,2022-07-19T22:30Z"),
+    ],
+)
+def test_events(rows):
+    found = events.read_events(file(*rows), Hints(), "America/New_York").rows
+    assert found.select("start", "end").rows() == [(at("2022-07-19 14:00"), at("2022-07-19 18:30"))]
+
+
+def test_outages_by_day_with_their_notices():
+    listed = file("notified,start,end", "2024-02-01,2024-03-01,2024-03-02", ",2024-04-01,2024-04-01")
+    assert events.read_events(listed, Hints()).rows.drop("programme").rows() == [
+        (at("2024-03-01"), at("2024-03-03"), date(2024, 2, 1)),
+        (at("2024-04-01"), at("2024-04-02"), None),
+    ]
+    assert events.read_events(file("start,end"), Hints()).rows.is_empty()
+    with pytest.raises(UnreadableFile, match=r"line 2: end .* does not come after"):
+        events.read_events(file("start,end", "2022-07-19 14:00,2022-07-19 13:00"), Hints())

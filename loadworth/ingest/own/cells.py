@@ -1,0 +1,136 @@
+"""A user's table under its header: what each column holds, and its numbers however they are spelled."""
+
+import re
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import polars as pl
+
+from loadworth.ingest import spellings
+from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.own.hints import Hints
+from loadworth.ingest.table import Table
+
+SAMPLE_ROWS = 2000
+MONTH_NAME = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+DATE = (
+    r"(?i)^(?:[a-z]+\.?,? )?(?:\d{1,4}[/.-]\d\d?[/.-]\d{1,4}(?:$|[ ,T])"
+    rf"|\d\d?[ .-]*{MONTH_NAME}[ ,.-]*\d\d|{MONTH_NAME}\.? \d\d?[a-z]*,? \d\d|\d{{8}}[ T]\d)"
+)
+CLOCK = r"(?i)^(?:1899-12-3[01] |1900-01-01 )?\d\d?(?::\d\d| ?[ap]m)"
+NUMBER = r"^[-+−(]?\$?[-−]? ?[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?\)? ?%?$"  # noqa: RUF001
+_NO_READING = r"(?i)^(?:nan|n/?a|#n/a|null|none|missing|-+|[–—?])$"  # noqa: RUF001
+TIME_WORDS = "date|time|stamp|hour|interval|period|peak|minute|^(he|hb|day|start|end|from|to|utc|local)$"
+_MEASURE_WORDS = r"usd|price|mw|kw|\$|usage|load|demand|temp"
+_LABEL_WORDS = r"site|meter|customer|esi|account|premise|facility|building|location|name|(^|[\W_])id$"
+
+
+@dataclass(frozen=True, kw_only=True)
+class OwnTable(Table):
+    """Its columns go by position, since users' headers may differ in nothing but their units."""
+
+    hints: Hints
+    has_header: bool
+
+    @cached_property
+    def sample(self) -> pl.DataFrame:
+        """Rows from all through the table."""
+        return self.rows.gather_every(self.rows.height // SAMPLE_ROWS + 1)
+
+    def words(self, key: str) -> str:
+        return " ".join(re.findall(r"[^\W_]+", self.headers[key].lower())) if self.has_header else ""
+
+    def headed(self, pattern: str) -> list[str]:
+        return [key for key in self.headers if re.search(pattern, self.words(key))]
+
+    def holds(self, key: str, pattern: str) -> bool:
+        """Whether most of a column's cells match."""
+        if self.rows[key].dtype != pl.String:
+            return pattern == NUMBER
+        cells = without_markers(self.sample[key]).drop_nulls()
+        cells = cells if cells.len() else without_markers(self.rows[key]).drop_nulls()
+        return 2 * cells.str.contains(pattern).sum() > cells.len()
+
+    def is_headed_as_time(self, key: str) -> bool:
+        header = self.headers[key].lower() if self.has_header else ""
+        return bool(re.search(TIME_WORDS, spellings.column_key(header))) and not re.search(_MEASURE_WORDS, header)
+
+    def is_headed_as_label(self, key: str) -> bool:
+        return bool(re.search(_LABEL_WORDS, self.words(key))) and not re.search(_MEASURE_WORDS, self.words(key))
+
+    @cached_property
+    def measures(self) -> dict[str, str]:
+        """The headers of the columns that say nothing of time."""
+        return {
+            key: header
+            for key, header in self.headers.items()
+            if not (self.is_headed_as_time(key) or self.holds(key, DATE) or self.holds(key, CLOCK))
+        }
+
+    def named(self, header: str) -> str:
+        """The column with that header, in any letter case."""
+        for key, written in self.headers.items():
+            if header.casefold() in (written.casefold(), re.sub(r" *[(\[].*", "", written).casefold()):
+                return key
+        raise UnreadableFile(f"no column is headed {header!r}; it has {listed(list(self.headers.values()))}")
+
+    def numbers(self, *columns: str) -> pl.Series:
+        """Null where a cell is blank, or holds a mark such as `N/A`."""
+        key = self.pick(*columns)
+        cells = self.rows[key]
+        if cells.dtype != pl.String:
+            return cells
+        values = cells.cast(pl.Float64, strict=False)
+        if self.decimal_mark != "." or values.null_count() > cells.null_count() or not values.is_finite().all():
+            cells = without_markers(cells)
+            if self.decimal_mark is None:
+                cause = "could have a decimal mark or a thousands mark; pass --decimal-mark"
+                self.refuse(cells.str.contains("[.,]"), key, cause)
+            values = self.converted(key, cells, self._number, pl.Float64())
+        self.refuse(~(values.abs() < 1e12), key, "is too large to be a reading")
+        return values
+
+    def converted(self, key: str, texts: pl.Series, convert: Callable[[str], object], dtype: pl.DataType) -> pl.Series:
+        """`texts` come from the column's cells, and each distinct one is converted once."""
+        distinct = texts.drop_nulls().unique(maintain_order=True)
+        values = []
+        for text in distinct:
+            try:
+                values.append(convert(text))
+            except (ValueError, OverflowError) as error:
+                self.refuse(texts == text, key, str(error))
+        return pl.Series(key, values, dtype).gather(texts.cast(pl.Enum(distinct)).to_physical().cast(pl.UInt32))
+
+    def leave_out(self, keys: list[str], reason: str) -> None:
+        if keys:
+            self.note(f"left out, as {reason}: {listed([self.headers[key] for key in keys])}")
+
+    @cached_property
+    def decimal_mark(self) -> str | None:
+        """One for the whole table, since a column of its own may not tell. None if nothing does."""
+        if self.hints.decimal_mark:
+            return self.hints.decimal_mark
+        keys = [key for key in self.measures if self.rows[key].dtype == pl.String and self.holds(key, NUMBER)]
+        texts = [text for key in keys for text in self.sample[key].drop_nulls().unique() if re.match(NUMBER, text)]
+        if self.sheet.separator == ";" and _could_be_grouped_by_points(texts):
+            return None
+        return spellings.decimal_mark(texts) or {",": "."}.get(self.sheet.separator or "")
+
+    def _number(self, text: str) -> float:
+        return spellings.number(re.sub("['’%]", "", text), self.decimal_mark or ".")  # noqa: RUF001
+
+
+def without_markers(cells: pl.Series) -> pl.Series:
+    return cells.set(cells.str.contains(_NO_READING).fill_null(False), None)
+
+
+def listed(names: list[str], most: int = 6) -> str:
+    more = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(repr(name[:60]) for name in names[:most]) + more
+
+
+def _could_be_grouped_by_points(numbers: list[str]) -> bool:
+    """Such as 987 beside 1.234."""
+    marked = [text for text in numbers if not re.fullmatch(r"-?\d{1,3}", text)]
+    return 0 < len(marked) < len(numbers) and all(re.fullmatch(r"-?[1-9]\d{0,2}(\.\d{3})+", text) for text in marked)

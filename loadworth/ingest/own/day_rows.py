@@ -1,0 +1,106 @@
+"""Tables with a row for each day, and a column for each of its intervals."""
+
+import re
+from dataclasses import replace
+from datetime import timedelta
+
+import polars as pl
+
+from loadworth.ingest import clock
+from loadworth.ingest.clock import HOUR
+from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.own.cells import CLOCK, OwnTable
+from loadworth.ingest.own.stamps import clock_time, column_stamps, dated_columns
+from loadworth.ingest.sheets import ROW
+
+_DAY = 24 * HOUR
+_NUMBERED = r"(?:he|hb|hr?|hour|hour ending|i|int|interval|period|q|[km]wh?|column)? ?(\d{1,4})(?: [km]wh?)?"
+
+
+def a_row_per_interval(table: OwnTable, quantity: str = "load") -> OwnTable:
+    """Any other table stays as it is."""
+    dated = dated_columns(table)
+    slots = [key for key in table.headers if key not in dated and _names_a_slot(table.headers[key])]
+    if not table.has_header:
+        slots = [key for key in slots if table.holds(key, r"^[-+]?[\d.,]+$")]
+    if len(slots) < 24 or not dated or any(table.holds(key, CLOCK) for key in table.headers):
+        return table
+    days = column_stamps(table, dated[0])
+    if (days.wall != days.wall.dt.truncate("1d")).any() or any(
+        map(table.is_headed_as_time, _others(table, dated, slots))
+    ):
+        return table
+    interval = _interval(table, slots)
+    kept = [
+        key for key in _others(table, dated, slots) if not re.search("total|sum|max|min|average|peak", table.words(key))
+    ]
+    rows = table.rows.select(ROW, *kept, *(table.numbers(key).alias(f"_{at}") for at, key in enumerate(slots)))
+    long = (
+        rows.with_columns(day=days.wall)
+        .with_row_index("order")
+        .unpivot(index=["order", ROW, "day", *kept])
+        .with_columns(slot=pl.col("variable").str.slice(1).cast(pl.Int64))
+        .sort("order", "slot")
+    )
+    long = _with_starts(table, long, interval, days.zone or table.hints.time_zone or "America/New_York")
+    units = " ".join(
+        dict.fromkeys(re.findall(r"(?i)(?:\S+/)?[km]wh?", " ".join(table.headers[key] for key in [dated[0], *slots])))
+    )
+    headers = {key: table.headers[key] for key in kept} | {
+        "start": f"start {days.zone or ''}",
+        "value": f"{quantity} {units}",
+    }
+    table.note(f"it has a row for each day, which was read as intervals of {interval}")
+    hints = table.hints.model_copy(update={"stamps": None})
+    return replace(table, rows=long.select(ROW, *headers), headers=headers, has_header=True, hints=hints)
+
+
+def _others(table: OwnTable, dated: list[str], slots: list[str]) -> list[str]:
+    return [
+        key for key in table.headers if key not in dated + slots and not re.search("^day|week|peak", table.words(key))
+    ]
+
+
+def _names_a_slot(header: str) -> bool:
+    return bool(
+        re.search(r"\d:\d\d", header) or re.fullmatch(_NUMBERED, re.sub(r"[\W_]+", " ", header.lower()).strip())
+    )
+
+
+def _interval(table: OwnTable, slots: list[str]) -> timedelta:
+    """The columns cover a day, or the 25 hours of the longest one, in order."""
+    count = len(slots)
+    if count % 24 and count % 25:
+        raise UnreadableFile(f"it has a row for each day, and {count} columns of readings, which is no whole day")
+    interval = HOUR / (count // 25 if count % 24 else count // 24)
+    headers = [table.headers[key] for key in slots]
+    if all(":" in header for header in headers):
+        try:
+            times = [clock_time(re.sub(r"(?i)^[a-z ]+| *\(?[km]wh?\)?$", "", header)) for header in headers]
+        except ValueError:
+            times = []
+        shifts = {(time - at * interval) % _DAY for at, time in enumerate(times)}
+        is_in_order = shifts in ({timedelta()}, {interval})
+    else:
+        numbers = [int(re.findall(r"\d+", header)[-1]) for header in headers]
+        is_in_order = numbers == sorted(set(numbers))
+    if not is_in_order:
+        raise UnreadableFile(
+            f"its columns from {headers[0]!r} to {headers[-1]!r} do not run through a day from midnight"
+        )
+    return interval
+
+
+def _with_starts(table: OwnTable, long: pl.DataFrame, interval: timedelta, zone: str) -> pl.DataFrame:
+    """On a day of 23 or 25 hours, a row with just that many readings counts the time that has passed."""
+    step = pl.Series([interval])
+    midnight = clock.to_utc(long["day"], zone)
+    slots_in_day = (clock.to_utc(long["day"] + _DAY, zone) - midnight) / step
+    filled = long.select((pl.col("slot").filter(pl.col("value").is_not_null()).max() + 1).over("order")).to_series()
+    counts_on = (filled == slots_in_day).fill_null(False)
+    is_beyond = long["slot"] >= slots_in_day.zip_with(counts_on, pl.Series([_DAY / interval]))
+    if (stray := long.filter(is_beyond & long["value"].is_not_null())).height:
+        raise UnreadableFile(f"{table.place(stray[ROW][0])}: it has more readings than its day has; pass --time-zone")
+    passed = long["slot"] * step
+    start = clock.to_local(midnight + passed, zone).zip_with(counts_on, long["day"] + passed)
+    return long.with_columns(start=start.dt.strftime("%Y-%m-%d %H:%M:%S")).filter(~is_beyond)

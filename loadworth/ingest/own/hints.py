@@ -1,0 +1,64 @@
+"""What a user can say about a table that does not say it itself."""
+
+import re
+import zoneinfo
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, field_validator
+
+_US_ZONES = {"e": "America/New_York", "c": "America/Chicago", "m": "America/Denver", "p": "America/Los_Angeles"}
+_HOURS_BEHIND_UTC = {"e": 5, "c": 6, "m": 7, "p": 8}
+_UNITS = {unit.lower(): unit for unit in ("W", "kW", "MW", "Wh", "kWh", "MWh")}
+
+
+class Hints(BaseModel):
+    """The names are those of the command line's options."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    unit: str | None = None
+    time_zone: str | None = None
+    """The local clock. Stamps are on it, unless the file names another."""
+    stamps: Literal["start", "end"] | None = None
+    date_format: Literal["mdy", "dmy"] | None = None
+    decimal_mark: Literal[".", ","] | None = None
+    column: tuple[str, ...] = ()
+    """The headers of the columns to read."""
+
+    @field_validator("unit")
+    @classmethod
+    def _known_unit(cls, unit: str | None) -> str | None:
+        if unit is not None and unit.lower() not in _UNITS:
+            raise ValueError(f"{unit!r} is not one of {', '.join(_UNITS.values())}")
+        return unit and _UNITS[unit.lower()]
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, name: str | None) -> str | None:
+        if name is not None and not zone_named(name):
+            raise ValueError(f"{name!r} is no time zone; give one such as America/Chicago, or UTC-6 for a fixed clock")
+        return name and zone_named(name)
+
+    @field_validator("column", mode="before")
+    @classmethod
+    def _one_or_many(cls, headers: object) -> object:
+        return (headers,) if isinstance(headers, str) else headers
+
+
+def zone_named(name: str) -> str | None:
+    """The IANA name of `America/Chicago`, `Central`, `CPT`, `CST` or `UTC-6`. The last two never change."""
+    name = name.strip().lower()
+    if hours := hours_ahead_of_utc(name):
+        return f"Etc/GMT{-hours:+d}"
+    if hours == 0:
+        return "UTC"
+    if re.fullmatch("[ecmp]p?t|eastern|central|mountain|pacific", name):
+        return _US_ZONES[name[0]]
+    return {zone.lower(): zone for zone in zoneinfo.available_timezones() if "/" in zone}.get(name)
+
+
+def hours_ahead_of_utc(name: str) -> int | None:
+    if match := re.fullmatch(r"([ecmp])([sd])t", name.lower()):
+        return (match[2] == "d") - _HOURS_BEHIND_UTC[match[1]]
+    match = re.fullmatch(r"(?:utc|gmt|z)(?: ?([+-]\d\d?)(?::?00)?)?", name.lower())
+    return int(match[1] or 0) if match and abs(int(match[1] or 0)) <= 12 else None

@@ -1,0 +1,77 @@
+"""A load's profile: its demand, range and availability through the day, the week or the year."""
+
+import re
+
+import polars as pl
+
+from loadworth.ingest.documents import Document
+from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.own import units
+from loadworth.ingest.own.cells import NUMBER, OwnTable
+from loadworth.ingest.own.day_rows import a_row_per_interval
+from loadworth.ingest.own.hints import Hints
+from loadworth.ingest.own.layout import own_table
+from loadworth.ingest.own.series import Series, report_gaps, timed
+from loadworth.ingest.own.stamps import dated_columns, stamps_of
+
+_PROFILE_WORDS = {
+    "demand_mw": "demand|load|average|usage",
+    "min_mw": "^min",
+    "max_mw": "^max",
+    "availability": "^availab",
+}
+
+
+def read_profile(file: Document, hints: Hints) -> Series:
+    """By `local_start`, or by `hour` of the day (24 rows) or of the week from Monday (168 rows)."""
+    table = a_row_per_interval(own_table(file, hints))
+    keys = _columns(table)
+    columns = {name: table.numbers(key) for name, key in keys.items()}
+    for name, key in keys.items():
+        table.refuse(columns[name].is_null() & (not dated_columns(table)), key, "is blank")
+    if dated_columns(table):
+        series = timed(table, stamps_of(table), columns)
+        if series.zone == "UTC":
+            raise UnreadableFile("its times are UTC; give them on the local clock, or pass --time-zone")
+        report_gaps(series, {name: repr(table.headers[key]) for name, key in keys.items()})
+        series.rows = series.rows.drop("start").drop_nulls()
+    else:
+        series = Series(pl.DataFrame({"hour": _hours(table), **columns}), notes=table.notes)
+    for name, key in keys.items():
+        if name == "availability":
+            factor = 0.01 if "%" in table.headers[key] or table.holds(key, "%$") else 1
+        elif unit := units.stated_unit(table, key):
+            factor = units.mw_factor(unit, series.interval)
+        else:
+            raise UnreadableFile(f"the column {table.headers[key]!r} gives no unit; add MW, kW or kWh to it")
+        series.rows = series.rows.with_columns(pl.col(name) * factor)
+    return series
+
+
+def _columns(table: OwnTable) -> dict[str, str]:
+    keys: dict[str, str] = {}
+    if table.hints.column or (len(table.measures) == 1 and not table.has_header):
+        return {"demand_mw": table.named(table.hints.column[0]) if table.hints.column else next(iter(table.measures))}
+    for key, header in table.measures.items():
+        name = next((name for name, words in _PROFILE_WORDS.items() if re.search(words, table.words(key))), None)
+        if not table.holds(key, NUMBER) and (name is None or name in keys):
+            continue
+        if name is None or name in keys:
+            known = ", ".join(_PROFILE_WORDS)
+            raise UnreadableFile(
+                f"the column {header!r} is not one of {known}, or comes twice; remove it, or pass --column"
+            )
+        keys[name] = key
+    if not keys:
+        raise UnreadableFile(f"it has none of the columns {', '.join(_PROFILE_WORDS)}")
+    return keys
+
+
+def _hours(table: OwnTable) -> pl.Series:
+    if not (keys := [key for key in table.headers if table.is_headed_as_time(key)]):
+        raise UnreadableFile("no column holds dates or hours; put them in one headed `timestamp` or `hour`")
+    hours = table.rows[keys[0]].str.extract(r"(?i)^(?:he ?)?(\d+)(?:\.0+|:00|:00:00)?$").cast(pl.Int64, strict=False)
+    first = 1 if re.search(r"\bhe\b|end", table.words(keys[0])) or hours.min() != 0 else 0
+    if hours.len() not in (24, 168) or hours.sort().to_list() != list(range(first, first + hours.len())):
+        raise UnreadableFile("a profile without dates needs each hour of a day or of a week, once")
+    return hours - first

@@ -1,0 +1,83 @@
+"""The units that the headers of users' own tables state."""
+
+import re
+from datetime import timedelta
+
+from loadworth.ingest.clock import HOUR
+from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.own.cells import OwnTable, listed
+
+_UNITS = {"": "W", "k": "kW", "m": "MW", "h": "Wh", "kh": "kWh", "mh": "MWh"}
+_LOAD_UNIT = r"(k|m|kilo|mega)w(?:atts?)?([ -]?(?:hours?|hrs?|h))?(?![a-z])|(?<=[(\[])w(h)?(?=[)\]])"
+_DOLLARS = {
+    **dict.fromkeys(["$", "usd", "dollar", "dollars"], 1.0),
+    **dict.fromkeys(["¢", "c", "ct", "cent", "cents"], 0.01),
+    **dict.fromkeys(["mill", "mills"], 0.001),
+}
+_PRICE_WORDS = {"price", "prices", "lmp", "lbmp", "rate"}
+_OTHER_MONEY = r"[€£¥]|\b(eur|euros?|gbp|cad|aud|mxn)\b|\b(c|ca|a|au)\$"
+_OTHER_PERIOD = r"\W*(per\W+)?\d*\W*(d|days?|w|wk|weeks?|m|mo|mon|mth|months?|season|y|yr|years?|a|annum|min\w*)\b"
+
+
+def usd_per_mw_factor(header: str, notes: list[str]) -> float | None:
+    """What turns the column into dollars per MW and hour. None if it holds a quantity, such as `Energy (kWh)`."""
+    text = header.lower().replace("_", " ")
+    unit = re.search(r"(?<![a-z])([km])w", text)
+    words = re.findall(r"[a-z]+|[$¢/]", text[: unit.start()] if unit else text)
+    money = next((_DOLLARS[word] for word in reversed(words) if word in _DOLLARS), None)
+    unknown = UnreadableFile(f"the unit of the column {header!r} is not known; give it in $/MWh, $/kWh or cents/kWh")
+    if re.search(_OTHER_MONEY, text) or (not unit and money not in (None, 1)):
+        raise unknown
+    if not unit:
+        notes.append(f"the column {header!r} gives no unit, and is taken as dollars per MWh")
+        return 1
+    if re.match(_OTHER_PERIOD, text[unit.end() :]):
+        raise UnreadableFile(f"the column {header!r} is not a price for an hour; give it in $/MW per hour")
+    if money is None and not {"/", "per", *_PRICE_WORDS} & set(words):
+        return None
+    if money is None and unit[1] == "k":
+        raise unknown
+    return (money or 1) * (1000 if unit[1] == "k" else 1)
+
+
+def unit_in(text: str) -> str | None:
+    """W, kW, MW, Wh, kWh or MWh, if the text names just one."""
+    found = {(prefix or "")[:1].lower() + ("h" if hours else "") for prefix, hours in _units_in(text)}
+    return _UNITS[found.pop()] if len(found) == 1 else None
+
+
+def without_unit(header: str) -> str:
+    bare = re.sub(rf"[(\[]?(?:{_LOAD_UNIT})[)\]]?", "", header, flags=re.IGNORECASE)
+    return header if bare == header else bare.strip(" _-,")
+
+
+def is_unit_column(table: OwnTable, key: str) -> bool:
+    return table.holds(key, r"(?i)^[km]?wh?$")
+
+
+def stated_unit(table: OwnTable, key: str) -> str | None:
+    """From the header, a column of units or the title; else from the option; else from the file's name."""
+    cells = [cell for other in table.headers if is_unit_column(table, other) for cell in table.rows[other].unique()]
+    if len({str(cell).lower() for cell in cells}) > 1:
+        raise UnreadableFile(f"its rows are in different units, {listed(sorted(map(str, cells)))}; keep those of one")
+    written = unit_in(table.headers[key]) or unit_in(f"({cells[0]})" if cells else "")
+    if written and table.hints.unit not in (None, written):
+        raise UnreadableFile(f"{table.headers[key]!r} is in {written}, but --unit says {table.hints.unit}")
+    if unit := written or table.hints.unit:
+        return unit
+    # A title such as "Plant 2 (5 MW)" gives a size, not the unit of the readings.
+    title = re.sub(rf"\d ?(?:{_LOAD_UNIT})", "", "\n".join(table.preamble), flags=re.IGNORECASE)
+    name = re.sub(rf"\d[ _]?(?:{_LOAD_UNIT})", "", table.document.names[0], flags=re.IGNORECASE)
+    for place, text in (("title", title), ("name", name)):
+        if unit := unit_in(text):
+            table.note(f"its {place} says {unit}, so that is taken as the unit; if not, pass --unit")
+            return unit
+    return None
+
+
+def mw_factor(unit: str, interval: timedelta) -> float:
+    return {"W": 1e-6, "k": 1e-3, "M": 1}[unit[0]] / (interval / HOUR if unit.endswith("h") else 1)
+
+
+def _units_in(text: str) -> list[tuple[str, str]]:
+    return [(match[1], match[2] or match[3]) for match in re.finditer(_LOAD_UNIT, text, re.IGNORECASE)]

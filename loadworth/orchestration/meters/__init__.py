@@ -1,0 +1,1 @@
+"""Baselines and allocations from users' own meter data."""

@@ -1,0 +1,125 @@
+"""A study names meter data and says what to do with it: in a TOML file, or through a command's options."""
+
+import hashlib
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Literal, TypeVar
+
+import polars as pl
+from pydantic import BeforeValidator, Field
+
+from loadworth.ingest.own.hints import Hints
+from loadworth.ingest.own.meters import Meter, read_meter
+from loadworth.ingest.own.series import TIMES, Series
+from loadworth.orchestration import user_files
+from loadworth.orchestration.errors import UserError
+from loadworth.settle import Contract, Surroundings
+from loadworth.settle.terms import Name
+
+_PATH_KEYS = ("temperatures", "events", "outages", "emergencies")
+
+
+class Study(Hints):
+    name: Name
+    meter: Annotated[tuple[Path, ...], Field(min_length=1)]
+    rules: dict[str, object] = Field(default_factory=dict)
+
+    def files(self) -> list[Path]:
+        return [*self.meter, *filter(None, (getattr(self, key, None) for key in _PATH_KEYS))]
+
+    def fingerprint(self) -> str:
+        digest = hashlib.sha256(repr(self).encode())
+        for path in filter(Path.is_file, self.files()):
+            with path.open("rb") as file:
+                digest.update(hashlib.file_digest(file, "sha256").digest())
+        return digest.hexdigest()
+
+
+class BaselineStudy(Study, Surroundings):
+    analysis: Literal["baseline"] = "baseline"
+    temperatures: Path | None = None
+    events: Path | None = None
+    outages: Path | None = None
+    emergencies: Path | None = None
+    minimum_base_mw: Annotated[float, Field(ge=0, le=1e6)] = 0
+    contract: Contract | None = None
+
+
+class AllocationStudy(Study):
+    analysis: Literal["allocation"] = "allocation"
+    total: str | None = None
+    iso: Annotated[str | None, BeforeValidator(lambda name: name.lower() if isinstance(name, str) else name)] = None
+    region: str | None = None
+    market: str | None = None
+    load_following_only: bool = False
+
+
+Kind = TypeVar("Kind", bound=Study)
+
+
+def is_study(path: Path) -> bool:
+    return path.suffix.lower() == ".toml"
+
+
+def study_keys(path: Path) -> dict[str, object]:
+    """With each file's path found from the study's own."""
+    keys = {"name": path.stem, **user_files.read_toml(path)}
+    found = {key: user_files.beside(path, keys[key]) for key in _PATH_KEYS if isinstance(keys.get(key), str)}
+    meters = keys.get("meter")
+    if isinstance(meters, str | list):
+        return (
+            keys
+            | found
+            | {
+                "meter": [
+                    user_files.beside(path, str(each)) for each in ([meters] if isinstance(meters, str) else meters)
+                ]
+            }
+        )
+    return keys | found
+
+
+def requested_study(kind: type[Kind], paths: Sequence[Path], options: Mapping[str, object]) -> Kind:
+    """An option wins over the same key in a file."""
+    if not any(map(is_study, paths)):
+        return user_files.validated(kind, {"name": paths[0].stem[:200], "meter": paths, **options}, "the options")
+    if len(paths) > 1:
+        raise UserError("a TOML file names its own meter data, so give it alone")
+    return user_files.validated(kind, study_keys(paths[0]) | dict(options), paths[0])
+
+
+def read_meters(study: Study, *, are_samples: bool) -> Meter:
+    """All of its files as one. Each note names its file."""
+    meters = [
+        user_files.read_table(path, partial(read_meter, hints=study, are_samples=are_samples)) for path in study.meter
+    ]
+    notes = [
+        f"{path.name}: {note}" for path, meter in zip(study.meter, meters, strict=True) for note in meter.series.notes
+    ]
+    first = meters[0].series
+    if len(meters) == 1:
+        first.notes = notes
+        return meters[0]
+    if len({(meter.series.interval, meter.has_unit) for meter in meters}) > 1:
+        raise UserError("the meter files differ in their intervals, or in whether they give a unit; make them alike")
+    sites, frames = dict[str, str](), []
+    for name, key, meter in _sites(study.meter, meters):
+        if name in sites:
+            raise UserError(f"two of the meter files hold a site named {name!r}; rename one")
+        sites[name] = f"site_{len(sites)}"
+        frames.append(meter.series.rows.select(*TIMES, pl.col(key).alias(sites[name])))
+    rows = pl.concat(frames, how="align")
+    repeats = [frame["local_start"].is_duplicated().sum() for frame in frames]
+    if rows["start"].is_duplicated().any() or rows["local_start"].is_duplicated().sum() > sum(repeats):
+        raise UserError("the meter files are not on the same clock; pass --time-zone")
+    if (partial_rows := rows.height - min(frame.height for frame in frames)) > 0:
+        notes.append(f"the files cover different times, and {partial_rows:,} intervals lack a site")
+    return Meter(Series(rows, first.interval, notes, first.start_is_utc, first.zone), sites, meters[0].has_unit)
+
+
+def _sites(paths: Sequence[Path], meters: Sequence[Meter]) -> Iterator[tuple[str, str, Meter]]:
+    """A file of one site gives it the file's name."""
+    for path, meter in zip(paths, meters, strict=True):
+        for name, key in meter.sites.items():
+            yield path.stem if len(meter.sites) == 1 else name, key, meter

@@ -1,0 +1,1 @@
+"""Which demand response programmes a load should join."""

@@ -1,0 +1,147 @@
+"""The cases that the report shows, and how it names and marks them."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import duckdb
+
+from loadworth.orchestration.commands.value_printing import percent
+from loadworth.orchestration.errors import UserError, nearest
+from loadworth.orchestration.report.page import label
+from loadworth.orchestration.valuation.sweeps import WHOLE_YEAR
+
+Row = dict[str, Any]
+ISO_NAMES = {"caiso": "CAISO", "ercot": "ERCOT", "isone": "ISO-NE", "nyiso": "NYISO"}
+_MARKETS = ("day_ahead", "real_time", "real_time_15min", "hour_ahead")
+_YEARS_IN_A_CHART = 3
+_CASES_IN_A_CHART = 24
+_LEAST_COVERAGE_IN_A_CHART = 0.25
+
+
+@dataclass(frozen=True)
+class Case:
+    """A load at a place, with its rows of `annual_value` by strategy."""
+
+    strategies: Mapping[str, Row]
+
+    @property
+    def upper(self) -> Row | None:
+        return self.strategies.get("perfect_foresight")
+
+    @property
+    def realistic(self) -> Row | None:
+        return self.strategies.get("day_ahead_rolling")
+
+    @property
+    def shown(self) -> Row:
+        return self.realistic or self.upper or next(iter(self.strategies.values()))
+
+    def __getitem__(self, column: str) -> Any:  # noqa: ANN401
+        return self.shown[column]
+
+    @property
+    def ancillary_coverage(self) -> float:
+        """1 for a load that sells nothing, since it lacks nothing."""
+        wants_none = not self["ancillary_hours"] and not self["products_without_prices"]
+        return 1 if wants_none else float(self["ancillary_hours"] / max(self["hours"], 1))
+
+    @property
+    def is_whole(self) -> bool:
+        return bool(min(self["coverage"], self.ancillary_coverage) >= WHOLE_YEAR)
+
+    @property
+    def lacks(self) -> str:
+        parts = [f"{percent(self['coverage'])} of the year"] * (self["coverage"] < 1)
+        if self.ancillary_coverage < WHOLE_YEAR:
+            parts.append(
+                f"ancillary prices in {self.ancillary_coverage:.0%}"
+                if self.ancillary_coverage
+                else "no ancillary prices"
+            )
+        return ", ".join(parts)
+
+    @property
+    def name(self) -> str:
+        return place_name(self.shown)
+
+    @property
+    def axis_label(self) -> str:
+        remarks = ", ".join(filter(None, [words(self["market"]) * (self["market"] != "day_ahead"), self.lacks]))
+        name = label(f"{ISO_NAMES[self['iso']]} {self['location']} {self['year']}")
+        return (
+            f"{name}<br><i>{remarks.replace(', anc', ',<br>anc').replace(', no', ',<br>no')}</i>" if remarks else name
+        )
+
+
+def words(name: str) -> str:
+    spelled = {"day_ahead": "day-ahead", "real_time": "real-time", "hour_ahead": "hour-ahead", "ecrs": "ECRS"}
+    return spelled.get(name, name.replace("real_time_15min", "15-minute").replace("_", " "))
+
+
+def place_name(row: Row) -> str:
+    return f"{ISO_NAMES[row['iso']]} {row['location']}, {row['year']}, {words(row['market'])}"
+
+
+def records(connection: duckdb.DuckDBPyConnection, query: str, *parameters: object) -> list[Row]:
+    result = connection.execute(query, parameters)
+    names = [column[0] for column in result.description]
+    return [dict(zip(names, row, strict=True)) for row in result.fetchall()]
+
+
+def narrowed(rows: list[Row], choices: Mapping[str, object]) -> list[Row]:
+    for column, wanted in choices.items():
+        if not (kept := [row for row in rows if str(row[column]).lower() == str(wanted).lower()]):
+            there = nearest(str(wanted), {str(row[column]) for row in rows}) or "none"
+            raise UserError(f"the warehouse has no value for --{column} {wanted}; the nearest that it has: {there}")
+        rows = kept
+    return rows
+
+
+def cases_by_load(rows: Iterable[Row]) -> dict[str, list[Case]]:
+    """For each location and year, the market that covers it best, and of equals the day-ahead one."""
+    grouped: dict[tuple[Any, ...], dict[str, dict[str, Row]]] = {}
+    for row in rows:
+        markets = grouped.setdefault((row["load"], row["iso"], row["location"], row["year"]), {})
+        markets.setdefault(row["market"], {})[row["strategy"]] = row
+    found: dict[str, list[Case]] = {}
+    for (load, *_), markets in sorted(grouped.items()):
+        rivals = map(Case, markets.values())
+        found.setdefault(load, []).append(
+            min(rivals, key=lambda case: (-round(case["coverage"], 1), _MARKETS.index(case["market"])))
+        )
+    return found
+
+
+def charted(cases: list[Case]) -> list[Case]:
+    """Each location's latest years, without the scraps of years. The table has them all."""
+    large = [case for case in cases if case["coverage"] >= _LEAST_COVERAGE_IN_A_CHART] or cases
+
+    def rank(case: Case) -> int:
+        rivals = (other for other in large if (other["iso"], other["location"]) == (case["iso"], case["location"]))
+        return sum((other.is_whole, other["year"]) > (case.is_whole, case["year"]) for other in rivals)
+
+    kept = sorted((case for case in large if rank(case) < _YEARS_IN_A_CHART), key=rank)[:_CASES_IN_A_CHART]
+    return [case for case in large if case in kept]
+
+
+def in_focus(cases: list[Case]) -> Case:
+    """Of the latest whole years, the middle one by value, so that it flatters nothing."""
+
+    def merit(case: Case) -> tuple[Any, ...]:
+        return case.is_whole, 0 if case.is_whole else round(case["coverage"], 1), bool(case.realistic), case["year"]
+
+    best = max(map(merit, cases))
+    equals = sorted((case for case in cases if merit(case) == best), key=lambda case: case["value_usd"])
+    return equals[(len(equals) - 1) // 2]
+
+
+def partial_mark(coverages: Iterable[float]) -> list[str]:
+    partial = sorted(share for share in set(coverages) if share < 1)
+    return [f"PARTIAL YEAR: {'as little as ' * (len(partial) > 1)}{percent(partial[0])} has prices"] if partial else []
+
+
+def marks_of(*cases: Case) -> list[str]:
+    if len(cases) == 1:
+        return [f"PARTIAL YEAR: {cases[0].lacks}"] if cases[0].lacks else []
+    return ["PARTIAL YEARS are named so, and not scaled up"] if any(case.lacks for case in cases) else []

@@ -1,0 +1,114 @@
+"""The report, from the published warehouse."""
+
+from collections.abc import Iterator, Mapping
+from datetime import UTC, datetime
+from pathlib import Path
+
+import duckdb
+
+from loadworth.ingest import atomic
+from loadworth.optimize import InvalidLoad
+from loadworth.orchestration.commands.value_printing import percent
+from loadworth.orchestration.home import Home
+from loadworth.orchestration.loads import Plant, home_plants
+from loadworth.orchestration.report import operation, values
+from loadworth.orchestration.report.cases import Case, Row, cases_by_load, in_focus, narrowed, records
+from loadworth.orchestration.report.page import Block, Section, Table, render
+from loadworth.orchestration.report.prices import prices
+from loadworth.orchestration.report.programmes import programmes
+from loadworth.orchestration.settings import ValuationSettings
+from loadworth.orchestration.valuation import notes
+from loadworth.orchestration.valuation.places import Place, configured_places, priced_places
+from loadworth.orchestration.warehouse.published import open_published
+
+_LOADS_LOOKED_AT_CLOSELY = 6
+_ASSUMPTIONS = (
+    "Every offer is taken, and moves no price. A load that is large against a market would lower its prices.",
+    "The load pays wholesale prices. Retail margins, an aggregator's share and the cost of controls are left out.",
+    "A missing price is missing: an hour without one earns nothing, and a partial year is not scaled up.",
+    "How long each reserve must last, and how soon it is due, are mostly assumptions. So are a preset's figures.",
+)
+
+
+def write_report(home: Home, path: Path, choices: Mapping[str, object]) -> None:
+    """`choices` narrow it to one load, iso, location or year."""
+    plants = {plant.load.name: plant for plant in home_plants(home)[0]}
+    with open_published(home) as connection:
+        by_load = cases_by_load(narrowed(records(connection, "from marts.annual_value"), choices))
+        sections = list(_sections(connection, by_load, plants))
+    published = datetime.fromtimestamp(home.database.stat().st_mtime, UTC)
+    years = sorted({case["year"] for cases in by_load.values() for case in cases})
+    span = (
+        f"On the wholesale prices of {' to '.join(dict.fromkeys(map(str, (years[0], years[-1]))))}. " if years else ""
+    )
+    subtitle = f"{span}Made by loadworth from the warehouse of {published:%d %B %Y}."
+    atomic.write_bytes(
+        path, render("What a flexible load is worth", subtitle, sections, is_synthetic=home.is_synthetic).encode()
+    )
+
+
+def _sections(
+    connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[Case]], plants: Mapping[str, Plant]
+) -> Iterator[Section]:
+    places = priced_places(connection)
+    if not by_load:
+        yield Section(
+            "The answer", ["No load has been valued yet. Import energy prices, and run without --prices-only."]
+        )
+        shown = [
+            place._asdict() | {"coverage": place.hours / place.hours_in_year}
+            for place in configured_places(places, ValuationSettings())
+        ]
+        yield Section("Prices", list(prices(connection, shown)))
+        return
+    curves, weeks = list[Block](), list[Block]()
+    for load, cases in list(by_load.items())[:_LOADS_LOOKED_AT_CLOSELY]:
+        case = in_focus(cases)
+        try:
+            focus = operation.Focus(connection, case, plants[load], _place_of(case.shown, places))
+            curves.append(operation.sizing(focus))
+            weeks += operation.weeks(focus)
+        except (KeyError, InvalidLoad):
+            curves.append(f"{load} has changed since it was valued. Run `loadworth refresh --offline`.")
+    if len(by_load) > _LOADS_LOOKED_AT_CLOSELY:
+        curves.append("`loadworth report --load NAME` gives the curve and the weeks of any other load.")
+    yield Section("The answer", list(values.answers(by_load)))
+    yield Section("Revenue by product", list(values.revenue(by_load)))
+    yield Section("Is more worth buying?", curves)
+    yield Section("How the load runs", weeks)
+    yield Section("Programmes", list(programmes(connection, by_load)))
+    yield Section("Prices", list(prices(connection, [case.shown for cases in by_load.values() for case in cases])))
+    yield Section(
+        "Coverage and assumptions", [*_ASSUMPTIONS, *_loads(by_load, plants), *map(_coverage, by_load.values())]
+    )
+
+
+def _place_of(row: Row, places: list[Place]) -> Place:
+    return {(*place[:3], place.location): place for place in places}[
+        row["iso"], row["market"], row["year"], row["location"]
+    ]
+
+
+def _loads(by_load: dict[str, list[Case]], plants: Mapping[str, Plant]) -> Iterator[Table]:
+    stated = {
+        name: plants[name].load.model_dump(mode="json", exclude_unset=True, exclude={"name"})
+        for name in by_load
+        if name in plants
+    }
+    rows = [(name, ", ".join(f"{key} = {value}" for key, value in keys.items())) for name, keys in stated.items()]
+    if rows:
+        yield Table("The loads, as their files describe them", ["Load", "Keys"], rows)
+
+
+def _coverage(cases: list[Case]) -> Table:
+    rows = [
+        (
+            case.name,
+            percent(case["coverage"]),
+            percent(case["coverage"] * case.ancillary_coverage),
+            "; ".join(note for note in case["notes"].split("; ") if note not in (notes.UPPER_BOUND, notes.SYNTHETIC)),
+        )
+        for case in cases
+    ]
+    headers = ["Case", "Year with energy prices", "Year with ancillary prices", "Notes"]
+    return Table(f"Coverage for {cases[0]['load']}", headers, rows, (1, 2), is_folded=True)

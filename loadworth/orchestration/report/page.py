@@ -1,0 +1,120 @@
+"""The parts of a page, and its HTML. Jinja escapes all text, and `label` does so for the charts'."""
+
+import html
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from importlib import resources
+from typing import Any
+
+import jinja2
+
+Trace = dict[str, Any]
+"""As plotly.js takes it."""
+
+# Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+BLUE, ORANGE, GREEN, SKY, RED, PINK, YELLOW = (
+    "#0072B2",
+    "#E69F00",
+    "#009E73",
+    "#56B4E9",
+    "#D55E00",
+    "#CC79A7",
+    "#F0E442",
+)
+INK, GREY = "#1c2530", "#8a939c"
+SYNTHETIC = "SYNTHETIC DATA"
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    traces: Sequence[Trace]
+    axes: Mapping[str, str]
+    """Each axis's title with its unit, by `x`, `y`, `y2` and so on."""
+    caption: str = ""
+    marks: Sequence[str] = ()
+    """Warnings. They are drawn inside the chart, so that a saved picture keeps them."""
+    layout: Mapping[str, Any] = field(default_factory=dict)
+    height: int = 340
+
+    def specification(self) -> dict[str, Any]:
+        layout = dict(self.layout)
+        for axis, title in self.axes.items():
+            key = f"{axis[0]}axis{axis[1:]}"
+            usual = {
+                "title": {"text": title, "standoff": 8},
+                "automargin": True,
+                "gridcolor": "#e8ebee",
+                "fixedrange": True,
+            }
+            layout[key] = usual | layout.get(key, {})
+        return {"data": list(self.traces), "layout": layout, "marks": list(map(label, self.marks))}
+
+
+@dataclass(frozen=True)
+class Table:
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[object]]
+    figures: Sequence[int] = ()
+    """The positions of the columns that align right."""
+    caption: str = ""
+    marks: Sequence[str] = ()
+    is_folded: bool = False
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A headline figure."""
+
+    subject: str
+    figure: str
+    words: str
+    aside: str = ""
+
+
+Block = Chart | Table | str | list[Answer]
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    blocks: Sequence[Block]
+
+
+def label(text: object) -> str:
+    """plotly.js takes some tags in its text as markup, links among them."""
+    return html.escape(str(text), quote=False)
+
+
+def dollars(amount: float | None) -> str:
+    """To three figures, since no value here is known better."""
+    if amount is None:
+        return ""
+    size = float(f"{abs(amount):.3g}")
+    return f"{'-' if amount <= -0.5 else ''}${f'{size / 1e6:,g} million' if size >= 1e6 else f'{size:,.0f}'}"
+
+
+def whole(number: float | None) -> str:
+    return "" if number is None else f"{number:z,.0f}"
+
+
+def cents(number: float | None) -> str:
+    return "" if number is None else f"{number:z,.2f}"
+
+
+def render(title: str, subtitle: str, sections: Iterable[Section], *, is_synthetic: bool) -> str:
+    templates = jinja2.Environment(
+        loader=jinja2.PackageLoader(__package__, ""), autoescape=True, undefined=jinja2.StrictUndefined
+    )
+    templates.tests |= {
+        "chart": lambda block: isinstance(block, Chart),
+        "table": lambda block: isinstance(block, Table),
+    }
+    return templates.get_template("page.html").render(
+        title=title,
+        subtitle=subtitle,
+        sections=[section for section in sections if section.blocks],
+        synthetic=SYNTHETIC if is_synthetic else "",
+        plotly=resources.files("plotly").joinpath("package_data", "plotly.min.js").read_text("utf-8"),
+    )
