@@ -9,6 +9,7 @@ from dataclasses import replace
 from datetime import datetime
 from itertools import groupby
 
+import numpy as np
 import polars as pl
 
 from loadworth.ingest.documents import Document, Problem
@@ -62,13 +63,27 @@ def joined(first: Table, files: Sequence[Document], text_columns: Collection[str
     origins = pl.DataFrame(
         {
             DAY: [datetime.strptime(file.names[0][:8], "%Y%m%d") for file in files],
-            "lines": [file.content.count(b"\n") - header_line for file in files],
+            "lines": [_line_ends(file.content) - header_line for file in files],
         }
     ).with_row_index(FILE)
     if rows.height != origins["lines"].sum() or any(column.has_nulls() for column in rows):
         raise Irregular
     origins = origins.select(pl.col(FILE, DAY).repeat_by("lines").explode())
     return replace(first, rows=rows.hstack(origins).with_row_index(ROW))
+
+
+def split(table: Table, prices: pl.DataFrame) -> dict[int, pl.DataFrame]:
+    """The prices that were read from a joined table, by the position of their file."""
+    files = table.rows[FILE].gather(prices[ROW])
+    if not files.is_sorted():
+        prices, files = prices.sort(files, maintain_order=True), files.sort()
+    runs = files.rle().struct.unnest().with_columns(end=pl.col("len").cum_sum())
+    return {position: prices.slice(end - length, length) for length, position, end in runs.rows()}
+
+
+def _line_ends(content: bytes) -> int:
+    """Several times as fast as `bytes.count`."""
+    return int(np.count_nonzero(np.frombuffer(content, np.uint8) == ord("\n")))
 
 
 def _lies_under(head: bytes, content: bytes) -> bool:

@@ -23,6 +23,8 @@ from loadworth.ingest.errors import DamagedStore, UnreadableFile
 from loadworth.ingest.prices import SCHEMAS, Kind
 from loadworth.ingest.reader import Reading, Source, read_file
 
+READING_THREADS = min(4, os.cpu_count() or 1)
+"""Threads are enough, since polars does the work outside the interpreter's lock."""
 _SCHEMA_ERRORS = (pandera.errors.SchemaError, pandera.errors.SchemaErrors)
 
 
@@ -70,8 +72,7 @@ class ParsedStore:
         """Parse what is new in the archive. Gives every file's outcome, in the order of arrival."""
         outcomes = {receipt: self._current_outcome(receipt) for receipt in self.archive.receipts()}
         pending = [receipt for receipt, outcome in outcomes.items() if outcome is None]
-        # Threads are enough, since polars does the work outside the interpreter's lock.
-        with ThreadPoolExecutor(min(4, os.cpu_count() or 1)) as pool:
+        with ThreadPoolExecutor(READING_THREADS) as pool:
             for done, outcome in enumerate(pool.map(self._parse, pending), start=1):
                 outcomes[outcome.receipt] = outcome
                 on_progress(done, len(pending))

@@ -18,7 +18,7 @@ from loadworth.ingest import daily_files, spellings
 from loadworth.ingest.dataset import Dataset, datasets, isos
 from loadworth.ingest.documents import Document, Problem, unpack
 from loadworth.ingest.errors import NoPrices, UnreadableFile
-from loadworth.ingest.prices import SCHEMAS, SHEET, Kind, may_repeat_an_interval, one_row_per_interval
+from loadworth.ingest.prices import SCHEMAS, Kind, may_repeat_an_interval, one_row_per_interval
 from loadworth.ingest.sheets import HEADER_SEARCH_ROWS, ROW, Sheet, delimited_sheet, workbook_sheets
 from loadworth.ingest.table import Table, table_under
 from loadworth.ingest.text import decode
@@ -111,12 +111,13 @@ def _read_together(documents: list[Document], synthetic: bool) -> dict[int, _Con
         [(kind, frame)] = _frames(dataset, [table], notes).items()
     except (daily_files.Irregular, UnreadableFile, *_UNFORESEEN):
         return {}
-    if notes or may_repeat_an_interval(kind, frame):
+    by_file = daily_files.split(table, frame)
+    # The files share their columns, so one of them tells whether two columns give the same price.
+    if notes or may_repeat_an_interval(kind, next(iter(by_file.values()))):
         return {}
-    files = frame.with_columns(table.rows[daily_files.FILE].gather(frame[ROW])).drop(SHEET, ROW)
     return {
         position: _Content(dataset, replace(first, document=documents[position]), {kind: rows}, [])
-        for (position,), rows in files.partition_by(daily_files.FILE, as_dict=True, include_key=False).items()
+        for position, rows in by_file.items()
     }
 
 

@@ -5,7 +5,6 @@ Only whole days of 24 hours with every zone at every stamp are kept: none of the
 
 from datetime import datetime, timedelta
 
-import numpy as np
 import polars as pl
 
 from loadworth.ingest import clock
@@ -20,6 +19,7 @@ TEXT_COLUMNS = ("timestamp", "timezone", "name")
 _ONE_DAY = timedelta(days=1)
 _YEARS = (datetime(2006, 1, 1), datetime(2099, 1, 1))
 """Real-time dispatch had other rules in part of 2005."""
+_PLAIN_NAME = r"^[A-Z]([A-Z. ]*[A-Z.])?$"
 _TO_THE_MINUTE = r"^[0-9]{2}/[0-9]{2}/[0-9]{4} [0-9]{2}:[0-9]{2}"
 
 
@@ -47,13 +47,13 @@ def hours(table: Table, zones: pl.Series, market: str) -> Intervals:
 
 def _stamps(table: Table, zones: pl.Series, pattern: str, form: str) -> pl.DataFrame:
     """A row for each block of zones, with `is_ordinary` false where its day's clock changes."""
-    first_block = zones.head((table.rows["timestamp"] == table.rows["timestamp"][0]).arg_min() or 1)
-    if not (first_block.is_unique() & first_block.str.contains(r"^[A-Z]([A-Z. ]*[A-Z.])?$")).all():
-        raise Irregular
     shared = table.rows.select(FILE, DAY, "timestamp", *(["timezone"] if table.has("timezone") else []))
-    stamps = shared.gather_every(first_block.len())
-    block, place = np.divmod(np.arange(zones.len(), dtype=np.uint32), first_block.len())
-    if zones.len() % first_block.len() or not (zones.equals(first_block[place]) and shared.equals(stamps[block])):
+    opens_block = shared.select(pl.any_horizontal(pl.all().ne_missing(pl.all().shift()))).to_series()
+    stamps = shared.filter(opens_block)
+    width, left_over = divmod(shared.height, stamps.height)
+    first_block = zones.head(width)
+    is_grid = not left_over and opens_block.gather_every(width).all() and zones.slice(width).equals(zones.head(-width))
+    if not (is_grid and (first_block.is_unique() & first_block.str.contains(_PLAIN_NAME)).all()):
         raise Irregular
     day = stamps[DAY]
     to_utc = clock.to_utc(day, ISO.time_zone) - day
