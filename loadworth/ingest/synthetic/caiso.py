@@ -8,10 +8,10 @@ import polars as pl
 from loadworth.ingest.caiso import ISO
 from loadworth.ingest.documents import zip_bytes
 from loadworth.ingest.synthetic.files import HOUR_ENDING, File, by_period, csv_bytes
-from loadworth.ingest.synthetic.market import Climate, Market
+from loadworth.ingest.synthetic.market import Climate, Location, Market
 
-CLIMATE = Climate(ISO, usd_per_mwh=45, winter_premium=0.4, summer_premium=0.35, solar_dip=0.6, scarcity=8)
-NODES = ("DLAP_PGAE-APND", "DLAP_SCE-APND")
+_LOCATIONS = (Location("DLAP_PGAE-APND"), Location("DLAP_SCE-APND"))
+CLIMATE = Climate(ISO, _LOCATIONS, usd_per_mwh=45, winter_premium=0.4, summer_premium=0.35, solar_dip=0.6, scarcity=8)
 REGION_SHARES = {"AS_CAISO_EXP": 0.7, "AS_CAISO": 0, "AS_NP26_EXP": 0.2, "AS_NP26": 0, "AS_SP26_EXP": 0.1, "AS_SP26": 0}
 
 _PARTS = {
@@ -30,25 +30,18 @@ _SERVICES = {
 
 def hourly_files(market: Market) -> Iterator[File]:
     yield from _zips("PRC_LMP_DAM", _energy(market, "day_ahead", "DAM", 60))
-    stamps = _stamps(market, 60)
-    shadow_prices = [
-        stamps.with_columns(
-            ANC_TYPE=pl.lit(kind),
-            ANC_REGION=pl.lit(region),
-            MARKET_RUN_ID=pl.lit("DAM"),
-            XML_DATA_ITEM=pl.lit(item),
-            MW=(share * market.ancillary("day_ahead", region, product)).round(5),
-        )
-        for product, (kind, item) in _SERVICES.items()
-        for region, share in REGION_SHARES.items()
-    ]
-    yield from _zips("PRC_AS_DAM", shadow_prices)
+    yield from _zips("PRC_AS_DAM", _shadow_prices(market, "day_ahead", "DAM", 60))
 
 
 def real_time_files(market: Market) -> Iterator[File]:
     yield from _zips("PRC_HASP_LMP_HASP", _energy(market, "hour_ahead", "HASP", 15))
     yield from _zips("PRC_RTPD_LMP_RTPD", _energy(market, "real_time_15min", "RTPD", 15))
     yield from _zips("PRC_INTVL_LMP_RTM", _energy(market, "real_time", "RTM", 5))
+
+
+def real_time_ancillary_files(market: Market) -> Iterator[File]:
+    yield from _zips("PRC_AS_HASP", _shadow_prices(market, "hour_ahead", "HASP", 60))
+    yield from _zips("PRC_INTVL_AS_RTM", _shadow_prices(market, "real_time_15min", "RTM", 15))
 
 
 def _stamps(market: Market, minutes: int) -> pl.DataFrame:
@@ -64,16 +57,32 @@ def _stamps(market: Market, minutes: int) -> pl.DataFrame:
 
 def _energy(market: Market, name: str, run: str, minutes: int) -> list[pl.DataFrame]:
     stamps = _stamps(market, minutes)
+    by_node = {node.name: market.energy(name, node.name, minutes) for node in market.climate.locations}
     return [
         stamps.with_columns(
             NODE=pl.lit(node),
             MARKET_RUN_ID=pl.lit(run),
             LMP_TYPE=pl.lit(kind),
             XML_DATA_ITEM=pl.lit(item),
-            MW=market.energy(name, node, minutes)[part],
+            MW=prices[part],
         )
-        for node in NODES
+        for node, prices in by_node.items()
         for part, (kind, item) in _PARTS.items()
+    ]
+
+
+def _shadow_prices(market: Market, name: str, run: str, minutes: int) -> list[pl.DataFrame]:
+    stamps = _stamps(market, minutes)
+    return [
+        stamps.with_columns(
+            ANC_TYPE=pl.lit(kind),
+            ANC_REGION=pl.lit(region),
+            MARKET_RUN_ID=pl.lit(run),
+            XML_DATA_ITEM=pl.lit(item),
+            MW=(share * market.ancillary(name, region, product, minutes)).round(5),
+        )
+        for product, (kind, item) in _SERVICES.items()
+        for region, share in REGION_SHARES.items()
     ]
 
 

@@ -8,10 +8,10 @@ import polars as pl
 from loadworth.ingest.documents import zip_bytes
 from loadworth.ingest.ercot import ISO
 from loadworth.ingest.synthetic.files import HOUR_ENDING, US_DATE, File, by_period, csv_bytes, workbook_bytes
-from loadworth.ingest.synthetic.market import Climate, Market
+from loadworth.ingest.synthetic.market import Climate, Location, Market
 
-CLIMATE = Climate(ISO, usd_per_mwh=30, winter_premium=0.15, summer_premium=0.5, solar_dip=0.25, scarcity=40)
-POINTS = {"HB_NORTH": "HU", "LZ_HOUSTON": "LZ"}
+_LOCATIONS = (Location("HB_NORTH"), Location("LZ_HOUSTON"))
+CLIMATE = Climate(ISO, _LOCATIONS, usd_per_mwh=30, winter_premium=0.15, summer_premium=0.5, solar_dip=0.25, scarcity=40)
 SCED_DELAY = timedelta(seconds=15)
 
 _SERVICES = {"REGDN": "regulation_down", "REGUP ": "regulation_up", "RRS": "spin", "NSPIN": "nonspin", "ECRS": "ecrs"}
@@ -34,7 +34,7 @@ def hourly_files(market: Market) -> Iterator[File]:
                 pl.lit(point).alias("Settlement Point"),
                 market.energy("day_ahead", point)["lmp"].alias("Settlement Point Price"),
             )
-            for point in POINTS
+            for point in _points(market)
         ],
     )
     services = (market.ancillary("day_ahead", "system", product).alias(name) for name, product in _SERVICES.items())
@@ -53,11 +53,11 @@ def real_time_files(market: Market) -> Iterator[File]:
                 HOUR_ENDING.alias("Delivery Hour"),
                 (pl.col("local").dt.minute() // 15 + 1).alias("Delivery Interval"),
                 _FLAG.alias("Repeated Hour Flag"),
-                pl.lit(point).alias("Settlement Point Name"),
-                pl.lit(kind).alias("Settlement Point Type"),
+                pl.lit(point.removesuffix("_EW")).alias("Settlement Point Name"),
+                pl.lit(_point_type(point)).alias("Settlement Point Type"),
                 market.energy("real_time_15min", point, 15)["lmp"].alias("Settlement Point Price"),
             )
-            for point, kind in POINTS.items()
+            for point, _, _ in market.climate.locations
         ],
     )
     clock = market.clock(5)
@@ -68,10 +68,19 @@ def real_time_files(market: Market) -> Iterator[File]:
             SettlementPoint=pl.lit(point),
             LMP=market.energy("real_time", point, 5)["lmp"],
         )
-        for point in POINTS
+        for point in _points(market)
     )
     for month, rows in by_period(runs.sort("utc", maintain_order=True), "1mo"):
         yield f"LMPSROSNODENP6788_{month:%Y%m}.csv", csv_bytes(rows.drop(clock.columns))
+
+
+def _points(market: Market) -> list[str]:
+    """A zone's energy-weighted twin has 15-minute prices only."""
+    return [point.name for point in market.climate.locations if not point.name.endswith("_EW")]
+
+
+def _point_type(point: str) -> str:
+    return "HU" if point.startswith("HB_") else "LZEW" if point.endswith("_EW") else "LZ"
 
 
 def _workbooks(report: str, title: str, points: list[pl.DataFrame]) -> Iterator[File]:

@@ -4,6 +4,7 @@ import zlib
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, time, timedelta
 from functools import cached_property
+from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
 import numpy as np
@@ -27,9 +28,17 @@ _PRODUCT_LEVELS = {
 """As shares of the energy price."""
 
 
+class Location(NamedTuple):
+    name: str
+    number: int | None = None
+    region: str | None = None
+    """Whose reserve prices it has, where the ISO's files give them by zone."""
+
+
 @dataclass(frozen=True)
 class Climate:
     iso: Iso
+    locations: tuple[Location, ...]
     usd_per_mwh: float
     winter_premium: float
     summer_premium: float

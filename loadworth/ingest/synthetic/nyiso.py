@@ -9,10 +9,10 @@ import polars as pl
 from loadworth.ingest.documents import zip_bytes
 from loadworth.ingest.nyiso import ISO
 from loadworth.ingest.synthetic.files import File, by_period, csv_bytes
-from loadworth.ingest.synthetic.market import Climate, Market
+from loadworth.ingest.synthetic.market import Climate, Location, Market
 
-CLIMATE = Climate(ISO, usd_per_mwh=36, winter_premium=0.6, summer_premium=0.3, solar_dip=0.05, scarcity=4)
-ZONES = {"CAPITL": 61757, "N.Y.C.": 61761, "WEST": 61752}
+_LOCATIONS = (Location("CAPITL", 61757, "EAST"), Location("N.Y.C.", 61761, "N.Y.C."), Location("WEST", 61752, "WEST"))
+CLIMATE = Climate(ISO, _LOCATIONS, usd_per_mwh=36, winter_premium=0.6, summer_premium=0.3, solar_dip=0.05, scarcity=4)
 
 _RESERVES = {
     "spin": "10 Min Spinning Reserve ($/MWHr)",
@@ -54,7 +54,7 @@ def _energy(market: Market, name: str, minutes: int, stamps: pl.DataFrame) -> li
                 (0 - pl.col("congestion")).alias("Marginal Cost Congestion ($/MWHr)"),
             )
         )
-        for zone, number in ZONES.items()
+        for zone, number, _ in market.climate.locations
     ]
 
 
@@ -62,10 +62,11 @@ def _ancillary(market: Market, name: str, minutes: int, stamps: pl.DataFrame) ->
     regulation = market.ancillary(name, "NYCA", "regulation", minutes).alias("NYCA Regulation Capacity ($/MWHr)")
     return [
         stamps.with_columns(Name=pl.lit(zone), PTID=number).with_columns(
-            *(market.ancillary(name, zone, product, minutes).alias(header) for product, header in _RESERVES.items()),
+            *(market.ancillary(name, region, product, minutes).alias(header) for product, header in _RESERVES.items()),
             regulation,
         )
-        for zone, number in ZONES.items()
+        for zone, number, region in market.climate.locations
+        if region
     ]
 
 
