@@ -8,6 +8,7 @@ from loadworth.ingest.archive import Archive
 from loadworth.orchestration.build_run import run_build
 from loadworth.orchestration.home import Home
 from loadworth.orchestration.progress import Progress
+from loadworth.orchestration.warehouse import changes
 from tests import layouts
 from tests.layouts import nyiso_lbmp, oasis, tagged
 from tests.support import at, lines, marts, query
@@ -40,7 +41,7 @@ def random_file(rng):
     )
 
 
-def test_runs_that_add_correct_and_remove_files_equal_a_rebuild(scratch_home, tmp_path):
+def test_runs_that_add_correct_and_remove_files_equal_a_rebuild(scratch_home, tmp_path, monkeypatch):
     rng, home = random.Random(3), Home(scratch_home)
     archive = Archive(home.archive)
 
@@ -49,14 +50,18 @@ def test_runs_that_add_correct_and_remove_files_equal_a_rebuild(scratch_home, tm
         assert (report.published, report.errors) == (True, [])
         return report
 
-    for files in (60, 4, 4):
+    for run, files in enumerate((60, 4, 4)):
         for number in range(files):
             archive.add(random_file(rng).encode(), f"{number}.csv")
         for receipt in rng.sample(archive.receipts(), 3):
             archive.path(receipt.sha256).unlink()
         if files == 60:
             home.settings.write_text('[regions.caiso]\nUNPLACED = "north"')
+        if run == 2:
+            # A batch for each month, where the rebuild below takes all in one.
+            monkeypatch.setattr(changes, "ROWS_PER_BATCH", 1)
         build(home)
+    assert query(scratch_home, "select count(distinct batch) > 3 from raw.changed_hours") == [(True,)]
 
     # One run in a month's first minutes changes the last row of the month before, and nothing else is touched.
     archive.add(lines(layouts.ERCOT_SCED, "05/31/2024 23:56:00,N,HB_WEST,5").encode(), "may.csv")
@@ -70,6 +75,7 @@ def test_runs_that_add_correct_and_remove_files_equal_a_rebuild(scratch_home, tm
         (6,),
     ]
 
+    monkeypatch.undo()
     rebuilt = tmp_path / "rebuilt"
     for kept in ("archive", "loads"):
         shutil.copytree(scratch_home / kept, rebuilt / kept)

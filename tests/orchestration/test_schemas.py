@@ -28,3 +28,19 @@ def test_pandera_finds_damage_in_a_mart(edge_home, tmp_path, table, damage):
         assert schema_fault(connection, table) is None
         connection.execute(damage.replace("{}", f"marts.{table}"))
         assert f"marts.{table}" in schema_fault(connection, table)
+
+
+@pytest.mark.parametrize(
+    ("table", "damage", "change"),
+    [
+        ("energy_prices_5min", "lmp_usd_per_mwh = 'nan'", "update raw.changed_hours set is_rebuilt = true"),
+        ("schedules_hourly", "spin_mw = -1", "update marts.annual_value set case_id = case_id || 'new'"),
+    ],
+)
+def test_a_check_of_the_changes_sees_them_until_they_pass(edge_home, tmp_path, table, damage, change):
+    with duckdb.connect(shutil.copy(edge_home / "warehouse.duckdb", tmp_path)) as connection:
+        connection.execute(f"update raw.changed_hours set is_rebuilt = false; update marts.{table} set {damage}")
+        assert schema_fault(connection, table, changes_only=True) is None
+        connection.execute(change)
+        for _ in range(2):
+            assert f"marts.{table}" in schema_fault(connection, table, changes_only=True)

@@ -6,16 +6,19 @@
     (
         select *
         from {{ source('raw', iso ~ '_' ~ kind) }}
-        where date_trunc('hour', interval_start_utc) in (
-            select hour_start_utc from {{ source('raw', 'changed_hours') }} where iso = '{{ iso }}'
-        )
+        where
+            {{ is_in_batch('interval_start_utc', margin_hours=1) }}
+            and date_trunc('hour', interval_start_utc) in (
+                select hour_start_utc from {{ source('raw', 'changed_hours') }} where iso = '{{ iso }}'
+            )
     )
 {%- endmacro %}
 
 
 {% macro is_rebuilt(relation=none) -%}
     {%- set prefix = relation ~ '.' if relation else '' -%}
-    ({{ prefix }}iso, date_trunc('hour', {{ prefix }}interval_start_utc)) in (
+    {{ is_in_batch(prefix ~ 'interval_start_utc') }}
+    and ({{ prefix }}iso, date_trunc('hour', {{ prefix }}interval_start_utc)) in (
         select (changed.iso, changed.hour_start_utc)
         from {{ source('raw', 'changed_hours') }} as changed
         where changed.is_rebuilt
@@ -23,7 +26,32 @@
 {%- endmacro %}
 
 
-{# An incremental mart's pre-hook. dbt's own strategies would keep an hour that no longer has a price. #}
+{#
+    The materialization in_batches sets the variables. Outside it they are null, and bound nothing.
+    Bounds on a bare column let DuckDB pass over the row groups of other months.
+#}
+{% macro is_in_batch(column, margin_hours=0) -%}
+    {{ column }} >= coalesce(getvariable('batch_start_utc'), timestamp '-infinity') - interval {{ margin_hours }} hour
+    and {{ column }} < coalesce(getvariable('batch_end_utc'), timestamp 'infinity') + interval {{ margin_hours }} hour
+{%- endmacro %}
+
+
+{# A mart's pre-hook. dbt's own strategies would keep an hour that no longer has a price. #}
 {% macro delete_rebuilt_hours() -%}
-    {% if is_incremental() %}delete from {{ this }} where {{ is_rebuilt() }}{% endif %}
+    {% if execute and load_relation(this) %}delete from {{ this }} where {{ is_rebuilt() }}{% endif %}
+{%- endmacro %}
+
+
+{# The local months that have a rebuilt hour: the changed ones, and those on either side. #}
+{% macro rebuilt_months() -%}
+    select distinct changed.iso, (changed.month + to_months(steps.step))::date as month
+    from {{ source('raw', 'changed_months') }} as changed
+    cross join (values (-1), (0), (1)) as steps (step)
+{%- endmacro %}
+
+
+{% macro delete_rebuilt_months() -%}
+    {% if is_incremental() %}
+        delete from {{ this }} where (iso, month) in (select (iso, month) from ({{ rebuilt_months() }}))
+    {% endif %}
 {%- endmacro %}

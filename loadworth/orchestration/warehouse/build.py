@@ -1,5 +1,6 @@
 """The build file: one writer at a time, and published only when nothing is left to do or to check."""
 
+import os
 import shutil
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -15,10 +16,14 @@ from loadworth.orchestration.errors import UserError
 from loadworth.orchestration.fingerprint import code_fingerprint
 from loadworth.orchestration.home import Home
 
-# Files in DuckDB 2's own format do not open in the 1.x clients that SQL tools still ship.
 DUCKDB_CONFIG: dict[str, str | bool | int | float | list[str]] = {
+    # Files in DuckDB 2's own format do not open in the 1.x clients that SQL tools still ship.
     "storage_compatibility_version": "v1.2.0",
     "autoinstall_known_extensions": False,
+    # DuckDB would keep pages until it held 80% of the machine. Past this limit it spills beside the file.
+    "memory_limit": "2GB",
+    # Each thread needs a share of that memory.
+    "threads": min(4, os.cpu_count() or 1),
 }
 _LOCK_PATIENCE_SECONDS = 120
 

@@ -7,6 +7,9 @@ import duckdb
 
 from loadworth.ingest.dataset import time_zones
 
+ROWS_PER_BATCH = 3_000_000
+"""Of the raw tables. About this many go through dbt's models, or through pandera, at a time."""
+
 
 @contextmanager
 def recorded(
@@ -43,7 +46,11 @@ def recorded(
 
 
 def _write_hours(connection: duckdb.DuckDBPyConnection) -> None:
-    """A price may hold across a month's edge, so one more hour is rebuilt on each side, and two more are read."""
+    """A price may hold across a month's edge, so one more hour is rebuilt on each side, and two more are read.
+
+    Each hour falls in a batch of whole months. A batch begins with the month of the easternmost ISO, so that it
+    cuts none of NYISO's files, whose zones stand in for each other file by file.
+    """
     connection.execute(
         """
         create or replace table raw.changed_hours as
@@ -58,10 +65,21 @@ def _write_hours(connection: duckdb.DuckDBPyConnection) -> None:
         hours as (
             select *, unnest(range(first - interval 2 hour, next + interval 2 hour, interval 1 hour)) as hour_start_utc
             from edges
+        ),
+        sizes as (select month, sum(rows) as rows from raw.parts group by month),
+        batches as (
+            select
+                (select min(timezone('UTC', timezone(time_zone, month::timestamp))) from zones) as month_start_utc,
+                (sum(rows) over (order by month) // $3)::integer as batch
+            from sizes
         )
-        select iso, hour_start_utc, bool_or(hour_start_utc between first - interval 1 hour and next) as is_rebuilt
-        from hours
+        select
+            iso,
+            hour_start_utc,
+            bool_or(hour_start_utc between first - interval 1 hour and next) as is_rebuilt,
+            coalesce(batch, 0) as batch
+        from hours asof left join batches on hour_start_utc >= month_start_utc
         group by all
         """,
-        [list(time_zones()), list(time_zones().values())],
+        [list(time_zones()), list(time_zones().values()), ROWS_PER_BATCH],
     )

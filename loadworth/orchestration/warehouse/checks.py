@@ -58,22 +58,24 @@ MART_SCHEMAS = {
 }
 
 
-def schema_fault(connection: duckdb.DuckDBPyConnection, table: str, *, changes_only: bool = False) -> str | None:
-    """What is wrong with a mart, or None. It is read an ISO and a year at a time, to bound the memory.
+_Slice = tuple[str, tuple[object, ...]]
+"""A condition and its parameters."""
 
-    `changes_only` passes over the years of a price table that the last run did not rebuild.
+
+def schema_fault(connection: duckdb.DuckDBPyConnection, table: str, *, changes_only: bool = False) -> str | None:
+    """What is wrong with a mart, or None. It is read in slices, to bound the memory.
+
+    `changes_only` passes over the prices that the last run did not rebuild, and the schedules that have passed before.
     """
     schema = MART_SCHEMAS[table]
-    year = "year(interval_start_utc)" if "interval_start_utc" in schema.columns else "0"
     columns = "*" if schema.strict else ", ".join(f'"{column}"' for column in schema.columns)
-    listing = f"select distinct iso, {year} from marts.{table}"
-    if changes_only and table in PRICE_SCHEMAS and year != "0":
-        listing = "select distinct iso, year(hour_start_utc) from raw.changed_hours"
     try:
-        slices = connection.sql(listing).fetchall() or [(None, None)]
-        for values in slices:
-            query = f"select {columns} from marts.{table} where (iso, {year}) is not distinct from (?, ?)"
-            schema.validate(connection.sql(query, params=values).pl())
+        slices = _changed_slices(connection, table) if changes_only else _all_slices(connection, table)
+        # With no rows to look at, the columns are still checked.
+        for condition, values in slices or [("false", ())]:
+            schema.validate(
+                connection.sql(f"select {columns} from marts.{table} where {condition}", params=values).pl()
+            )
     except (
         pandera.errors.SchemaError,
         pandera.errors.SchemaErrors,
@@ -81,4 +83,30 @@ def schema_fault(connection: duckdb.DuckDBPyConnection, table: str, *, changes_o
         duckdb.CatalogException,
     ) as error:
         return f"marts.{table}: {str(error)[:1000]}"
+    if table == SCHEDULE.name:
+        connection.execute(
+            f"create or replace table raw.checked_cases as select case_id from marts.{ANNUAL_VALUE.name}"
+        )
     return None
+
+
+def _all_slices(connection: duckdb.DuckDBPyConnection, table: str) -> list[_Slice]:
+    year = "year(interval_start_utc)" if "interval_start_utc" in MART_SCHEMAS[table].columns else "0"
+    years = connection.sql(f"select distinct iso, {year} from marts.{table}").fetchall()
+    return [(f"iso is not distinct from ? and {year} is not distinct from ?", values) for values in years]
+
+
+def _changed_slices(connection: duckdb.DuckDBPyConnection, table: str) -> list[_Slice]:
+    if table == SCHEDULE.name:
+        connection.execute("create table if not exists raw.checked_cases (case_id varchar)")
+        years = connection.sql(
+            f"select distinct iso, year from marts.{ANNUAL_VALUE.name} anti join raw.checked_cases using (case_id)"
+        )
+        return [("iso = ? and year = ?", values) for values in years.fetchall()]
+    if "interval_start_utc" not in MART_SCHEMAS[table].columns:
+        return _all_slices(connection, table)
+    batches = connection.sql(
+        "select min(hour_start_utc), max(hour_start_utc) + interval 1 hour "
+        "from raw.changed_hours where is_rebuilt group by batch"
+    )
+    return [("interval_start_utc >= ? and interval_start_utc < ?", values) for values in batches.fetchall()]

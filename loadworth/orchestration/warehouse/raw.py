@@ -27,7 +27,9 @@ _SOURCE = pl.Schema(
         "is_synthetic": pl.Boolean(),
     }
 )
-_PART = pl.Schema({"part_id": pl.String(), "iso": pl.String(), "kind": pl.String(), "month": pl.Date()})
+_PART = pl.Schema(
+    {"part_id": pl.String(), "iso": pl.String(), "kind": pl.String(), "month": pl.Date(), "rows": pl.Int64()}
+)
 _PLACED_NODE = pl.Schema(dict.fromkeys(("iso", "location", "region"), pl.String()))
 _LOCATION_NAME = pl.Schema(dict.fromkeys(("iso", "location_id", "location"), pl.String()))
 
@@ -37,6 +39,7 @@ SMALL_TABLES = {
     "parts": "The Parquet files that are loaded.",
     "placed_nodes": "The regions that the settings give to nodes.",
     "location_names": "The name that the files give to each numbered location.",
+    "changed_months": "The local months whose files or settings changed.",
     "changed_hours": "The hours that this run rebuilds, and those beside them.",
 }
 
@@ -57,7 +60,7 @@ def load_raw(
     for dataset in datasets():
         store.validate(dataset, outcomes)
     parts = {store.fingerprint(part): part for outcome in outcomes for part in outcome.parts}
-    part_rows = [(part_id, part.iso, part.kind.value, part.month) for part_id, part in parts.items()]
+    part_rows = [(part_id, part.iso, part.kind.value, part.month, part.rows) for part_id, part in parts.items()]
     node_rows = [(iso, node, region) for iso, nodes in placed_nodes.items() for node, region in nodes.items()]
     connection.begin()
     _create_tables(connection)

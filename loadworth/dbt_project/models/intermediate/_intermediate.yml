@@ -51,6 +51,33 @@ models:
       - {name: is_estimated, description: '{{ doc("is_estimated") }}'}
       - {name: source_file_id, description: '{{ doc("source_file_id") }}'}
 
+  - name: int_monthly_counts
+    description: >-
+      What the price marts hold, counted again only where they were rebuilt. A row per series, grid and local
+      month that has a price.
+    columns:
+      - {name: iso, description: '{{ doc("iso") }}'}
+      - {name: market, description: '{{ doc("market") }}'}
+      - name: location
+        description: The location of an energy series. Null for an ancillary one.
+      - name: region
+        description: The region of an ancillary series. Null for an energy one.
+      - name: product
+        description: energy, or the ancillary product.
+      - name: interval_minutes
+        description: 60 for the hourly tables, 5 for the five-minute ones.
+      - name: month
+        description: The first day of the local month.
+      - name: intervals_present
+        description: How many intervals have a price.
+      - name: intervals_estimated
+        description: How many of those are estimated.
+      - name: first_interval_utc
+        description: The first interval with a price.
+      - name: last_interval_utc
+        description: The last interval with a price.
+      - {name: is_synthetic, description: '{{ doc("is_synthetic") }}'}
+
   - name: int_product_pairings
     description: >-
       Which market's price of a product goes with each energy market. A row per ISO, energy market,

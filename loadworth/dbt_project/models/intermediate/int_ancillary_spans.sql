@@ -1,4 +1,5 @@
-with staged as ({{ staged_prices('ancillary') }}),
+-- Runs and intervals are read apart, which costs less than holding a copy of both.
+with staged as not materialized ({{ staged_prices('ancillary') }}),
 
 spans as ({{ closed_spans('staged', ancillary_series()) }})
 

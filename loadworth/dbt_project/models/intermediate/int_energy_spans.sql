@@ -1,6 +1,7 @@
 {% set parts = ['energy_usd_per_mwh', 'congestion_usd_per_mwh', 'loss_usd_per_mwh', 'ghg_usd_per_mwh'] %}
 
-with staged as ({{ staged_prices('energy') }}),
+-- Runs and intervals are read apart, which costs less than holding a copy of both.
+with staged as not materialized ({{ staged_prices('energy') }}),
 
 spans as ({{ closed_spans('staged', energy_series()) }}),
 

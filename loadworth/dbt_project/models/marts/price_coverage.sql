@@ -1,32 +1,7 @@
 {% set series = 'iso, market, location, region, product, interval_minutes' %}
 
 with present as (
-    {% for kind in ['energy', 'ancillary'] %}
-        {% for grid, minutes in [('hourly', 60), ('5min', 5)] %}
-            select
-                iso,
-                market,
-                {% if kind == 'energy' %}
-                    location,
-                    null::varchar as region,
-                    'energy' as product,
-                {% else %}
-                    null::varchar as location,
-                    region,
-                    product,
-                {% endif %}
-                {{ minutes }} as interval_minutes,
-                date_trunc('month', interval_start_local)::date as month,
-                count(*) as intervals_present,
-                count(*) filter (where is_estimated) as intervals_estimated,
-                min(interval_start_utc) as first_interval_utc,
-                max(interval_start_utc) as last_interval_utc,
-                bool_or(is_synthetic) as is_synthetic
-            from {{ ref(kind ~ '_prices_' ~ grid) }}
-            group by all
-            {{ 'union all' if (kind, minutes) != ('ancillary', 5) }}
-        {% endfor %}
-    {% endfor %}
+    select * from {{ ref('int_monthly_counts') }}
 ),
 
 -- A month with no price at all shows too, if the series has one before and after it in that year.

@@ -16,4 +16,5 @@ sources:
       - {name: placed_nodes, description: The regions that the settings give to nodes.}
       - {name: nyiso_capacity, description: Every edition of NYISO's capacity prices.}
       - {name: location_names, description: The name that the files give to each numbered location.}
+      - {name: changed_months, description: The local months whose files or settings changed.}
       - {name: changed_hours, description: "The hours that this run rebuilds, and those beside them."}

@@ -1,8 +1,6 @@
 unit_tests:
   - name: five_minute_prices_are_weighted_by_time_within_one_edition
     model: energy_prices_5min
-    overrides:
-      macros: {is_incremental: false}
     given:
       - input: source('raw', 'changed_hours')
         rows:
