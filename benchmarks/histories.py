@@ -1,0 +1,63 @@
+"""Synthetic archives of every zone and hub of the four ISOs, a year or a day at a time."""
+
+import shutil
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from loadworth.ingest.archive import Archive
+from loadworth.ingest.synthetic import WRITERS, caiso
+from loadworth.ingest.synthetic.files import File
+from loadworth.ingest.synthetic.market import Location, Market
+from loadworth.orchestration import reference
+from loadworth.orchestration.home import Home
+
+NEW_DAY = date(2024, 12, 31)
+"""The night's day ends a year, when there is most to value again."""
+
+
+def history(years: int) -> list[tuple[date, date]]:
+    """The first and last day of each year, up to the day before the new one."""
+    whole_years = range(NEW_DAY.year - years + 1, NEW_DAY.year)
+    return [
+        *((date(year, 1, 1), date(year, 12, 31)) for year in whole_years),
+        (date(NEW_DAY.year, 1, 1), date(NEW_DAY.year, 12, 30)),
+    ]
+
+
+def written(cache: Path, days: tuple[date, date]) -> Path:
+    """A folder of those days' files. It is kept, since writing a year's workbooks takes longer than a build."""
+    folder = cache / "{}_{}".format(*days)
+    if not folder.exists():
+        partial = folder.with_suffix(".partial")
+        shutil.rmtree(partial, ignore_errors=True)
+        partial.mkdir(parents=True)
+        for name, content in _files(*days):
+            (partial / name).write_bytes(content)
+        partial.rename(folder)
+    return folder
+
+
+def add_to_archive(home: Home, folders: Iterable[Path]) -> None:
+    home.create(synthetic=True)
+    for folder in folders:
+        for path in sorted(folder.iterdir()):
+            Archive(home.archive).add(path.read_bytes(), path.name)
+
+
+def _files(first_day: date, last_day: date) -> Iterator[File]:
+    for iso, writer in WRITERS.items():
+        market = Market(replace(writer.CLIMATE, locations=_locations(iso)), first_day, last_day)
+        yield from writer.hourly_files(market)
+        yield from writer.real_time_files(market)
+        if writer is caiso:
+            yield from caiso.real_time_ancillary_files(market)
+
+
+def _locations(iso: str) -> tuple[Location, ...]:
+    return tuple(
+        Location(row["location"], int(row["location_id"]) if row["location_id"] else None, row["region"] or None)
+        for row in reference.seed("locations")
+        if row["iso"] == iso
+    )
