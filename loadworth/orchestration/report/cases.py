@@ -114,8 +114,18 @@ def cases_by_load(rows: Iterable[Row]) -> dict[str, list[Case]]:
 
 
 def charted(cases: list[Case]) -> list[Case]:
-    """Each location's latest years, without the scraps of years. The table has them all."""
-    large = [case for case in cases if case["coverage"] >= _LEAST_COVERAGE_IN_A_CHART] or cases
+    """Each location's latest years. A partial one shows only if its ISO has no later whole one, and is no scrap."""
+    large = [
+        case
+        for case in cases
+        if case.is_whole
+        or (
+            case["coverage"] >= _LEAST_COVERAGE_IN_A_CHART
+            and not any(
+                other.is_whole and other["iso"] == case["iso"] and other["year"] >= case["year"] for other in cases
+            )
+        )
+    ] or cases
 
     def rank(case: Case) -> int:
         rivals = (other for other in large if (other["iso"], other["location"]) == (case["iso"], case["location"]))

@@ -169,6 +169,6 @@ def _bars(title: str, customers: pl.DataFrame, columns: dict[str, str], axis: st
     ]
     layout = {
         "xaxis": {"tickformat": tick},
-        "yaxis": {"autorange": "reversed", "type": "category", "ticksuffix": " ", "dtick": 1},
+        "yaxis": {"autorange": "reversed", "type": "category", "ticklabelstandoff": 6, "dtick": 1},
     }
     return Chart(title, traces, {"x": axis, "y": ""}, caption, layout=layout, height=130 + 44 * customers.height)

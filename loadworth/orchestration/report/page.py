@@ -92,7 +92,7 @@ def dollars(amount: float | None) -> str:
     if amount is None:
         return ""
     size = float(f"{abs(amount):.3g}")
-    return f"{'-' if amount <= -0.5 else ''}${f'{size / 1e6:,g} million' if size >= 1e6 else f'{size:,.0f}'}"
+    return f"{'-' if amount <= -0.5 else ''}${f'{size / 1e6:,g}M' if size >= 1e6 else f'{size:,.0f}'}"
 
 
 def whole(number: float | None) -> str:

@@ -57,12 +57,12 @@ def revenue(by_load: dict[str, list[Case]]) -> Iterator[Block]:
 def bar_chart(title: str, traces: list[Trace], count: int, caption: str, marks: list[str], layout: Row) -> Chart:
     axes = {
         "xaxis": _DOLLAR_AXIS,
-        "yaxis": {"autorange": "reversed", "type": "category", "ticksuffix": " ", "dtick": 1},
+        "yaxis": {"autorange": "reversed", "type": "category", "ticklabelstandoff": 6, "dtick": 1},
     }
     tallest = max((str(name).count("<br>") for trace in traces for name in trace["y"]), default=0)
     titles = {"x": "US dollars in the year", "y": ""}
     return Chart(
-        title, traces, titles, caption, marks, axes | {"showlegend": True} | layout, 140 + (28 + 9 * tallest) * count
+        title, traces, titles, caption, marks, axes | {"showlegend": True} | layout, 130 + (34 + 6 * tallest) * count
     )
 
 
@@ -85,7 +85,7 @@ def _answer(load: str, cases: list[Case]) -> Answer:
 
 def _range(amounts: list[float]) -> str:
     low, high = dollars(min(amounts)), dollars(max(amounts))
-    return high if low == high else f"{low.removesuffix(' million') if high.endswith('million') else low} to {high}"
+    return high if low == high else f"{low} to {high}"
 
 
 def _bars(name: str, cases: list[Case], amounts: list[float | None], marker: Row) -> Trace:
@@ -103,6 +103,12 @@ def _bars(name: str, cases: list[Case], amounts: list[float | None], marker: Row
 def _value_chart(load: str, cases: list[Case]) -> Chart:
     traces = [
         _bars(name, cases, [row["value_usd"] if row else None for row in rows], {"color": colour})
+        | {
+            "text": [dollars(row["value_usd"]) if row else "" for row in rows],
+            "textposition": "auto",
+            "constraintext": "none",
+            "textangle": 0,
+        }
         for name, colour, rows in (
             ("Realistic", page.BLUE, [case.realistic for case in cases]),
             ("Upper bound", page.ORANGE, [case.upper for case in cases]),
@@ -111,7 +117,7 @@ def _value_chart(load: str, cases: list[Case]) -> Chart:
     ]
     lacking = not all(case.realistic for case in cases)
     caption = (
-        "By region and year."
+        "By region and year. The table below has every year."
         + " A realistic figure needs day-ahead prices, and the strategy day_ahead_rolling." * lacking
     )
     return bar_chart(load, traces, len(cases), caption, marks_of(*cases), {"barmode": "group", "bargap": 0.25})
