@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 
-.PHONY: demo test lint format constraints
+.PHONY: demo test lint format constraints dictionary
 
 demo: .venv/installed
 	@$(BIN)/loadworth demo
@@ -20,6 +20,12 @@ format: .venv/installed-dev
 	$(BIN)/ruff check --fix --exit-zero
 	$(BIN)/ruff format
 	$(BIN)/sqlfluff fix loadworth/dbt_project
+
+# An empty home has every table and its comments.
+dictionary: .venv/installed
+	home=$$(mktemp -d) && $(BIN)/loadworth --home $$home refresh --offline \
+		&& $(BIN)/python -m tools.dictionary $$home/warehouse.duckdb > docs/dictionary.md; \
+		status=$$?; rm -rf $$home; exit $$status
 
 # Pins what is in .venv now, as names and versions only.
 constraints: .venv/installed-dev

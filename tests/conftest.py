@@ -1,9 +1,12 @@
+import compileall
 import os
 import runpy
 import shutil
 from datetime import UTC, datetime
 
 import pytest
+from filelock import FileLock
+from hatchling.builders.wheel import WheelBuilder
 from hypothesis import settings
 
 from loadworth.orchestration.home import Home
@@ -24,7 +27,7 @@ def loopback_only(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(guard), prepend=os.pathsep)
         patch.setenv("LOADWORTH_HOME", str(tmp_path_factory.mktemp("default") / "home"))
-        for name in (*CREDENTIALS, "LOADWORTH_WEBHOOK_URL"):
+        for name in (*CREDENTIALS, "LOADWORTH_WEBHOOK_URL", "PYTHONDONTWRITEBYTECODE"):
             patch.delenv(name, raising=False)
         patch.setenv("no_proxy", "*")
         yield
@@ -44,21 +47,47 @@ def real_home(shared, tmp_path_factory):
     home = tmp_path_factory.mktemp("real")
     shutil.copytree(shared / "loads", home / "loads", copy_function=shutil.copyfile)
     (home / "loads").chmod(0o755)
-    (home / "loadworth.toml").write_text('valuation.strategies = ["perfect_foresight"]')
+    (home / "loadworth.toml").write_text(
+        'valuation = { strategies = ["perfect_foresight"], compare_programmes = false }'
+    )
     loadworth(home, "import", shared / "archives")
     return home
 
 
 @pytest.fixture(scope="session")
-def demo_run(tmp_path_factory):
+def installed(tmp_path_factory):
+    """The built wheel, unpacked outside the checkout and made read-only."""
+    folder = tmp_path_factory.mktemp("installed")
+    [wheel] = WheelBuilder(str(ROOT)).build(directory=str(tmp_path_factory.mktemp("wheel")), versions=["standard"])
+    shutil.unpack_archive(wheel, folder, "zip")
+    compileall.compile_dir(folder, quiet=1)
+    (folder / "ready").touch()
+    for path in folder.rglob("*"):
+        path.chmod(0o555 if path.is_dir() else 0o444)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def demo_run(installed, tmp_path_factory):
+    """From the wheel, so that a file that it lacks fails the tests."""
     home = tmp_path_factory.mktemp("demo")
-    return home, loadworth(home, "demo")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("PYTHONPATH", str(installed), prepend=os.pathsep)
+        patch.chdir(home)
+        return home, loadworth(home, "demo")
 
 
 @pytest.fixture(scope="session")
 def edge_run(tmp_path_factory):
-    home = tmp_path_factory.mktemp("edge") / "the home [1] 'é'"
-    return home, import_edge_cases(home, home.with_name("files"))
+    """The home, and what its import printed. The first of pytest's workers to need it builds it for all."""
+    folder = tmp_path_factory.getbasetemp()
+    folder = (folder.parent if "PYTEST_XDIST_WORKER" in os.environ else folder) / "edge"
+    folder.mkdir(exist_ok=True)
+    home, printed = folder / "the home [1] 'é'", folder / "printed"
+    with FileLock(folder / "lock"):
+        if not printed.exists():
+            printed.write_text(import_edge_cases(home, folder / "files").stderr, "utf-8")
+    return home, printed.read_text("utf-8")
 
 
 @pytest.fixture(scope="session")

@@ -3,7 +3,7 @@
 Files are imported in the order of their names.
 """
 
-from tests import layouts
+from tests import layouts, meter_files
 from tests.layouts import nyiso_lbmp, oasis, tagged
 from tests.support import lines, loadworth, zipped
 
@@ -151,6 +151,9 @@ def import_edge_cases(home, folder):
         (folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
     (home / "loads").mkdir(parents=True)
     (home / "loads" / "tank.toml").write_text(LOAD)
+    (home / "meters").mkdir()
+    meter_files.write_resource(home / "meters")
+    (home / "meters" / "system.csv").write_text(meter_files.system())
     (home / "loadworth.toml").write_text('[regions.caiso]\nplaced = "south"\n')
     result = loadworth(home, "import", folder, status=1)
     assert "Published" in result.stderr, result.stderr

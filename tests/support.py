@@ -5,16 +5,20 @@ import json
 import subprocess
 import sys
 import zipfile
+from contextlib import redirect_stderr, redirect_stdout
 from datetime import datetime
 from pathlib import Path
+from unittest.mock import patch
 
 import duckdb
 import polars as pl
+import pytest
 import xlsxwriter
 
 from loadworth.ingest.documents import Document
 from loadworth.ingest.prices import SCHEMAS
 from loadworth.ingest.reader import read_file
+from loadworth.orchestration.cli import main
 
 ROOT = Path(__file__).parents[1]
 at = datetime.fromisoformat
@@ -22,10 +26,21 @@ at = datetime.fromisoformat
 
 def loadworth(home, *arguments, status=0):
     command = [sys.executable, "-m", "loadworth", "--home", *map(str, (home, *arguments))]
-    result = subprocess.run(command, capture_output=True, text=True, encoding="utf-8", timeout=550)
+    if arguments[0] in ("demo", "import", "refresh"):
+        result = subprocess.run(command, capture_output=True, text=True, encoding="utf-8", timeout=550)
+    else:
+        result = _run_here(command[2:])
     assert "Traceback" not in result.stderr, result.stderr
     assert result.returncode == status, result.stderr
     return result
+
+
+def _run_here(command):
+    """A new process takes a second to start, and the commands that only read need none."""
+    out, err = io.StringIO(), io.StringIO()
+    with patch("sys.argv", command), redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as ending:
+        main()
+    return subprocess.CompletedProcess(command, ending.value.code, out.getvalue(), err.getvalue())
 
 
 def loadworth_json(home, *arguments):

@@ -3,14 +3,19 @@ import doctest
 import re
 import subprocess
 import sys
+import tomllib
+from importlib import metadata
 
 import pytest
+from packaging.requirements import Requirement
+from packaging.utils import canonicalize_name
 
 from loadworth import optimize
 from loadworth.ingest import prices
 from loadworth.ingest.dataset import isos
 from loadworth.orchestration import reference
 from tests.support import ROOT
+from tools.dictionary import dictionary
 
 OUTSIDE_WORLD = {"dagster", "dagster_dbt", "dbt", "duckdb", "requests", "distributed", "socket", "urllib"}
 
@@ -37,16 +42,22 @@ def test_only_orchestration_imports_our_other_packages(package):
     assert {name for name in ours if not name.startswith(f"loadworth.{package}.")} == set()
 
 
-def test_optimize_needs_no_database_network_or_dagster():
-    assert {name.partition(".")[0] for name in imports_of("optimize")} & OUTSIDE_WORLD == set()
+@pytest.mark.parametrize("package", ["optimize", "settle"])
+def test_the_domain_needs_no_database_network_or_dagster(package):
+    assert {name.partition(".")[0] for name in imports_of(package)} & OUTSIDE_WORLD == set()
 
 
-@pytest.mark.parametrize("command", ["sql", "value", "status", "sweep"])
-def test_commands_that_only_read_import_neither_dagster_nor_dbt(command):
-    code = (
-        f"import sys, loadworth.orchestration.cli, loadworth.orchestration.commands.{command};"
-        "print({'dagster', 'dbt'} & set(sys.modules))"
-    )
+@pytest.mark.parametrize(
+    ("commands", "slow"),
+    [
+        ([], {"duckdb", "polars", "numpy", "pydantic"}),
+        (["sql", "status"], {"polars", "pandera", "requests"}),
+        (["value", "sweep", "programmes", "settle", "baseline", "allocate", "export"], {"dagster", "dbt"}),
+    ],
+)
+def test_commands_import_nothing_slow_that_they_do_not_need(commands, slow):
+    modules = ["loadworth.orchestration.cli", *(f"loadworth.orchestration.commands.{name}" for name in commands)]
+    code = f"import sys, {', '.join(modules)}; print({slow} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 
@@ -82,3 +93,31 @@ def test_python_examples_in_the_docs_run():
     results = [doctest.testfile(str(page), module_relative=False) for page in (ROOT / "docs").glob("*.md")]
     assert sum(result.attempted for result in results) > 0
     assert sum(result.failed for result in results) == 0
+
+
+def test_the_package_declares_all_that_it_imports():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    declared = {
+        Requirement(line).name for line in [*project["dependencies"], *project["optional-dependencies"]["dask"]]
+    }
+    modules = {name.partition(".")[0] for name in imports_of("")} - {"loadworth", *sys.stdlib_module_names}
+    distributions = metadata.packages_distributions()
+    assert {module for module in modules if not declared & set(map(canonicalize_name, distributions[module]))} == set()
+
+
+def test_the_data_dictionary_is_current(edge_home):
+    written = dictionary(edge_home / "warehouse.duckdb")
+    assert (ROOT / "docs" / "dictionary.md").read_text("utf-8") == written, "run `make dictionary`"
+    assert "|  |" not in written, "a column has no description"
+
+
+def test_the_docs_link_to_pages_and_headings_that_exist():
+    for page in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")):
+        for name, anchor in re.findall(r"\]\(([^)#]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
+            target = page.parent / name if name else page
+            assert target.exists(), f"{page.name} links to {name}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+                assert anchor in [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings], (
+                    page.name
+                )

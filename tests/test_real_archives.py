@@ -1,8 +1,12 @@
 """Real files against published figures and an independent implementation, both in ../shared/expected.md."""
 
+import csv
+
+import numpy as np
 import pytest
 
-from tests.support import loadworth_json, prices, problem, query
+from tests import meter_files
+from tests.support import lines, loadworth_json, prices, problem, query
 
 HUB = "location = '.H.INTERNAL_HUB'"
 YEAR = "year(interval_start_local)"
@@ -169,3 +173,134 @@ def test_a_users_own_prices_per_kw_and_hour_ending(shared, tmp_path):
     assert row["flat_cost_usd"] == pytest.approx(1000 * sum(energy for energy, _, _ in rows))
     assert row["value_usd"] == pytest.approx(1000 * sum(max(up, 0) + max(down, 0) for _, up, down in rows))
     assert not (tmp_path / "no home").exists()
+
+
+def test_tables_4_and_12_match_for_isone(real_home):
+    rows = query(real_home, "select report_table, year, statistic, is_match from marts.published_comparison")
+    assert sorted(rows) == [
+        *((4, year, figure, True) for year in (2005, 2008) for figure in ("max", "mean")),
+        *[(12, 2008, "mean", True)] * 2,
+    ]
+
+
+def test_the_statistics_agree_with_the_hourly_prices(real_home):
+    def one(columns, table, where):
+        [row] = query(real_home, f"select {columns} from marts.{table} where {where}")
+        return row
+
+    ercot = "iso = 'ercot' and year = 2023 and product = "
+    assert one("mean_usd_per_mw_hour, is_up_plus_down", "ancillary_prices_annual", f"{ercot}'regulation'") == (
+        pytest.approx(26.792 + 13.630, abs=0.001),
+        True,
+    )
+    bound = one("revenue_usd_per_mw / 4921, scaled_usd_per_mw_year / 8760", "reserve_revenue_bounds", f"{ercot}'ecrs'")
+    assert bound == pytest.approx((58.146, 58.146), abs=0.001)
+    west = "location = 'WEST' and year = 2022"
+    for table, rows in (("prices_monthly", 12), ("prices_by_hour_of_day", 24)):
+        assert one("count(*), sum(mean_usd_per_mwh * hours) / 8760", table, west) == pytest.approx(
+            (rows, 56.497), abs=0.001
+        )
+    five = np.reshape(
+        query(
+            real_home,
+            f"select lmp_usd_per_mwh from marts.energy_prices_5min where location = 'WEST' and {YEAR} = 2022 "
+            "order by interval_start_utc",
+        ),
+        (-1, 12),
+    )
+    assert one("five_minute_mean_usd_per_mwh, mean_range_usd_per_mwh", "energy_prices_annual", west) == pytest.approx(
+        (five.mean(), np.ptp(five, axis=1).mean())
+    )
+    deviation = (five - five.mean(axis=1, keepdims=True))[:, 11]
+    means = "sum(signed_usd_per_mwh * intervals) / 8760, sum(absolute_usd_per_mwh * intervals) / 8760"
+    assert one(means, "price_deviations_by_minute", f"{west} and minute = 55") == pytest.approx(
+        (deviation.mean(), np.abs(deviation).mean())
+    )
+
+
+def choices(home, load, *options):
+    return {row["programmes"]: row for row in loadworth_json(home, "programmes", load, *options)}
+
+
+def test_programmes_on_a_year_with_events(real_home, expected_values, tmp_path):
+    (tmp_path / "events.csv").write_text(lines("start,end", "2022-07-19 14:00,2022-07-19 16:00"))
+    (tmp_path / "capacity.csv").write_text(lines("month,$/kW-month", *(f"2022-{month:02},3" for month in range(1, 13))))
+    files = ("--events", tmp_path / "events.csv", "--capacity-prices", tmp_path / "capacity.csv")
+    found = choices(real_home, "curtailable", "--location", "WEST", "--year", 2022, *files)
+    assert set(found) == {
+        "none",
+        "dsasp",
+        "dadrp",
+        "scr",
+        "edrp",
+        *(f"{a} + {b}" for a in ("dsasp", "dadrp") for b in ("scr", "edrp")),
+    }
+    flat, energy_only, value = expected_values["nyiso", "WEST", "2022", "real_time", "curtailable"]
+    assert (found["none"]["value_usd"], found["dsasp"]["value_usd"]) == pytest.approx((flat - energy_only, value))
+    assert found["edrp"]["emergency_payment_usd"] == pytest.approx(found["edrp"]["committed_mw"] * 2 * 500)
+    assert found["scr"]["emergency_payment_usd"] == pytest.approx(
+        found["scr"]["committed_mw"] * (36_000 + 4 * 500), rel=1e-4
+    )
+    # What stands ready for SCR is sold nowhere else.
+    both = found["dsasp + scr"]
+    assert both["market_payment_usd"] == pytest.approx(
+        found["dsasp"]["market_payment_usd"] * (1 - both["committed_mw"] / 15), rel=0.01
+    )
+    assert found["dadrp"]["value_usd"] is None
+    assert [row["value_usd"] for row in found.values() if row["is_best"]] == [
+        max(row["value_usd"] or 0 for row in found.values())
+    ]
+
+
+def test_dadrp_pays_the_day_ahead_price_above_the_bid(real_home, tmp_path):
+    keys = (
+        "average_mw = 5",
+        "min_mw = 3.5",
+        "max_mw = 5",
+        "lost_production_usd_per_mwh = 60",
+        "programmes.bid_usd_per_mwh = 90",
+    )
+    (tmp_path / "mill.toml").write_text(lines(*keys))
+    found = choices(real_home, tmp_path / "mill.toml", "--location", "WEST", "--year", 2019)
+    [(paid,)] = query(
+        real_home,
+        "select 1.5 * sum(lmp_usd_per_mwh) from marts.energy_prices_hourly where location = 'WEST' and "
+        f"{DAY_AHEAD} and {YEAR} = 2019 and lmp_usd_per_mwh >= 90",
+    )
+    assert (found["dadrp"]["market_payment_usd"], found["dadrp"]["gain_usd"]) == pytest.approx((paid, paid))
+    assert "ASSUMED" in found["scr"]["notes"]
+    assert "no events were given" in found["edrp"]["notes"]
+    rates = loadworth_json(
+        real_home, "programmes", tmp_path / "mill.toml", "--location", "WEST", "--year", 2019, "--show", "rates"
+    )
+    assert next(row["reasons"] for row in rates if row["product"] == "spin").startswith("size: it can shed 1.5 MW")
+
+
+def test_ers_pays_its_clearing_prices(real_home, shared):
+    path = shared / "own-prices" / "ercot_ers_procurement_nws30.csv"
+    found = choices(real_home, "curtailable", "--iso", "ercot", "--year", 2025, "--ers-prices", path)
+    in_2025 = {"2024-12-01": 90 / 121, "2025-04-01": 1, "2025-06-01": 1, "2025-10-01": 1, "2025-12-01": 31 / 121}
+    per_mw = sum(
+        float(row["hours"]) * float(row["clearing_price"]) * in_2025.get(row["term_start"], 0)
+        for row in csv.DictReader(path.read_text().splitlines())
+    )
+    assert found["ers"]["emergency_payment_usd"] == pytest.approx(15 * per_mw, rel=1e-3)
+    assert (
+        "no ERS clearing prices"
+        in choices(real_home, "curtailable", "--iso", "ercot", "--year", 2023)["ers"]["reasons"]
+    )
+
+
+def test_the_dollars_of_an_allocation_use_up_plus_down(real_home, tmp_path):
+    (tmp_path / "system.csv").write_text(meter_files.system())
+    options = ("allocate", tmp_path / "system.csv", "--iso", "ercot")
+    rows, hours = loadworth_json(real_home, *options), loadworth_json(real_home, *options, "--show", "hours")
+    prices = query(
+        real_home,
+        "select regulation_up_usd_per_mw_hour + regulation_down_usd_per_mw_hour from "
+        "marts.market_prices_hourly where location = 'LZ_HOUSTON' and interval_start_local::date = "
+        "'2023-08-01' order by interval_start_utc",
+    )
+    cost = sum(3 * price * 4 * hour["own_regulation_mw"] for (price,), hour in zip(prices, hours[1::4], strict=True))
+    assert [row["by_cause_usd"] / cost for row in rows] == pytest.approx([0.75, 0.25, -0.25, 0.25])
+    assert [row["by_energy_usd"] / cost for row in rows] == pytest.approx([0.1, 0.2, 0.3, 0.4], abs=0.02)

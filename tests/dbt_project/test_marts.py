@@ -131,10 +131,10 @@ def test_coverage_counts_the_long_autumn_day_and_the_estimates(edge_home):
 
 
 def test_gaps_and_odd_prices_warn_and_are_published(edge_run):
-    home, result = edge_run
+    home, printed = edge_run
     warnings = ("price_gaps", "odd_energy_prices", "dropped_price_parts", "unused_caiso_prices", "outranked_imports")
     for table in (*warnings, "nyiso_zones_differ_within_region"):
-        assert f"in audit.{table}" in result.stderr
+        assert f"in audit.{table}" in printed
     assert query(home, "select lmp_usd_per_mwh from audit.odd_energy_prices") == [(25000,)]
     assert query(home, "select max(lmp_usd_per_mwh) from marts.energy_prices_hourly") == [(25000,)]
 

@@ -77,7 +77,7 @@ def test_runs_that_add_correct_and_remove_files_equal_a_rebuild(scratch_home, tm
 
     monkeypatch.undo()
     rebuilt = tmp_path / "rebuilt"
-    for kept in ("archive", "loads"):
+    for kept in ("archive", "loads", "meters"):
         shutil.copytree(scratch_home / kept, rebuilt / kept)
     shutil.copy(home.settings, rebuilt)
     build(Home(rebuilt))

@@ -19,8 +19,6 @@ from tests.edge_cases import LOAD
 from tests.layouts import ERCOT_DAILY, nyiso_lbmp
 from tests.support import lines, loadworth, query
 
-PUBLISHED = dg.AssetKey("warehouse")
-
 
 def ercot_file(folder, name, *rows):
     (folder / name).write_text(lines(ERCOT_DAILY, *rows))
@@ -33,8 +31,8 @@ def materialize(home, *keys):
 
 
 def test_a_bad_file_is_named_and_set_aside_while_the_rest_load(edge_run):
-    home, result = edge_run
-    assert "broken.csv, line 3: SettlementPointPrice 'oops' is not a number" in result.stderr
+    home, printed = edge_run
+    assert "broken.csv, line 3: SettlementPointPrice 'oops' is not a number" in printed
     [(name, path)] = query(home, "select file_name, archive_path from marts.rejected_files")
     assert (name, b"oops" in (home / path).read_bytes()) == ("broken.csv", True)
     assert query(home, "from marts.energy_prices_hourly where iso = 'ercot' and year(interval_start_utc) = 2020") == []
@@ -86,6 +84,8 @@ def test_settings_and_loads_choose_the_cases_and_a_bad_load_stops_only_itself(sc
         )
         locations = ("CAPITL", "GENESE", "LZ_WEST", "N.Y.C.", "SOME_PLANT", "WEST")
         assert sorted(rows) == [("=x'; -- <b>", "day_ahead", location) for location in locations]
+    page = (scratch_home / "report.html").read_text("utf-8")
+    assert ("=x&#39;; -- &lt;b&gt;" in page, "-- <b>" in page, "PARTIAL YEAR" in page) == (True, False, True)
 
 
 def test_two_imports_at_once_both_land_and_a_refused_file_gets_another_try(scratch_home, tmp_path):
@@ -134,12 +134,14 @@ def test_single_assets_can_be_materialized_and_show_their_rows(scratch_home):
         assert " to 202" in metadata["date_range"].value
         _header, _rule, first_row, *_ = metadata["preview"].value.splitlines()
         assert "20" in first_row
-    assert materialize(scratch_home, "warehouse").success
+    assert not materialize(scratch_home, "warehouse").success, "the programmes rest on the values, so they are due"
+    for key in (["marts", "programme_rates"], ["marts", "load_allocation"], "warehouse", "report"):
+        assert materialize(scratch_home, key).success
 
 
 def test_one_lineage_runs_from_every_dataset_to_the_published_file(edge_home):
     graph = definitions(Home(edge_home)).resolve_asset_graph()
-    assert dg.AssetSelection.assets(PUBLISHED).upstream().resolve(graph) == graph.materializable_asset_keys
+    assert dg.AssetSelection.assets("report").upstream().resolve(graph) == graph.materializable_asset_keys
     behind_values = dg.AssetSelection.assets(["marts", "annual_value"]).upstream().resolve(graph)
     assert {key for key in graph.get_all_asset_keys() if key.path[0] in ("download", "parsed")} <= behind_values
     assert [node.key for node in graph.asset_nodes if not node.description] == []

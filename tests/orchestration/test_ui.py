@@ -31,7 +31,7 @@ def ask(port):
 
 def is_up(data):
     daemons = data and data["instance"]["daemonHealth"]["allDaemonStatuses"]
-    return bool(daemons) and all(daemon["healthy"] for daemon in daemons if daemon["required"])
+    return bool(daemons and data["assetNodes"]) and all(daemon["healthy"] for daemon in daemons if daemon["required"])
 
 
 @pytest.mark.parametrize("command", [("loadworth", "ui"), ("dagster", "dev")], ids=" ".join)

@@ -1,5 +1,6 @@
 """The command line. Each command imports what it needs when it runs: Dagster alone takes seconds."""
 
+import gc
 import os
 import sys
 from pathlib import Path
@@ -39,6 +40,7 @@ app.add_typer(settle.app, name="settle")
 
 
 def main() -> None:
+    gc.set_threshold(50_000)  # Dagster and dbt make a million lasting objects as they are imported.
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # A name need not fit the terminal's encoding.

@@ -35,7 +35,7 @@ def write_report(home: Home, path: Path, choices: Mapping[str, object]) -> None:
     plants = {plant.load.name: plant for plant in home_plants(home)[0]}
     with open_published(home) as connection:
         by_load = cases_by_load(narrowed(records(connection, "from marts.annual_value"), choices))
-        sections = list(_sections(connection, by_load, plants))
+        sections = list(_sections(connection, by_load, plants, home.build / "sizing"))
     published = datetime.fromtimestamp(home.database.stat().st_mtime, UTC)
     years = sorted({case["year"] for cases in by_load.values() for case in cases})
     span = (
@@ -48,7 +48,7 @@ def write_report(home: Home, path: Path, choices: Mapping[str, object]) -> None:
 
 
 def _sections(
-    connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[Case]], plants: Mapping[str, Plant]
+    connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[Case]], plants: Mapping[str, Plant], curves_in: Path
 ) -> Iterator[Section]:
     places = priced_places(connection)
     if not by_load:
@@ -66,7 +66,7 @@ def _sections(
         case = in_focus(cases)
         try:
             focus = operation.Focus(connection, case, plants[load], _place_of(case.shown, places))
-            curves.append(operation.sizing(focus))
+            curves.append(operation.sizing(focus, curves_in))
             weeks += operation.weeks(focus)
         except (KeyError, InvalidLoad):
             curves.append(f"{load} has changed since it was valued. Run `loadworth refresh --offline`.")

@@ -1,13 +1,17 @@
 """One load in one year, closely: what more of it would be worth, and how it runs through a week."""
 
+import json
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 
 import duckdb
 import numpy as np
 import polars as pl
 
+from loadworth.ingest import atomic
 from loadworth.optimize import PRODUCTS, InvalidLoad, Load, Profile, Solver, SolverError, value_load
 from loadworth.optimize.prices import REGULATION, RESERVES
 from loadworth.orchestration.loads import Plant
@@ -39,33 +43,33 @@ class Focus:
         return profile_for(self.plant, self.year)[0]
 
 
-def sizing(focus: Focus) -> Block:
+def sizing(focus: Focus, kept_in: Path) -> Block:
+    """A curve takes seconds, so it is kept for as long as its case stays the same."""
     load, case = focus.plant.load, focus.case
     if load.on_off or load.min_offer_mw:
         return (
             f"{load.name} takes minutes to solve for each size, so it has no curve here. `loadworth sweep` gives one."
         )
-    solver, sizes = Solver(), [multiple * (load.storage_mwh or load.rated_mw) for multiple in _MULTIPLES]
-
-    def value(load: Load) -> float | None:
-        try:
-            return value_load(load, focus.year.prices, solver, profile=focus.profile).value_usd
-        except (InvalidLoad, SolverError):
-            return None
-
-    def curve(max_mw: float) -> list[float | None]:
-        return [value(_resized(load, max_mw, size)) for size in sizes]
-
-    values = curve(load.max_mw)
+    sizes = [multiple * (load.storage_mwh or load.rated_mw) for multiple in _MULTIPLES]
+    larger = load.max_mw + max(load.max_mw - load.average_mw, 0.1 * load.rated_mw)
+    limits = [load.max_mw, larger] if focus.profile.max_mw is None else [load.max_mw]
+    kept = kept_in / f"{case['case_id']}-{focus.plant.fingerprint[:16]}.json"
+    try:
+        curves: list[list[float | None]] = json.loads(kept.read_bytes())
+    except (OSError, ValueError):
+        solver = Solver()
+        curves = [[_value_usd(focus, _resized(load, mw, size), solver) for size in sizes] for mw in limits]
+        with suppress(OSError):  # The home may be read-only.
+            atomic.write_bytes(kept, json.dumps(curves).encode())
+    values = curves[0]
     today = values[sizes.index(load.storage_mwh)]
     if today is None or (case.upper and not np.isclose(today, case.upper["value_usd"], 1e-5, 1)):
-        return f"{load.name} has changed since it was valued. Run `loadworth refresh --offline` for its curve."
-    traces: list[Trace] = [{"name": f"Up to {load.max_mw:,g} MW, as today", "y": values, "line": {"color": page.BLUE}}]
-    if focus.profile.max_mw is None:
-        larger = load.max_mw + max(load.max_mw - load.average_mw, 0.1 * load.rated_mw)
-        traces.append(
-            {"name": f"Up to {larger:,g} MW", "y": curve(larger), "line": {"color": page.ORANGE, "dash": "dash"}}
-        )
+        raise InvalidLoad("it is not the load that was valued")
+    styles = ({"color": page.BLUE}, {"color": page.ORANGE, "dash": "dash"})
+    traces: list[Trace] = [
+        {"name": f"Up to {mw:,g} MW", "y": curve, "line": style}
+        for mw, curve, style in zip(limits, curves, styles, strict=False)
+    ]
     traces = [each | {"x": sizes, "mode": "lines+markers", "hovertemplate": "%{y:$,.0f}"} for each in traces]
     traces.append(
         {
@@ -102,6 +106,13 @@ def weeks(focus: Focus) -> Iterator[Block]:
         caption = f"The {strategy} in {focus.case.name}. The week from {week:%d %B} brings {dollars(usd)}"
         caption += ", before wear and peak charges."
         yield _week_chart(f"{focus.plant.load.name}: {title}", hours.filter(week=week), caption, marks_of(focus.case))
+
+
+def _value_usd(focus: Focus, load: Load, solver: Solver) -> float | None:
+    try:
+        return value_load(load, focus.year.prices, solver, profile=focus.profile).value_usd
+    except (InvalidLoad, SolverError):
+        return None
 
 
 def _resized(load: Load, max_mw: float, storage_mwh: float) -> Load:
@@ -161,6 +172,8 @@ def _week_chart(title: str, hours: pl.DataFrame, caption: str, marks: list[str])
             color=page.ORANGE,
         ),
     ]
+    for sold in traces[-2:]:
+        sold["stackgroup"] = "sold"
     layout = {
         "xaxis": {"tickformat": "%a %d"},
         "yaxis": {"domain": [0, 0.27], "rangemode": "nonnegative"},

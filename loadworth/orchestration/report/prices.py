@@ -50,7 +50,7 @@ def prices(connection: duckdb.DuckDBPyConnection, places: list[Row]) -> Iterator
         main = max(
             its_places, key=lambda place: (round(place["coverage"], 1), place["market"] == "day_ahead", place["year"])
         )
-        years = sorted({place["year"] for place in its_places})
+        years = sorted({place["year"] for place in its_places if place["coverage"] >= main["coverage"] / 4})
         yield from _monthly(connection, main, years)
         yield from _by_hour(connection, main)
         yield from _deviations(connection, main["iso"], sorted({place["location"] for place in its_places}), years)

@@ -29,7 +29,7 @@ def programmes(connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[Ca
         choices = records(
             connection, f"from marts.programme_value where {_AT} order by value_usd desc, length(programmes)", *key
         )
-        yield _chart([row for row in choices if not row["reasons"]])
+        yield _chart(choices)
         yield _rates(
             records(connection, f"from marts.programme_rates where {_AT} order by programme, product", *key), choices[0]
         )
@@ -43,7 +43,8 @@ def _name(programmes: str) -> str:
     return " + ".join(_NAMES.get(name, name.upper()) for name in programmes.split(" + "))
 
 
-def _chart(choices: list[Row]) -> Block:
+def _chart(all_choices: list[Row]) -> Block:
+    choices = [row for row in all_choices if not row["reasons"]]
     best = next(row for row in choices if row["is_best"])
     traces = [
         {
@@ -63,6 +64,8 @@ def _chart(choices: list[Row]) -> Block:
     caption = (
         f"The best choice is {_name(best['programmes'])}, which adds {dollars(best['gain_usd'])} to buying energy well."
     )
+    for row in (row for row in all_choices if row["reasons"] and "+" not in row["programmes"]):
+        caption += f" {_name(row['programmes'])} is left out: {row['reasons'].partition(': ')[2]}."
     marks = partial_mark([best["coverage"]]) + ["SCR's capacity price is ASSUMED"] * any(
         "ASSUMED" in row["notes"] for row in choices
     )
