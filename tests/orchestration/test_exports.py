@@ -64,4 +64,4 @@ def test_the_published_file_stands_alone_under_any_name(edge_home, tmp_path):
             "select schema_name || '.' || table_name from duckdb_tables() union select schema_name || '.' || "
             "view_name from duckdb_views() where schema_name in ('marts', 'reference')"
         ).fetchall()
-        assert sum(copy.table(name).count("*").fetchone()[0] for (name,) in names) > 1000
+        assert sum(copy.table(name).count("*").fetchall()[0][0] for (name,) in names) > 1000

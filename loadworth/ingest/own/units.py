@@ -47,8 +47,8 @@ def unit_in(text: str) -> str | None:
 
 
 def without_unit(header: str) -> str:
-    bare = re.sub(rf"[(\[]?(?:{_LOAD_UNIT})[)\]]?", "", header, flags=re.IGNORECASE)
-    return header if bare == header else bare.strip(" _-,")
+    bare = re.sub(rf"(?: - |, |[ _])?[(\[]?(?:{_LOAD_UNIT})[)\]]?", "", header, flags=re.IGNORECASE)
+    return header if bare == header else bare.lstrip(" _")
 
 
 def is_unit_column(table: OwnTable, key: str) -> bool:
