@@ -43,14 +43,14 @@ class Highs:
             if start is not None:
                 given = np.flatnonzero(~np.isnan(start)).astype(np.int32)
                 highs.setSolution(given.size, given, start[given])
-            highs.run()
+            _run(highs)
             return Solution(_values(highs), max(highs.getInfo().mip_gap, 0))
         highs = _loaded(arrays)
         shape = tuple((family.name, family.lower.size) for family in (*programme.variables, *programme.constraints))
         if basis := self._bases.get(shape) or _basis_from_blocks(programme, arrays):
             highs.setBasis(basis)
         highs.setOptionValue("time_limit", _PATIENCE_WITH_LINEAR * float(self.time_limit_seconds))
-        highs.run()
+        _run(highs)
         if highs.getModelStatus() == _Status.kTimeLimit:
             raise SolverError(f"HiGHS did not finish in {_PATIENCE_WITH_LINEAR} times the time limit; raise it")
         values = _values(highs)
@@ -89,6 +89,14 @@ def _loaded(arrays: _Arrays, offset: float = 0, whole: NDArray[np.int32] | None 
     return highs
 
 
+def _run(highs: highspy.Highs) -> None:
+    """HiGHS keeps one pool of threads, and will not start if other code in this process has made it another size."""
+    highs.run()
+    if highs.getModelStatus() == _Status.kNotset:
+        highspy.Highs.resetGlobalScheduler(True)
+        highs.run()
+
+
 def _values(highs: highspy.Highs) -> Floats:
     status = highs.getModelStatus()
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
@@ -120,7 +128,7 @@ def _basis_from_blocks(programme: Programme, arrays: _Arrays) -> highspy.HighsBa
         block = np.arange(first, min(first + _BLOCK_INTERVALS, intervals))
         columns, rows = ((firsts[:, None] + block).ravel() for firsts in (first_columns, first_rows))
         highs = _loaded(_block(arrays, columns, rows, block, intervals))
-        highs.run()
+        _run(highs)
         if not (basis := highs.getBasis()).valid:
             return None
         column_status[columns], row_status[rows] = basis.col_status, basis.row_status

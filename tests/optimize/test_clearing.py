@@ -1,8 +1,9 @@
+import highspy
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from loadworth.optimize import Market, SolverError, clear_in_sequence, clear_jointly
+from loadworth.optimize import Load, Prices, value_load, Market, SolverError, clear_in_sequence, clear_jointly
 from tests.settle.examples import example
 
 PRODUCTS = ("spin", "nonspin", "thirty_minute")
@@ -27,6 +28,16 @@ def test_the_reserve_price_is_the_lost_opportunity():
     assert (cleared.energy_usd_per_mwh, cleared.reserve_usd_per_mw_hour["system", "spin"]) == (60, 10)
     with pytest.raises(SolverError, match="cannot meet the need for spin"):
         clear_in_sequence(market)
+
+
+def test_a_valuation_follows_a_clearing_in_one_process():
+    highspy.Highs.resetGlobalScheduler(True)
+    pool_of_two = highspy.Highs()
+    pool_of_two.setOptionValue("threads", 2)
+    pool_of_two.addVariable(0, 1)
+    pool_of_two.run()
+    clear_jointly(Market(**example("joint-clearing")))
+    assert value_load(Load(average_mw=1, min_mw=0, max_mw=2, storage_mwh=1), Prices([10, 50])).value_usd == 40
 
 
 def test_regions_must_nest():

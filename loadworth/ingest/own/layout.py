@@ -97,7 +97,7 @@ def _table(sheet: Sheet, file: Document, hints: Hints) -> OwnTable:
     top = grid.head(5 * HEADER_SEARCH_ROWS).rows()
     start = _first_data_row(top)
     header_rows = _header_rows(top, start)
-    headers = {key: " ".join(filter(None, (row[at] for row in header_rows))) for at, key in enumerate(grid.columns)}
+    headers = {key: " ".join(row[at] or "" for row in header_rows if row[at] not in (None, "-")) for at, key in enumerate(grid.columns)}
     rows = sheet.cells.slice(start)
     is_filled = {key: count < rows.height for key, count in rows.null_count().row(0, named=True).items()}
     if header_rows and sheet.row_word == "line":

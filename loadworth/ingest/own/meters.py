@@ -152,7 +152,9 @@ def _load_columns(table: OwnTable, label: str | None) -> list[str]:
     if len(keys) > 1 and (exports := [key for key in keys if re.search(_EXPORT, table.words(key))]):
         raise UnreadableFile(f"{_headers(table, exports)} may be an export, not a site; name the loads with --column")
     unread = [key for key in table.measures if key not in (*keys, label) and not units.is_unit_column(table, key)]
-    table.leave_out(unread, "no load in kW, kWh, MW or MWh")
+    blank = [key for key in unread if table.rows[key].null_count() == table.rows.height]
+    table.leave_out(blank, "blank throughout")
+    table.leave_out([key for key in unread if key not in blank], "no load in kW, kWh, MW or MWh")
     return keys
 
 

@@ -68,7 +68,7 @@ def read_capacity_prices(file: Document, hints: Hints) -> Series:
     rows = pl.DataFrame(
         {
             "month": month_starts(table, month),
-            "locality": table.names(places[0]) if places else pl.Series([None] * table.rows.height, dtype=pl.String),
+            "locality": table.rows[places[0]].str.to_uppercase() if places else table.constant("").replace("", None),
             "usd_per_kw_month": table.prices(price) * factor,
         }
     )
@@ -85,7 +85,7 @@ def read_ers_prices(file: Document, hints: Hints) -> Series:
         {
             "first_day": column_stamps(table, _column(table, "term_start", "start|first")).wall.dt.date(),
             "last_day": column_stamps(table, _column(table, "term_end", r"\bend|last")).wall.dt.date(),
-            "time_period": table.names(period),
+            "time_period": table.names(period).str.strip_suffix(".0"),
             "hours": table.numbers(hours),
             "usd_per_mw_hour": table.prices(_column(table, "clearing_price", "price")),
             "market_mw": table.numbers(sizes[0]) if sizes else None,

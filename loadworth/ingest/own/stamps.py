@@ -1,6 +1,7 @@
 """The dates and times in a user's table, in the usual spellings."""
 
 import re
+from dataclasses import replace
 from datetime import date, datetime, timedelta
 from functools import partial
 from typing import NamedTuple
@@ -123,7 +124,12 @@ def month_starts(table: OwnTable, key: str) -> pl.Series:
     def month(text: str) -> datetime:
         return _day(f"1 {text}" if text[0].isalpha() else f"{text}-1" if text[:4].isdigit() else f"1/{text}", True)
 
-    if table.holds(key, DATE):
+    if table.holds(key, rf"{DATE}|^\d{{5}}$"):
+        # Monthly rows are dated the first, which tells the order.
+        days = table.rows[key].str.extract_groups(_EITHER_ORDER).struct.unnest().drop_nulls().cast(pl.Int64)
+        orders = [order for order, at in (("dmy", 0), ("mdy", 1)) if (days[:, at] == 1).all()]
+        if orders and not table.hints.date_format:
+            table = replace(table, hints=table.hints.model_copy(update={"date_format": orders[0]}))
         return column_stamps(table, key).wall.dt.truncate("1mo").dt.date()
     table.refuse(table.rows[key].is_null(), key, "is blank")
     return table.converted(key, table.rows[key], month, pl.Datetime("us")).dt.date()
@@ -179,7 +185,8 @@ def _zone_in(text: str) -> str | None:
 
 def _is_day_first(table: OwnTable) -> bool:
     """By a day past the 12th anywhere in the table, or else by the order that makes the days follow each other."""
-    keys = dated_columns(table)
+    if not (keys := dated_columns(table)):
+        return False
     found = [table.rows[key].unique().str.extract_groups(_EITHER_ORDER).struct.unnest() for key in keys]
     days = pl.concat(found).drop_nulls().cast(pl.Int64).unique().rows()
     if table.hints.date_format or not days:

@@ -47,7 +47,7 @@ def unit_in(text: str) -> str | None:
 
 
 def without_unit(header: str) -> str:
-    bare = re.sub(rf"(?: - |, |[ _])?[(\[]?(?:{_LOAD_UNIT})[)\]]?", "", header, flags=re.IGNORECASE)
+    bare = re.sub(rf"(?: - |, |[ _])?[(\[\uff08]?(?:{_LOAD_UNIT})[)\]\uff09]?", "", header, flags=re.IGNORECASE)
     return header if bare == header else bare.lstrip(" _")
 
 

@@ -153,6 +153,9 @@ def test_a_code_for_a_missing_price_is_told():
         ("month,price ($/kW-month)", "2022-05,3", "2022-06,3.6"),
         ("Month;Price ($/MW-month)", "May 2022;3.000,00", "Jun-22;3.600,00"),
         ("Auction results", "Start date,usd_per_kw_year", "2022-05-01,36", "2022-06-01,43.2"),
+        ("month,locality,price $/kW-mo", "5/1/2022,,3", "6/1/2022,,3.6"),
+        ("month,price $/kW-mo", "01.05.2022,3", "01.06.2022,3.6"),
+        ("month,price $/kW-mo", "44682,3", "44713,3.6"),
         ("month,price $/kW-mo", "5/2022,3", "6/2022,3.6", "6/2022,3.6"),
     ],
 )
