@@ -42,7 +42,7 @@ def watched(*arguments: str) -> Run:
     run, lines = Run(), [("Starting ...", time.perf_counter())]
     cpu_before = _cpu_seconds_of_children()
     command = [sys.executable, "-m", "loadworth", *arguments]
-    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
         watcher = Thread(target=_watch_memory, args=(process, run))
         watcher.start()
         lines += [(line.strip(), time.perf_counter()) for line in process.stderr or ()]
@@ -53,7 +53,7 @@ def watched(*arguments: str) -> Run:
     for (step, start), (_, end) in pairwise([*steps, ("", time.perf_counter())]):
         run.step_seconds[step] = run.step_seconds.get(step, 0) + end - start
     run.seconds, run.cpu_seconds = sum(run.step_seconds.values()), _cpu_seconds_of_children() - cpu_before
-    run.last_words = next(line.rpartition(": ")[2] for line, _ in lines if line.startswith("Published"))
+    run.last_words = next((line.rpartition(": ")[2] for line, _ in lines if line.startswith("Published")), "")
     return run
 
 

@@ -169,8 +169,11 @@ def _solve(
     problem += pulp.lpSum(costs)
     duals = solve_for_duals(problem, list(rows))
     if duals is None:
-        markets = " and ".join(products) if len(products) == 1 else "energy and reserves together"
-        raise SolverError(f"the offers cannot meet the need for {markets}; add some, or set shortage_usd_per_mw_hour")
+        offered_mw = sum(each.max_mw for each in market.resources if each.energy_bid_usd_per_mwh is not None)
+        if offered_mw < market.demand_mw:
+            raise SolverError(f"the offers cannot meet the need for energy: they come to {offered_mw:g} MW")
+        reserves = products[0] if len(products) == 1 else "reserves"
+        raise SolverError(f"the offers cannot meet the need for {reserves}; add some, or set shortage_usd_per_mw_hour")
     awards = {key: each.value() or 0.0 for key, each in sold.items()}
     return awards, {need: mw for need, each in short.items() if (mw := each.value())}, problem.objective.value(), duals
 

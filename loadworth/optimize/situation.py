@@ -108,7 +108,7 @@ def _check(load: Load, prices: Prices, profile: Profile) -> None:
         numbers = np.asarray(values, dtype=float)
         if numbers.shape != prices.energy.shape or not np.isfinite(numbers).all():
             raise InvalidLoad(f"the profile's {name} needs a number for each of the {prices.energy.size} intervals")
-        if name != "min_mw" and (numbers < 0).any():
+        if name not in ("min_mw", "max_mw") and (numbers < 0).any():
             raise InvalidLoad(f"the profile's {name} is negative in interval {np.argmax(numbers < 0) + 1}")
         if name == "availability" and (numbers > 1).any():
             raise InvalidLoad("the profile's availability should be a share from 0 to 1")

@@ -56,11 +56,12 @@ class Facility(Enrolment, DatedTerms):
 
 @dataclass(frozen=True)
 class Eligibility:
-    mw: Decimal
+    mw: Decimal = Decimal(0)
     """The most that it may offer, or 0."""
-    reasons: tuple[str, ...]
+    reasons: tuple[str, ...] = ()
     """Each starts with its kind: size, response time, duration, metering or test."""
-    assumed: tuple[str, ...]
+    assumed: tuple[str, ...] = ()
+    least_mw: Decimal = Decimal(0)
 
 
 class _Needs(NamedTuple):
@@ -78,7 +79,9 @@ def eligibility(facility: Facility, name: str, rule: InForce) -> Eligibility:
         facts |= _regulation_test(facility, rule) if name == "regulation" else _reserve_test(facility, name, rule)
     reasons += [fault for fault in facts.values() if fault]
     assumed = tuple(fact for fact, fault in facts.items() if fault is None)
-    return Eligibility(Decimal(0) if reasons else mw, tuple(reasons), assumed)
+    least_mw = Decimal(0) if name == "regulation" else _needs(name, rule).minimum_mw
+    mw = mw // least_mw * least_mw if name == "scr" else mw
+    return Eligibility(Decimal(0) if reasons else mw, tuple(reasons), assumed, least_mw)
 
 
 def check_eligibility(terms: Facility, rules: Rules = PUBLISHED) -> Statement:
@@ -111,32 +114,29 @@ def _needs(name: str, rule: InForce) -> _Needs:
 
 
 def _curtailment(facility: Facility, needs: _Needs) -> tuple[Decimal, list[str]]:
-    limits = {f"size: it can shed {plain(facility.shed_mw)} MW": facility.shed_mw}
-    if needs.response_minutes is not None:
+    limits, faults = {f"size: it can shed {plain(facility.shed_mw)} MW": facility.shed_mw}, []
+    if (window := needs.response_minutes) is not None:
         delay = facility.notice_minutes + facility.response_seconds / 60
-        if delay > needs.response_minutes:
-            limits[f"response time: it takes {plain(delay)} minutes, so sheds nothing in {needs.response_minutes}"] = (
-                Decimal(0)
-            )
+        if delay > window:
+            faults.append(f"response time: it takes {plain(delay)} minutes, and has {window}")
         elif facility.ramp_mw_per_minute is not None:
-            in_time = facility.ramp_mw_per_minute * (needs.response_minutes - delay)
-            limits[f"response time: it sheds {plain(in_time)} MW in {needs.response_minutes} minutes"] = in_time
-    if facility.max_curtailment_hours is not None and facility.max_curtailment_hours < needs.hours:
-        limits[f"duration: it can stop for {facility.max_curtailment_hours} hours, not {needs.hours}"] = Decimal(0)
+            in_time = facility.ramp_mw_per_minute * (window - delay)
+            limits[f"response time: it sheds {plain(in_time)} MW in {window} minutes"] = in_time
+    if (longest := facility.max_curtailment_hours) is not None and longest < needs.hours:
+        faults.append(f"duration: it can stop for {longest} h, and must last {needs.hours} h")
     elif facility.storage_mwh is not None:
         lasting = facility.storage_mwh / needs.hours + facility.generator_mw
-        limits[f"duration: it can hold {plain(lasting)} MW for {needs.hours} hours"] = lasting
-    faults = [
-        f"{fact}, and {needs.minimum_mw} MW is the least"
-        for fact, mw in limits.items()
-        if mw < needs.minimum_mw or not mw
-    ]
-    return min(limits.values()), faults
+        limits[f"duration: it can hold {plain(lasting)} MW for {needs.hours} h"] = lasting
+    too_small = [fact for fact, mw in limits.items() if mw < needs.minimum_mw or not mw]
+    return min(limits.values()), [*(f"{fact}, and {needs.minimum_mw} MW is the least" for fact in too_small), *faults]
 
 
 def _regulation(facility: Facility, rule: InForce) -> tuple[Decimal, list[str]]:
     mw, slowest = (facility.shed_mw + facility.add_mw) / 2, rule["regulation_response_seconds"]
     reasons = [] if mw else ["size: it has no room to swing"]
+    if facility.ramp_mw_per_minute is not None:
+        mw = min(mw, facility.ramp_mw_per_minute * rule["regulation_response_minutes"])
+        reasons += ["response time: it cannot ramp"] * (not facility.ramp_mw_per_minute)
     if facility.notice_minutes or facility.response_seconds > slowest:
         reasons.append(f"response time: it must follow the signal within {slowest} seconds, without notice")
     return mw, reasons

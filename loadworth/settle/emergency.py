@@ -62,6 +62,8 @@ def scr(terms: ScrPeriod, rules: Rules = PUBLISHED) -> Statement:
     if events := [_event_hours(event, terms) for event in terms.events]:
         lines += _shortfall(terms, [hour for hours in events for hour in hours], sold_kw, total(prices), rule)
         notes.append("Capacity that the events did not prove is taken back for the whole period, as forced out.")
+        if terms.strike_usd_per_mwh is None:
+            notes.append("No strike_usd_per_mwh was given, so energy is paid at the real-time price alone.")
     for number, hours in enumerate(events, start=1):
         lines += _energy(f"Event {number}", hours, terms.strike_usd_per_mwh, rule)
     return Statement("ICAP Special Case Resources", lines, notes, rule.citations())
@@ -102,7 +104,7 @@ def _energy(event: str, hours: Sequence[tuple[Decimal, ...]], strike: Decimal | 
         payment += guarantee
     if (lacking := rule["scr_minimum_hours"] - len(hours)) > 0:
         working = f"{plain(lacking)} h more, at the event's mean pay"
-        lines.append(money(f"{event}: minimum hours", payment * lacking / len(hours), working))
+        lines.append(money(f"{event}: minimum hours", above_zero(payment) * lacking / len(hours), working))
     return lines
 
 

@@ -15,6 +15,7 @@ from loadworth.settle.terms import Amount, DatedTerms, InvalidTerms, Positive, S
 
 INTERVAL_SECONDS = 300
 CONTROL_SECONDS = 30
+_MOST_TIMES_THE_AWARD = 2
 _INTERVALS_LISTED = 24
 _CARRIED = ("award_mw", "price_usd_per_mw_hour")
 _ERRORS = {
@@ -40,9 +41,12 @@ def reserve_indices(terms: ReserveAward, telemetry: pl.DataFrame, rules: Rules =
     allowance = float(rules.on(terms.day)["performance_allowance"])
     asked, given = pl.col("base_point_mw"), pl.col("actual_mw")
     index = pl.when(asked <= 0).then(1.0).when(given <= 0).then(0.0).otherwise(given / asked + allowance)
-    scans, _ = _scans(terms, telemetry)
-    return _by_interval(scans, asked.mean(), given.mean()).with_columns(
-        performance_index=index.clip(0, 1), hours=INTERVAL_SECONDS / 3600
+    scans, step = _scans(terms, telemetry)
+    if scans.select((asked < 0).any() | (asked > _MOST_TIMES_THE_AWARD * pl.max("award_mw")).any()).item():
+        raise InvalidTerms("base_point_mw should be the reduction asked for, from 0 up to about the award, not a load")
+    seconds = (pl.len() * step.total_seconds()).clip(0, INTERVAL_SECONDS).alias("seconds")
+    return _by_interval(scans, asked.mean(), given.mean(), seconds).with_columns(
+        performance_index=index.clip(0, 1), paid_share=pl.col("seconds") / INTERVAL_SECONDS
     )
 
 
@@ -80,9 +84,7 @@ def regulation_indices(terms: RegulationAward, telemetry: pl.DataFrame, rules: R
         pl.sum("over_mw", "under_mw"),
         seconds.sum().alias("seconds"),
     )
-    return intervals.with_columns(
-        performance_index=accuracy * pl.col("seconds") / INTERVAL_SECONDS, hours=INTERVAL_SECONDS / 3600
-    )
+    return intervals.with_columns(performance_index=accuracy * pl.col("seconds") / INTERVAL_SECONDS, paid_share=1.0)
 
 
 def reserve_performance(terms: ReserveAward, telemetry: pl.DataFrame, rules: Rules = PUBLISHED) -> Statement:
@@ -123,8 +125,8 @@ def _by_interval(rows: pl.DataFrame, *aggregates: pl.Expr) -> pl.DataFrame:
 
 def _pay(title: str, intervals: pl.DataFrame, rule: InForce) -> Statement:
     # Nine places drop the noise of binary means, so that a half cent rounds as it would by hand.
-    rows = intervals.select(pl.col(*_CARRIED, "performance_index").round(9).cast(pl.String)).rows()
-    hourly = [(Decimal(mw) * Decimal(price), Decimal(index)) for mw, price, index in rows]
+    rows = intervals.select(pl.col(*_CARRIED, "paid_share", "performance_index").round(9).cast(pl.String)).rows()
+    hourly = [(Decimal(mw) * Decimal(price) * Decimal(share), Decimal(index)) for mw, price, share, index in rows]
     per_hour = 3600 // INTERVAL_SECONDS
     listed = intervals.select("local_start", "performance_index").rows() if len(rows) <= _INTERVALS_LISTED else []
     lines = [
@@ -147,8 +149,8 @@ def _pay(title: str, intervals: pl.DataFrame, rule: InForce) -> Statement:
     ]
     spanned = (intervals["start"][-1] - intervals["start"][0]).total_seconds() // INTERVAL_SECONDS + 1
     notes = [f"{spanned - len(rows):,.0f} intervals have no scan that counts, and earn 0."] * (spanned > len(rows))
-    if "seconds" in intervals.columns and (partial := (intervals["seconds"] < INTERVAL_SECONDS).sum()):
-        notes.append(f"{partial:,} intervals are partly without scans, which lowers the index.")
+    if partial := (intervals["seconds"] < INTERVAL_SECONDS).sum():
+        notes.append(f"Intervals that are partly without scans: {partial:,}. Only the scanned time is paid.")
     return Statement(title, lines, notes, rule.citations())
 
 

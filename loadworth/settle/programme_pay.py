@@ -27,18 +27,19 @@ def event_shares(hours: pl.Series, events: pl.DataFrame) -> list[Floats]:
     return [share for share in shares if share.any()]
 
 
-def scr_energy_usd_per_mw(events: list[Floats], real_time: Floats, rule: InForce) -> float:
-    """At the real-time price or the strike price, and for the minimum hours at least."""
+def scr_energy_usd_per_mw(events: list[Floats], real_time: Floats, rule: InForce) -> Floats:
+    """Each event is paid at the real-time price or the strike price, and for the minimum hours at least."""
     strike, least_hours = float(rule["scr_strike_usd_per_mwh"]), float(rule["scr_minimum_hours"])
-    return sum(
-        max(float(share @ real_time), strike * hours) * max(least_hours / hours, 1)
-        for share, hours in ((share, float(share.sum())) for share in events)
-    )
+    usd = np.zeros(real_time.size)
+    for share in events:
+        rates = real_time if share @ real_time > strike * share.sum() else strike
+        usd += share * rates * max(least_hours / share.sum(), 1)
+    return usd
 
 
-def edrp_usd_per_mw(events: list[Floats], real_time: Floats, rule: InForce) -> float:
+def edrp_usd_per_mw(events: list[Floats], real_time: Floats, rule: InForce) -> Floats:
     rates = np.maximum(real_time, float(rule["edrp_floor_usd_per_mwh"]))
-    return sum(float(share @ rates) for share in events)
+    return sum((share * rates for share in events), np.zeros(real_time.size))
 
 
 def capacity_usd_per_mw(hours: pl.Series, monthly: pl.DataFrame) -> Floats:

@@ -57,9 +57,7 @@ def pickup(terms: Pickup, rules: Rules = PUBLISHED) -> Statement:
     net_usd = over_time([net * price for net, _, price in rows])
     response_usd = over_time([response * price for _, response, price in rows])
     running = [response for _, response, _ in rows if response]
-    cost = terms.start_cost_usd * bool(running) + over_time(
-        [terms.minimum_cost_usd_per_hour + terms.bid_usd_per_mwh * above_zero(mw - terms.minimum_mw) for mw in running]
-    )
+    cost = terms.start_cost_usd * bool(running) + over_time([_hourly_cost_usd(terms, mw) for mw in running])
     demand_mwh = over_time([net * is_direct + response for net, response, _ in rows])
     lines = [
         money(
@@ -72,6 +70,13 @@ def pickup(terms: Pickup, rules: Rules = PUBLISHED) -> Statement:
     if not is_direct and terms.net_mw:
         lines.append(figure("Paid by its supplier", net_usd, "$", "for the net load; the retail bill is not the ISO's"))
     return Statement(f"Reserve pick-up, {terms.customer} customer", lines)
+
+
+def _hourly_cost_usd(terms: Pickup, response_mw: Decimal) -> Decimal:
+    """Short of its minimum, a load is guaranteed that part of the minimum's cost."""
+    if response_mw < terms.minimum_mw:
+        return terms.minimum_cost_usd_per_hour * response_mw / terms.minimum_mw
+    return terms.minimum_cost_usd_per_hour + terms.bid_usd_per_mwh * (response_mw - terms.minimum_mw)
 
 
 class Supplier(Terms):
@@ -91,6 +96,8 @@ class PickupCall(DatedTerms):
 def pickup_call(terms: PickupCall, rules: Rules = PUBLISHED) -> Statement:
     """The cheapest energy is called, whoever holds the reserve schedule."""
     check_distinct(supplier.name for supplier in terms.suppliers)
+    if overstated := [each.name for each in terms.suppliers if each.reserve_mw > each.available_mw]:
+        raise InvalidTerms(f"{overstated[0]!r} has more reserve_mw than available_mw")
     lost = (terms.real_time_usd_per_mwh - each.bid_usd_per_mwh for each in terms.suppliers if each.reserve_mw)
     price = max([Decimal(0), *lost])
     lines = [figure("Reserve price", price, "$/MW-h", "the most that a scheduled supplier forgoes in energy")]

@@ -28,11 +28,11 @@ class Rule(Terms):
     meaning: str = ""
 
     def holds_on(self, day: date) -> bool:
-        return (self.first_day or date.min) <= day <= (self.last_day or date.max)
+        return (self.first_day or date.min) <= day <= (self.last_day or date.today())
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if (self.first_day or date.min) > (self.last_day or date.max):
+        if (self.first_day or date.min) > (self.last_day or date.today()):
             raise ValueError(f"{self.name} has its first_day after its last_day")
         if self.name.endswith(_ABOVE_ZERO) and not self.value:
             raise ValueError(f"{self.name} must be above 0")
@@ -66,10 +66,10 @@ class Rules:
     def edition(self, name: str, day: date | None) -> Rule:
         """A user's own if one holds, else the last published before the day, else the first after it."""
         for rule in reversed(self.own):
-            if rule.name == name and rule.holds_on(day or date.max):
+            if rule.name == name and rule.holds_on(day or date.today()):
                 return rule
         editions = [rule for rule in published_rules() if rule.name == name]
-        begun = [rule for rule in editions if (rule.first_day or date.min) <= (day or date.max)]
+        begun = [rule for rule in editions if (rule.first_day or date.min) <= (day or date.today())]
         return begun[-1] if begun else editions[0]
 
 
@@ -95,4 +95,4 @@ class InForce:
 
     def _citation(self, rule: Rule) -> str:
         doubt = f"; not known to hold {f'on {self.day}' if self.day else 'today'}"
-        return f"{rule.name} = {rule.value:,} ({rule.source}{'' if rule.holds_on(self.day or date.max) else doubt})"
+        return f"{rule.name} = {rule.value:,} ({rule.source}{'' if rule.holds_on(self.day or date.today()) else doubt})"

@@ -35,7 +35,7 @@ class Terms(BaseModel):
 
 class DatedTerms(Terms):
     day: date | None = None
-    """Picks the rules. Without it, each rule's latest edition applies."""
+    """Picks the rules. By default it is today."""
 
 
 def by_interval(count: int | None, **series: Sequence[Decimal]) -> list[tuple[Decimal, ...]]:

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from loadworth.optimize import Load, Prices, value_load, Market, SolverError, clear_in_sequence, clear_jointly
+from loadworth.optimize import Load, Market, Prices, SolverError, clear_in_sequence, clear_jointly, value_load
 from tests.settle.examples import example
 
 PRODUCTS = ("spin", "nonspin", "thirty_minute")

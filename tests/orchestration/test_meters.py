@@ -22,11 +22,29 @@ def test_a_contract_from_its_files(tmp_path):
     assert event["reduction_mw"] == pytest.approx(4)
 
 
-def test_the_sites_of_several_files_are_one_resource(tmp_path):
-    for name in ("north.csv", "south.csv"):
-        (tmp_path / name).write_text(meter_files.plant())
-    rows = loadworth_json(tmp_path, "baseline", tmp_path / "north.csv", tmp_path / "south.csv")
-    assert [(row["sites"], row["bid_limit_mw"]) for row in rows] == [(2, 10), (2, 10)]
+def test_several_files_are_sites_or_the_months_of_one(tmp_path):
+    header, *rows = meter_files.plant().splitlines()
+    contents = {
+        "whole": rows,
+        "copy": rows,
+        "half": [row.replace(",5000", ",2500") for row in rows],
+        "early": rows[:1000],
+        "late": rows[990:],
+    }
+    for name, its_rows in contents.items():
+        (tmp_path / name).write_text(lines(header, *its_rows))
+    for names, expected in ((("whole", "half"), (2, 7.5)), (("late", "early"), (1, 5))):
+        row = loadworth_json(tmp_path, "baseline", *(tmp_path / name for name in names))[0]
+        assert (row["sites"], row["bid_limit_mw"]) == expected
+    assert (
+        "the same readings" in loadworth(tmp_path, "baseline", tmp_path / "whole", tmp_path / "copy", status=1).stderr
+    )
+
+
+def test_a_sum_under_any_name_is_not_counted_twice(tmp_path):
+    rows = (f"{row},1000,{int(row[-4:]) + 1000}" for row in meter_files.plant().splitlines()[1:])
+    (tmp_path / "m.csv").write_text(lines("start,A kW,B kW,Campus kW", *rows))
+    assert "'Campus' is the sum" in loadworth(tmp_path, "baseline", tmp_path / "m.csv", status=1).stderr
 
 
 def test_the_real_meters_load_unedited(shared, tmp_path):

@@ -35,6 +35,15 @@ def test_no_response_scores_0_and_no_request_1():
     assert statement.total_usd == 10
 
 
+def test_a_reserve_is_paid_for_its_scanned_time_and_must_be_given_as_reductions():
+    award = settle.ReserveAward(award_mw=6, price_usd_per_mw_hour=10)
+    late = scans(first=at("2024-07-01 14:00:06"), base_point_mw=[5] * 100, actual_mw=[5] * 100)
+    assert settle.reserve_performance(award, late).total_usd == 10
+    for level in (-5, 90):
+        with pytest.raises(settle.InvalidTerms, match="not a load"):
+            settle.reserve_performance(award, scans(base_point_mw=[level], actual_mw=[0]))
+
+
 def test_tables_7_and_8():
     statement = settle.regulation_performance(AWARD, scans(**example("regulation-performance")["telemetry"]))
     assert [statement[item] for item in ("Mean measured", "Over-generation", "Under-generation")] == [

@@ -73,6 +73,7 @@ def test_margin_assurance_is_never_negative_in_an_hour_and_follows_the_index():
         ({}, -17_000),
         ({"customer": "indirect"}, 1000),
         ({"minimum_cost_usd_per_hour": 5000, "bid_usd_per_mwh": 500}, -14_000),
+        ({"customer": "indirect", "response_mw": 1}, 1000),
         ({"real_time_usd_per_mwh": 400}, -36_000),
         ({"customer": "indirect", "interval_minutes": 12, "minimum_mw": 5, "bid_usd_per_mwh": 300}, 1300),
     ],
@@ -91,7 +92,7 @@ def test_rules_have_dates_and_say_when_they_are_not_known_to_hold():
         0.5,
         0.5,
         2,
-        2,
+        1,
     ]
     for day, doubt in ((date(2008, 7, 1), False), (date(2024, 7, 1), True), (None, True)):
         [cited] = settle.edrp(settle.EdrpEvent(**example("edrp", day=day))).rules
@@ -118,7 +119,8 @@ def test_a_users_rule_holds_on_its_own_days():
         ({"notice_minutes": 121}, "scr", "response time"),
         ({"ramp_mw_per_minute": 0.1}, "spin", "response time"),
         ({"response_seconds": 31}, "regulation", "response time"),
-        ({"storage_mwh": 3}, "spin", "duration"),
+        ({"ramp_mw_per_minute": 0}, "regulation", "response time"),
+        ({"storage_mwh": 1.5}, "spin", "duration"),
         ({"max_curtailment_hours": 3}, "scr", "duration"),
         ({"telemetry_seconds": 60}, "regulation", "metering"),
         ({"has_telemetry": False}, "spin", "metering"),
@@ -136,6 +138,23 @@ def test_each_no_has_its_reason(changes, programme, reason):
     assert verdict(shed_mw=5, iso=changes.get("iso", "nyiso")).unit == "yes"
     refused = verdict(**{"shed_mw": 5} | changes)
     assert (refused.unit, refused.working.partition(":")[0]) == ("no", reason)
+
+
+def test_scr_eligibility_is_in_whole_blocks():
+    assert [
+        line.working for line in settle.check_eligibility(settle.Facility(shed_mw=0.395)).lines if line.item == "scr"
+    ] == ["up to 0.3 MW"]
+
+
+def test_a_users_rule_with_an_end_holds_today():
+    own = Rules((Rule(name="edrp_floor_usd_per_mwh", value=700, last_day=date(2099, 1, 1)),))
+    assert settle.edrp(settle.EdrpEvent(**example("edrp")), own).total_usd == 5600
+
+
+def test_negative_prices_turn_no_penalty_or_minimum_round():
+    assert dadrp(delivered_mw=0, day_ahead_usd_per_mwh=-20, real_time_usd_per_mwh=-10)["Nonperformance penalty"] == 0
+    event = {"hours": 2, "real_time_usd_per_mwh": -50, "reduction_kw": {"mill": 245}}
+    assert scr(events=[event], strike_usd_per_mwh=None)["Event 1: minimum hours"] == 0
 
 
 def test_the_duration_rule_of_2005_admits_a_load_that_2009s_does_not():

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import polars as pl
@@ -10,6 +10,7 @@ import polars as pl
 from loadworth.ingest import spellings
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own.hints import Hints
+from loadworth.ingest.own.vocabulary import TIME
 from loadworth.ingest.table import Table
 
 SAMPLE_ROWS = 2000
@@ -20,10 +21,7 @@ DATE = (
 )
 CLOCK = r"(?i)^(?:1899-12-3[01] |1900-01-01 )?\d\d?(?::\d\d| ?[ap]m)"
 NUMBER = r"^[-+−(]?\$?[-−]? ?[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?\)? ?%?$"  # noqa: RUF001
-_NO_READING = r"(?i)^(?:nan|n/?a|#n/a|null|none|missing|-+|[–—?])$"  # noqa: RUF001
-TIME_WORDS = "date|time|stamp|hour|interval|period|peak|minute|^(he|hb|day|start|end|from|to|utc|local)$"
-_MEASURE_WORDS = r"usd|price|mw|kw|\$|usage|load|demand|temp"
-_LABEL_WORDS = r"site|meter|customer|esi|account|premise|facility|building|location|name|(^|[\W_])id$"
+_NO_READING = r"(?i)^(?:nan|n/?a|#n/a|null|none|missing|no data|-+|[–—?])$"  # noqa: RUF001
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +30,8 @@ class OwnTable(Table):
 
     hints: Hints
     has_header: bool
+    found: dict[str, object] = field(default_factory=dict, init=False)
+    """What is slow to work out from these rows, kept for the next time that it is asked for."""
 
     @cached_property
     def sample(self) -> pl.DataFrame:
@@ -39,7 +39,11 @@ class OwnTable(Table):
         return self.rows.gather_every(self.rows.height // SAMPLE_ROWS + 1)
 
     def words(self, key: str) -> str:
-        return " ".join(re.findall(r"[^\W_]+", self.headers[key].lower())) if self.has_header else ""
+        return (
+            " ".join(re.findall(r"[^\W_]+", re.sub("(?<=[a-z])(?=[A-Z][a-zD])", " ", self.headers[key]).lower()))
+            if self.has_header
+            else ""
+        )
 
     def headed(self, pattern: str) -> list[str]:
         return [key for key in self.headers if re.search(pattern, self.words(key))]
@@ -53,11 +57,7 @@ class OwnTable(Table):
         return 2 * cells.str.contains(pattern).sum() > cells.len()
 
     def is_headed_as_time(self, key: str) -> bool:
-        header = self.headers[key].lower() if self.has_header else ""
-        return bool(re.search(TIME_WORDS, spellings.column_key(header))) and not re.search(_MEASURE_WORDS, header)
-
-    def is_headed_as_label(self, key: str) -> bool:
-        return bool(re.search(_LABEL_WORDS, self.words(key))) and not re.search(_MEASURE_WORDS, self.words(key))
+        return self.has_header and TIME.fits(self.headers[key]) and not re.search(r"(?i)[km]w|\$", self.headers[key])
 
     @cached_property
     def measures(self) -> dict[str, str]:
@@ -113,7 +113,7 @@ class OwnTable(Table):
             return self.hints.decimal_mark
         keys = [key for key in self.measures if self.rows[key].dtype == pl.String and self.holds(key, NUMBER)]
         texts = [text for key in keys for text in self.sample[key].drop_nulls().unique() if re.match(NUMBER, text)]
-        if self.sheet.separator == ";" and _could_be_grouped_by_points(texts):
+        if self.sheet.separator in (";", "\t") and _could_be_grouped_by_points(texts):
             return None
         return spellings.decimal_mark(texts) or {",": "."}.get(self.sheet.separator or "")
 

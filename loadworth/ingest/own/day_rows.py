@@ -6,11 +6,11 @@ from datetime import timedelta
 
 import polars as pl
 
-from loadworth.ingest import clock
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.errors import UnreadableFile
-from loadworth.ingest.own.cells import CLOCK, OwnTable
-from loadworth.ingest.own.stamps import clock_time, column_stamps, dated_columns
+from loadworth.ingest.own.cells import CLOCK, NUMBER, OwnTable
+from loadworth.ingest.own.sites import names_sites
+from loadworth.ingest.own.stamps import clock_time, column_stamps, counted_starts, dated_columns, has_times
 from loadworth.ingest.sheets import ROW
 
 _DAY = 24 * HOUR
@@ -19,21 +19,21 @@ _NUMBERED = r"(?:he|hb|hr?|hour|hour ending|i|int|interval|period|q|[km]wh?|colu
 
 def a_row_per_interval(table: OwnTable, quantity: str = "load") -> OwnTable:
     """Any other table stays as it is."""
-    dated = dated_columns(table)
-    slots = [key for key in table.headers if key not in dated and _names_a_slot(table.headers[key])]
-    if not table.has_header:
-        slots = [key for key in slots if table.holds(key, r"^[-+]?[\d.,]+$")]
-    if len(slots) < 24 or not dated or any(table.holds(key, CLOCK) for key in table.headers):
+    if not (dated := dated_columns(table)) or any(table.holds(key, CLOCK) for key in table.headers):
         return table
-    days = column_stamps(table, dated[0])
-    if (days.wall != days.wall.dt.truncate("1d")).any() or any(
-        map(table.is_headed_as_time, _others(table, dated, slots))
-    ):
-        return table
-    interval = _interval(table, slots)
-    kept = [
-        key for key in _others(table, dated, slots) if not re.search("total|sum|max|min|average|peak", table.words(key))
+    after = list(table.headers)[list(table.headers).index(dated[0]) + 1 :]
+    slots = [
+        key for key in after if _names_a_slot(table.headers[key]) and (table.has_header or table.holds(key, NUMBER))
     ]
+    others = [key for key in table.headers if key not in dated + slots]
+    counts_hours = any(table.is_headed_as_time(key) and table.rows[key].n_unique() > 20 for key in others)
+    if len(slots) < 24 or counts_hours or has_times(table, dated[0]):
+        return table
+    days, interval = column_stamps(table, dated[0]), _interval(table, slots)
+    kept = [key for key in others if names_sites(table, key) or not table.holds(key, NUMBER)]
+    # Without a header, a number before the date is the meter's.
+    kept += [key for key in others if not table.has_header and key not in kept + after]
+    table.leave_out([key for key in others if key not in kept], "no interval of the day")
     rows = table.rows.select(ROW, *kept, *(table.numbers(key).alias(f"_{at}") for at, key in enumerate(slots)))
     long = (
         rows.with_columns(day=days.wall)
@@ -42,23 +42,17 @@ def a_row_per_interval(table: OwnTable, quantity: str = "load") -> OwnTable:
         .with_columns(slot=pl.col("variable").str.slice(1).cast(pl.Int64))
         .sort("order", "slot")
     )
-    long = _with_starts(table, long, interval, days.zone or table.hints.time_zone or "America/New_York")
+    long = _with_starts(table, long, interval, days.zone or table.hints.time_zone)
     units = " ".join(
         dict.fromkeys(re.findall(r"(?i)(?:\S+/)?[km]wh?", " ".join(table.headers[key] for key in [dated[0], *slots])))
     )
-    headers = {key: table.headers[key] for key in kept} | {
+    headers = {key: table.headers[key] if table.has_header or key in after else "site id" for key in kept} | {
         "start": f"start {days.zone or ''}",
-        "value": f"{quantity} {units}",
+        "value": f"{quantity} {units}".strip(),
     }
     table.note(f"it has a row for each day, which was read as intervals of {interval}")
     hints = table.hints.model_copy(update={"stamps": None})
     return replace(table, rows=long.select(ROW, *headers), headers=headers, has_header=True, hints=hints)
-
-
-def _others(table: OwnTable, dated: list[str], slots: list[str]) -> list[str]:
-    return [
-        key for key in table.headers if key not in dated + slots and not re.search("^day|week|peak", table.words(key))
-    ]
 
 
 def _names_a_slot(header: str) -> bool:
@@ -91,16 +85,9 @@ def _interval(table: OwnTable, slots: list[str]) -> timedelta:
     return interval
 
 
-def _with_starts(table: OwnTable, long: pl.DataFrame, interval: timedelta, zone: str) -> pl.DataFrame:
-    """On a day of 23 or 25 hours, a row with just that many readings counts the time that has passed."""
-    step = pl.Series([interval])
-    midnight = clock.to_utc(long["day"], zone)
-    slots_in_day = (clock.to_utc(long["day"] + _DAY, zone) - midnight) / step
+def _with_starts(table: OwnTable, long: pl.DataFrame, interval: timedelta, zone: str | None) -> pl.DataFrame:
     filled = long.select((pl.col("slot").filter(pl.col("value").is_not_null()).max() + 1).over("order")).to_series()
-    counts_on = (filled == slots_in_day).fill_null(False)
-    is_beyond = long["slot"] >= slots_in_day.zip_with(counts_on, pl.Series([_DAY / interval]))
-    if (stray := long.filter(is_beyond & long["value"].is_not_null())).height:
+    starts = counted_starts(long["day"], long["slot"], filled, interval, zone)
+    if (stray := long.filter(starts.is_null() & long["value"].is_not_null())).height:
         raise UnreadableFile(f"{table.place(stray[ROW][0])}: it has more readings than its day has; pass --time-zone")
-    passed = long["slot"] * step
-    start = clock.to_local(midnight + passed, zone).zip_with(counts_on, long["day"] + passed)
-    return long.with_columns(start=start.dt.strftime("%Y-%m-%d %H:%M:%S")).filter(~is_beyond)
+    return long.with_columns(start=starts.dt.strftime("%Y-%m-%d %H:%M:%S")).drop_nulls("start")

@@ -1,5 +1,6 @@
 """Lists of times: events, outages and emergencies, and a system's peak hours."""
 
+import re
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
@@ -9,11 +10,19 @@ from loadworth.ingest import clock
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.documents import Document
 from loadworth.ingest.errors import UnreadableFile
-from loadworth.ingest.own.cells import CLOCK, OwnTable
+from loadworth.ingest.own.cells import CLOCK, OwnTable, listed
 from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.layout import own_table
 from loadworth.ingest.own.series import Series
-from loadworth.ingest.own.stamps import Stamps, column_stamps, dated_columns, stamps_of, with_clock
+from loadworth.ingest.own.stamps import (
+    Stamps,
+    clock_time,
+    column_stamps,
+    dated_columns,
+    has_times,
+    stamps_of,
+    with_clock,
+)
 
 _SCHEMA = pl.Schema(
     {"start": pl.Datetime("us"), "end": pl.Datetime("us"), "notified": pl.Date(), "programme": pl.String()}
@@ -32,7 +41,8 @@ def read_events(file: Document, hints: Hints, local_zone: str | None = None) -> 
     if table.rows.is_empty():
         return Series(_SCHEMA.to_frame(), notes=["it lists nothing"])
     notices, programmes = table.headed("noti[fc]"), table.headed("program")
-    start, end, used = _spans(table, [key for key in table.headers if key in set(dated_columns(table)) - set(notices)])
+    start, end, used = _spans(table, notices)
+    notices = [key for key in notices if key in dated_columns(table)]
     rows = pl.DataFrame(
         {
             "start": _local(start, hints.time_zone or local_zone),
@@ -60,35 +70,76 @@ def read_peaks(file: Document, hints: Hints) -> Peaks:
     return Peaks(within.dt.truncate(length).unique().sort().to_list(), length)
 
 
-def _spans(table: OwnTable, dated: list[str]) -> tuple[Stamps, Stamps, list[str]]:
+def _spans(table: OwnTable, notices: list[str]) -> tuple[Stamps, Stamps, list[str]]:
     """With the columns that they came from."""
-    if not dated:
+    if not (dated := [key for key in table.headers if key in set(dated_columns(table)) - set(notices)]):
         raise UnreadableFile("no column holds dates; give each event a `start` and an `end`")
-    ending = set(table.headed(r"\b(end|to|stop|until|release)"))
-    dated = sorted(dated, key=lambda key: key in ending)[:2]
-    clocks = sorted((key for key in table.headers if table.holds(key, CLOCK)), key=lambda key: key in ending)[:2]
-    start, end = column_stamps(table, dated[0]), column_stamps(table, dated[-1])
-    if clocks:
-        start, end = with_clock(table, start, clocks[0]), with_clock(table, end, clocks[-1])
-    if len(dated) == 1 and len(clocks) == 2:
-        is_overnight = end.wall <= start.wall
-        return start, end._replace(wall=(end.wall + _DAY).zip_with(is_overnight, end.wall)), dated + clocks
-    if len(dated) == 2 and len(clocks) != 1:
-        if all((stamps.wall == stamps.wall.dt.truncate("1d")).all() for stamps in (start, end)) and not clocks:
+    starting, ending = table.headed(r"\b(start|begin|from|instruct)"), table.headed(r"\b(end|to|stop|until|release)")
+    lengths = [key for key in table.headed(r"\b(hours|hrs|duration|length|mins?|minutes)\b") if key not in dated]
+    clocks = [key for key in table.headers if key not in dated + lengths + notices and _tells_the_time(table, key)]
+    (first_day, last_day), (first_clock, last_clock) = (
+        _ends(table, keys, starting, ending) for keys in (dated, clocks)
+    )
+    start = _moment(table, first_day or dated[0], first_clock)
+    used = [key for key in (first_day, first_clock, last_day, last_clock) if key]
+    if last_clock or (last_day and not first_clock):
+        end = _moment(table, last_day or start.key, last_clock)
+        if not last_day:
+            return start, end._replace(wall=(end.wall + _DAY).zip_with(end.wall <= start.wall, end.wall)), used
+        if not last_clock and not any(_has_a_time_written(table, key) for key in (start.key, last_day)):
             table.note("it gives days alone, so each runs to the end of its last day")
             end = end._replace(wall=end.wall + _DAY)
-        return start, end, dated + clocks
-    for words, unit in ((r"\b(hours|hrs|duration h)\b", HOUR), (r"\bmin(ute)?s?\b", HOUR / 60)):
-        if keys := table.headed(words):
-            lengths = table.numbers(keys[0])
-            table.refuse(~lengths.is_between(0, 1e6).fill_null(False), keys[0], "is no length of time")
-            seconds = (lengths * unit.total_seconds()).round().cast(pl.Int64)
-            return (
-                start,
-                start._replace(wall=start.wall + seconds * pl.Series([HOUR / 3600])),
-                dated + clocks + keys[:1],
-            )
-    raise UnreadableFile("nothing says when each event ends; add a column `end` with the date and time, or `hours`")
+        return start, end, used
+    if not lengths or not (first_clock or has_times(table, start.key)):
+        raise UnreadableFile("nothing says when each event starts and ends; give both with the date and the time")
+    return start, start._replace(wall=start.wall + _lengths(table, lengths[0])), used + lengths[:1]
+
+
+def _ends(table: OwnTable, keys: list[str], starting: list[str], ending: list[str]) -> tuple[str | None, str | None]:
+    """The column of the start and that of the end: by their headers, else by their order."""
+    last = next((key for key in keys if key in ending), None)
+    rest = [key for key in keys if key != last]
+    if first := next((key for key in rest if key in starting), None):
+        return first, last
+    if len(rest) > (1 if last else 2):
+        raise UnreadableFile(
+            f"any of {listed([table.headers[key] for key in rest])} could be the start; head one `start`"
+        )
+    first, second, *_ = *rest, None, None
+    return first, last or second
+
+
+def _tells_the_time(table: OwnTable, key: str) -> bool:
+    return table.holds(key, CLOCK) or (
+        key in table.headed(r"(start|end|from|to) hour") and table.holds(key, r"^\d\d?$")
+    )
+
+
+def _has_a_time_written(table: OwnTable, key: str) -> bool:
+    """A workbook gives midnight with every date."""
+    return has_times(table, key) if table.sheet.row_word == "row" else table.rows[key].str.contains(":").any()
+
+
+def _moment(table: OwnTable, day: str, clock: str | None) -> Stamps:
+    stamps = column_stamps(table, day)
+    if clock is None:
+        return stamps
+    days = stamps._replace(wall=stamps.wall.dt.truncate("1d"))
+    if table.holds(clock, CLOCK):
+        return with_clock(table, days, clock)
+    return days._replace(wall=days.wall + _lengths(table, clock))
+
+
+def _lengths(table: OwnTable, key: str) -> pl.Series:
+    table.refuse(table.rows[key].is_null(), key, "is blank")
+    if table.holds(key, CLOCK):
+        return table.converted(key, table.rows[key], clock_time, pl.Duration("us"))
+    is_in_minutes = bool(re.search(r"\bmin", table.words(key)))
+    if not is_in_minutes and not re.search(r"\bh(ours?|rs?)?\b", table.words(key)):
+        raise UnreadableFile(f"{table.headers[key]!r} could be in hours or minutes; add one to its header")
+    lengths = table.numbers(key)
+    table.refuse(~lengths.is_between(0, 1e6).fill_null(False), key, "is no length of time")
+    return (lengths * (60 if is_in_minutes else 3600)).round().cast(pl.Int64) * pl.Series([HOUR / 3600])
 
 
 def _notices(table: OwnTable, key: str) -> pl.Series:

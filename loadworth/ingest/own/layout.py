@@ -9,8 +9,9 @@ import polars as pl
 from loadworth.ingest import text
 from loadworth.ingest.documents import Document
 from loadworth.ingest.errors import UnreadableFile
-from loadworth.ingest.own.cells import CLOCK, DATE, NUMBER, TIME_WORDS, OwnTable, listed
+from loadworth.ingest.own.cells import CLOCK, DATE, NUMBER, OwnTable, listed
 from loadworth.ingest.own.hints import Hints
+from loadworth.ingest.own.vocabulary import SITE_LABEL, TIME
 from loadworth.ingest.sheets import HEADER_SEARCH_ROWS, ROW, WORKBOOK_MAGIC, Sheet, delimited_sheet, workbook_sheets
 from loadworth.ingest.table import cut_short
 
@@ -57,7 +58,7 @@ def _with_later_blocks(first: OwnTable, blocks: Iterator[str], lines_before: int
     if first.sheet.row_word != "line":
         raise UnreadableFile(f"with its times across the top, it must be below {_BLOCK_BYTES >> 20} MiB; transpose it")
     hints = first.hints.model_copy(update={"decimal_mark": first.decimal_mark})
-    keys = [key for key in first.measures if first.holds(key, NUMBER) and not first.is_headed_as_label(key)]
+    keys = [key for key in first.measures if first.holds(key, NUMBER) and not SITE_LABEL.fits(first.headers[key])]
 
     def compact(table: OwnTable) -> pl.DataFrame:
         table = _body(replace(table, hints=hints))
@@ -72,7 +73,7 @@ def _with_later_blocks(first: OwnTable, blocks: Iterator[str], lines_before: int
 
 
 def _best_sheet(sheets: list[Sheet], file: Document, hints: Hints) -> OwnTable:
-    """The only sheet with dates, or all that have, if they go on under one header."""
+    """The only sheet with dates, or all that have, under one header. Sheets of the same times are sites."""
     if not (sheets := [sheet for sheet in sheets if sheet.cells.height]):
         raise UnreadableFile("it is empty")
     tables = [_body(_table(sheet, file, hints)) for sheet in sheets]
@@ -86,7 +87,11 @@ def _best_sheet(sheets: list[Sheet], file: Document, hints: Hints) -> OwnTable:
     if others:
         first.note(f"its sheets {listed([str(table.sheet.name) for table in dated])} were read as one table")
         sheet = replace(first.sheet, name=" or ".join(str(table.sheet.name) for table in dated))
-        return replace(first, rows=pl.concat(table.rows for table in dated), sheet=sheet)
+        rows = pl.concat(table.rows.with_columns(sheet=pl.lit(table.sheet.name)) for table in dated)
+        key = next(key for key in first.headers if first.holds(key, DATE))
+        if 2 * rows[key].n_unique() <= sum(table.rows[key].n_unique() for table in dated):
+            return replace(first, rows=rows, sheet=sheet, headers={**first.headers, "sheet": "site"})
+        return replace(first, rows=rows.drop("sheet"), sheet=sheet)
     return first
 
 
@@ -97,7 +102,10 @@ def _table(sheet: Sheet, file: Document, hints: Hints) -> OwnTable:
     top = grid.head(5 * HEADER_SEARCH_ROWS).rows()
     start = _first_data_row(top)
     header_rows = _header_rows(top, start)
-    headers = {key: " ".join(row[at] or "" for row in header_rows if row[at] not in (None, "-")) for at, key in enumerate(grid.columns)}
+    headers = {
+        key: " ".join(row[at] or "" for row in header_rows if row[at] not in (None, "-"))
+        for at, key in enumerate(grid.columns)
+    }
     rows = sheet.cells.slice(start)
     is_filled = {key: count < rows.height for key, count in rows.null_count().row(0, named=True).items()}
     if header_rows and sheet.row_word == "line":
@@ -148,7 +156,7 @@ def _has_a_spoilt_date(top: list[Row], at: int, column: int) -> bool:
     """Such a row is data, and gets its error later. Taken for the header, it would be lost in silence."""
     cell = top[at][column] or ""
     is_under_a_header = at > 0 and _filled(top[at - 1]) >= _filled(top[at]) and _figures(top[at]) > 0
-    return bool(re.match(r"\d", cell)) or (is_under_a_header and not re.search(TIME_WORDS, cell.lower()))
+    return bool(re.match(r"\d", cell)) or (is_under_a_header and not TIME.fits(cell))
 
 
 def _header_rows(top: list[Row], start: int) -> list[Row]:
@@ -156,8 +164,14 @@ def _header_rows(top: list[Row], start: int) -> list[Row]:
     if not start or (start < len(top) and _filled(top[start - 1]) == 1 and _is_title(top[start - 1], top[start])):
         return []
     above = top[start - 1]
-    is_units = all(re.fullmatch(_UNIT, cell) for cell in above if cell)
-    return top[start - 2 : start] if is_units and start > 1 and _filled(top[start - 2]) > 1 else [above]
+    is_units = any(re.fullmatch(_UNIT, cell) for cell in above if cell) and all(
+        re.fullmatch(_UNIT, cell) or (TIME.fits(cell) and _filled(above) > 2) for cell in above if cell
+    )
+    return (
+        top[start - 2 : start]
+        if is_units and start > 1 and _filled(top[start - 2]) >= max(_filled(above) - 1, 2)
+        else [above]
+    )
 
 
 def _is_title(row: Row, first_data_row: Row) -> bool:

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from datetime import timedelta
 from pathlib import PurePath
 
 import polars as pl
@@ -10,17 +11,17 @@ from loadworth.ingest.clock import HOUR
 from loadworth.ingest.documents import Document
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own import units
-from loadworth.ingest.own.cells import NUMBER, OwnTable, listed
+from loadworth.ingest.own.cells import NUMBER, OwnTable
 from loadworth.ingest.own.day_rows import a_row_per_interval
 from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.layout import own_table
 from loadworth.ingest.own.series import LABEL, TIMES, Series, report_gaps, timed
-from loadworth.ingest.own.stamps import Stamps, stamps_of
+from loadworth.ingest.own.sites import chosen_rows, headers_of, label_column, load_columns
+from loadworth.ingest.own.stamps import stamps_of
+from loadworth.ingest.own.vocabulary import CHANNEL, TOTAL
 
-MAX_SITES = 2000
-_TOTAL = r"(grand |system |area )?total( system)?( load| demand| usage)?|system( load)?|sum"
-_NO_LOAD = r"\btemp|\$|price|cost|[km]va|factor|\bpf\b|volt|humid|\bco2|flag|status|quality|freq"
-_EXPORT = r"export|receiv|generat|solar|surplus|\bpv\b"
+_MISSING_CODES = [-999.0, -9999.0, -99999.0]
+_READINGS_THAT_SHOW_A_REGISTER = 300
 _TELEMETRY_WORDS = {
     "price_usd_per_mw_hour": "price",
     "is_regulating": "flag|regulating",
@@ -39,39 +40,50 @@ class Meter:
     """Each site's name, and its column in the series, which is in MW."""
     has_unit: bool = True
     """If not, the figures are as in the file."""
+    is_unnamed: bool = False
+    """Whether its one site has only the file's name."""
 
     @property
     def totals(self) -> list[str]:
-        """The names that stand for a sum of sites."""
-        return [name for name in self.sites if len(self.sites) > 1 and re.fullmatch(_TOTAL, _words(name))]
+        """The sites whose names stand for a sum of the others."""
+        return [name for name in self.sites if len(self.sites) > 1 and TOTAL.fits(name)]
 
 
 def read_meter(file: Document, hints: Hints, *, are_samples: bool = False) -> Meter:
-    """Samples are read for their shape alone, so they may come without a unit or a grid."""
-    table = a_row_per_interval(own_table(file, hints))
-    stamps = stamps_of(table)
-    label = _label_column(table, stamps)
-    keys = _load_columns(table, label)
+    """Samples are read for their shape, and each is shown by itself, so they need no unit or grid."""
+    table = chosen_rows(a_row_per_interval(own_table(file, hints)), has_sites_alone=are_samples)
+    stamps, label = stamps_of(table), label_column(table)
+    keys = load_columns(table, label, has_sites_alone=are_samples)
     found = {key: units.stated_unit(table, key) for key in keys}
     if len({unit.endswith("h") for unit in found.values() if unit}) > 1:
-        raise UnreadableFile(f"{_headers(table, keys)} mix power and energy, and may be one site; pass --column")
+        raise UnreadableFile(f"{headers_of(table, keys)} mix power and energy, and may be one site; pass --column")
     if len(keys) > 1 and label:
-        raise UnreadableFile(f"its sites are rows, and {_headers(table, keys)} could each be the load; pass --column")
+        raise UnreadableFile(f"its sites are rows, so {headers_of(table, keys)} cannot all be loads; name one")
     stated = next(filter(None, found.values()), None)
     if not stated and not are_samples:
         raise UnreadableFile("nothing says whether it is in kW, kWh, MW or MWh; pass --unit")
-    columns = {key: table.numbers(key) for key in keys}
+    columns = {key: _readings(table, key) for key in keys}
     if label:
         table.refuse(table.rows[label].is_null(), label, "is blank")
         columns[LABEL] = table.rows[label]
     series = timed(table, stamps, columns, are_samples=are_samples)
     factors = {key: units.mw_factor(found[key] or stated or "MW", series.interval) for key in keys}
     series.rows = series.rows.with_columns(pl.col(key) * factor for key, factor in factors.items() if factor != 1)
-    sites = _spread(series, table.rows[label], keys[0]) if label else _site_names(table, keys)
+    is_unnamed = not label and len(keys) == 1 and (not table.has_header or CHANNEL.fits(table.headers[keys[0]]))
+    sites = (
+        {PurePath(file.names[0]).stem: keys[0]}
+        if is_unnamed
+        else _spread(series, table.rows[label], keys[0])
+        if label
+        else _site_names(table, keys)
+    )
     report_gaps(series, {key: repr(name) for name, key in sites.items()})
-    if empty := [name for name, key in sites.items() if series.rows[key].is_null().all()]:
-        raise UnreadableFile(f"{listed(empty)} has no reading at all")
-    return Meter(series, sites, bool(stated))
+    for name, key in sites.items():
+        if (readings := series.rows.select("start", mw=key).drop_nulls()).is_empty():
+            raise UnreadableFile(f"{name!r} has no reading at all")
+        if not are_samples and (stated or "").endswith("h"):
+            _check_energy(name, readings, series.interval)
+    return Meter(series, sites, bool(stated), is_unnamed)
 
 
 def read_temperatures(file: Document, hints: Hints, local_zone: str | None = None) -> Series:
@@ -119,57 +131,27 @@ def read_telemetry(file: Document, hints: Hints) -> Series:
     return series
 
 
-def _label_column(table: OwnTable, stamps: Stamps) -> str | None:
-    """The column that names each row's site, if the sites are rows."""
-    texts = [
-        key for key in table.measures if table.rows[key].dtype == pl.String and not units.is_unit_column(table, key)
-    ]
-    headed = [key for key in texts if table.is_headed_as_label(key)]
-    if (distinct := stamps.wall.n_unique()) > 0.95 * stamps.wall.len():
-        # Sites may also follow each other in time.
-        named = [key for key in headed if not table.holds(key, NUMBER) and table.rows[key].null_count() == 0]
-        return named[0] if named and table.rows[named[0]].n_unique() == 1 else None
-    words = [key for key in texts if not table.holds(key, NUMBER)]
-    is_few = [key for key in dict.fromkeys(headed + words) if table.rows[key].n_unique() <= MAX_SITES]
-    pairs = {key: pl.DataFrame([stamps.wall.alias("_"), table.rows[key]]).n_unique() for key in is_few}
-    best = max(pairs, key=pairs.__getitem__, default=None)
-    return best if best and pairs[best] > distinct else None
+def _readings(table: OwnTable, key: str) -> pl.Series:
+    values = table.numbers(key)
+    if not (is_code := values.is_in(_MISSING_CODES).fill_null(False)).any():
+        return values
+    table.note(f"{table.headers[key]!r} has {values.filter(is_code)[0]:.0f}, which was taken as a missing reading")
+    return values.set(is_code, None)
 
 
-def _load_columns(table: OwnTable, label: str | None) -> list[str]:
-    if table.hints.column:
-        return list(dict.fromkeys(map(table.named, table.hints.column)))
-    numeric = [key for key in table.measures if key != label and table.holds(key, NUMBER)]
-    plain = [key for key in numeric if not re.search(_NO_LOAD, table.headers[key].lower().replace("_", " "))]
-    # A meter's number is the same in every row, and so is no load.
-    plain = [key for key in plain if not (table.is_headed_as_label(key) and _is_an_id(table, key, label))]
-    with_unit = [key for key in plain if units.unit_in(table.headers[key])]
-    keys = plain if all(re.fullmatch(_TOTAL, _words(table.headers[key])) for key in with_unit) else with_unit
-    if not keys:
-        raise UnreadableFile(f"no column holds a load; it has {_headers(table, list(table.headers))}")
-    if len(keys) > MAX_SITES:
-        raise UnreadableFile(f"it has more than the limit of {MAX_SITES:,} sites")
-    if len(keys) > 1 and (exports := [key for key in keys if re.search(_EXPORT, table.words(key))]):
-        raise UnreadableFile(f"{_headers(table, exports)} may be an export, not a site; name the loads with --column")
-    unread = [key for key in table.measures if key not in (*keys, label) and not units.is_unit_column(table, key)]
-    blank = [key for key in unread if table.rows[key].null_count() == table.rows.height]
-    table.leave_out(blank, "blank throughout")
-    table.leave_out([key for key in unread if key not in blank], "no load in kW, kWh, MW or MWh")
-    return keys
-
-
-def _is_an_id(table: OwnTable, key: str, label: str | None) -> bool:
-    is_named_so = bool(re.search(r"(^| )(id|no|number)$|^(meter|site|account|esi ?id|customer)$", table.words(key)))
-    return is_named_so and (label is not None or table.rows[key].n_unique() == 1)
+def _check_energy(name: str, rows: pl.DataFrame, interval: timedelta) -> None:
+    """Energy becomes power by the length of its interval, so that must be the right one."""
+    if rows.height > 5 and (own := rows["start"].diff().drop_nulls().mode().sort()[0]) > interval:
+        raise UnreadableFile(
+            f"{name!r} has readings {own} apart, and the others {interval}; give all the same interval"
+        )
+    rises = rows["mw"].diff().drop_nulls()
+    if rows.height > _READINGS_THAT_SHOW_A_REGISTER and (rises >= 0).all() and 2 * (rises > 0).sum() > rises.len():
+        raise UnreadableFile(f"{name!r} only ever rises, as a meter's register does; give each interval's own use")
 
 
 def _site_names(table: OwnTable, keys: list[str]) -> dict[str, str]:
-    stem = PurePath(table.document.names[0]).stem
-    names = [units.without_unit(table.headers[key]) for key in keys]
-    if len(keys) == 1 and re.fullmatch(
-        r"|column \d+|load|usage|demand|value|energy|power|consumption", names[0].lower()
-    ):
-        return {stem: keys[0]}
+    names = [units.without_unit(table.headers[key]) or table.headers[key] for key in keys]
     if len(set(names)) < len(names):
         raise UnreadableFile(f"two columns are headed {max(names, key=names.count)!r}; rename or remove one")
     return dict(zip(names, keys, strict=True))
@@ -181,11 +163,3 @@ def _spread(series: Series, labels: pl.Series, key: str) -> dict[str, str]:
     rows = series.rows.with_columns(pl.col(LABEL).replace_strict(sites))
     series.rows = rows.pivot(LABEL, on_columns=list(sites.values()), index=list(TIMES), values=key).sort("start")
     return sites
-
-
-def _headers(table: OwnTable, keys: list[str]) -> str:
-    return listed([table.headers[key] for key in keys])
-
-
-def _words(header: str) -> str:
-    return " ".join(re.findall(r"[^\W_]+", units.without_unit(header).lower()))

@@ -23,7 +23,7 @@ _PRICE_WORDS = {
     "spin": "spin|rrs",
     "thirty_minute": "thirty|30min",
     "ecrs": "ecrs",
-    "energy": "energy|lb?mp|price|^rate",
+    "energy": "energy|lb?mp|price|^rate|^spp$",
 }
 _USUAL_USD_PER_MWH = (-2000, 9500)
 _KW_MONTHS = {"kwmo": 1, "mwmo": 1e-3, "kwy": 1 / 12, "mwy": 1e-3 / 12, "mwd": 365 / 12 / 1000}
@@ -35,7 +35,8 @@ def read_prices(file: Document, hints: Hints, local_zone: str | None = None) -> 
     stamps = stamps_of(table)
     columns: dict[str, pl.Series] = {}
     for key, header in table.measures.items():
-        words = "price" if len(table.measures) == 1 and not table.has_header else spellings.column_key(header)
+        words = spellings.column_key(header) if table.has_header else ""
+        words = "price" if len(table.measures) == 1 and re.fullmatch("(usd)?(per)?([km]wh)?", words) else words
         name = next((name for name, pattern in _PRICE_WORDS.items() if re.search(pattern, words)), None)
         if name and re.search("mileage|movement", words):
             name += "_mileage"

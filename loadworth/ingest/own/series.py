@@ -10,13 +10,11 @@ from loadworth.ingest import clock
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own.cells import OwnTable
-from loadworth.ingest.own.stamps import Stamps
+from loadworth.ingest.own.stamps import ANY_US_ZONE, Stamps
 from loadworth.ingest.sheets import ROW
 
 TIMES = ("start", "local_start")
 LABEL = "_label"
-_ANY_US_ZONE = "America/New_York"
-"""All of them change at the same local times, so one stands in for a clock that is seen to change."""
 
 
 @dataclass
@@ -46,7 +44,7 @@ def timed(
     values = [name for name in columns if name != LABEL]
     stamps = _with_closing_midnights(table, stamps, rows[LABEL])
     instants = stamps.wall if stamps.ahead_of_utc is None else stamps.wall - stamps.ahead_of_utc
-    interval = _interval(table, stamps.key, instants, are_samples)
+    interval = _interval(table, stamps.key, instants, rows[LABEL], are_samples)
     back = interval * (_mark(table, stamps, are_samples) == "end")
     local_zone = table.hints.time_zone or local_zone
     if stamps.ahead_of_utc is None:
@@ -105,9 +103,9 @@ def _with_closing_midnights(table: OwnTable, stamps: Stamps, label: pl.Series) -
     return stamps._replace(wall=rows.select(wall + pl.duration(days=is_midnight.cast(pl.Int8))).to_series(), mark="end")
 
 
-def _interval(table: OwnTable, key: str, instants: pl.Series, are_samples: bool) -> timedelta:
-    distinct = instants.unique().sort()
-    steps = distinct.diff().drop_nulls()
+def _interval(table: OwnTable, key: str, instants: pl.Series, label: pl.Series, are_samples: bool) -> timedelta:
+    distinct = pl.DataFrame({"label": label, "at": instants}).unique().sort("label", "at")
+    steps = distinct.select(pl.col("at").diff().over("label")).to_series().drop_nulls()
     interval: timedelta = steps.mode().sort()[0] if steps.len() else HOUR
     if are_samples:
         return interval
@@ -143,7 +141,7 @@ def _on_its_clock(
 ) -> tuple[pl.Series, pl.Series]:
     """Each row's start, steady and local. It is null for a filler in the hour that spring skips."""
     stated = stamps.zone or table.hints.time_zone
-    zone, local = stated or _ANY_US_ZONE, stamps.wall - back
+    zone, local = stated or ANY_US_ZONE, stamps.wall - back
     starts = _moved_over_changes(stamps.wall, local, label, zone) if back else local
     is_repeated, is_skipped = clock.is_repeated(starts, zone), clock.is_skipped(starts, zone)
     is_again = _occurrence(starts, label) % 2 == 1
@@ -190,7 +188,9 @@ def _without_duplicates(table: OwnTable, key: str, rows: pl.DataFrame, values: l
     differs = is_again & rows.select(pl.struct("start", LABEL, *values).is_first_distinct()).to_series()
     faulty = table.rows[ROW].is_in(rows[ROW].filter(differs).implode())
     table.refuse(
-        faulty, key, "comes twice, with different figures; remove one, or pass --time-zone if the clock changed"
+        faulty,
+        key,
+        "comes twice, with different figures; remove one, or if they are two sites name them in a column `site`",
     )
     table.note(
         f"{is_again.sum():,} rows came twice and count once, the first at {rows['local_start'].filter(is_again)[0]}"

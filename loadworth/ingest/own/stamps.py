@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from loadworth.ingest import spellings
+from loadworth.ingest import clock, spellings
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own.cells import CLOCK, DATE, MONTH_NAME, NUMBER, OwnTable
@@ -18,11 +18,18 @@ _PARTS = (
     r"(?i)^(?P<day>.*?)(?:[ ,T]+(?P<time>\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)?(?: ?[ap]\.?m\.?)?|\d\d? ?[ap]m)"
     r" ?(?P<zone>(?:utc|gmt)? ?[+-]\d\d?(?::?\d\d)?|[a-z]{1,3})?)?$"
 )
+_RANGE = r"(?i)(:\d\d(?: ?[ap]m)?) (?:to|-) .*:\d\d.*$"
 _EITHER_ORDER = r"(?i)^(?:[a-z]+\.?,? )?(\d\d?)[/.-](\d\d?)[/.-](\d{4}|\d\d)\b"
 _ZONE_WORDS = (
     r"(?i)(?<![a-z])((?:america|us|europe|asia|australia|pacific|etc)/[\w+-]+|(?:utc|gmt)(?: ?[+-]\d\d?(?::?00)?)?"
-    r"|[ecmp][sp]t|(?:eastern|central|mountain|pacific)(?=\)| time| prevailing))(?![a-z])"
+    r"|[ecmp][sdp]?t|(?:eastern|central|mountain|pacific)(?: standard| daylight)?(?=\)|$| time| prevailing))(?![a-z])"
 )
+_MARK_IN_A_TITLE = (
+    r"(?:interval|hour|period|stamp)s? (?:\w+ ){0,2}(?:ending|beginning|starting)\b"
+    r"|\b(?:end|start|beginning) of (?:the |each )?(?:interval|hour|period)|interval (?:end|start)\b(?!.{0,7}\d)"
+)
+ANY_US_ZONE = "America/New_York"
+"""All of them change at the same local times, so one stands in for a clock that is seen to change."""
 _YEARS = range(1990, 2100)
 _DURATION = pl.Duration("us")
 
@@ -44,11 +51,16 @@ class Stamps(NamedTuple):
 
 def stamps_of(table: OwnTable) -> Stamps:
     """From one column, or from a date and a time of day, an hour, or the number of an interval."""
+    if not isinstance(stamps := table.found.get("stamps"), Stamps):
+        table.found["stamps"] = stamps = _with_zone_column(table, _stamps(table))
+    return stamps
+
+
+def _stamps(table: OwnTable) -> Stamps:
     if table.rows.is_empty():
         raise UnreadableFile("it has no rows of figures")
-    if not (dated := dated_columns(table)):
-        raise UnreadableFile("no column holds dates; put them in one headed `timestamp`")
-    stamps = column_stamps(table, dated[0])
+    dated = dated_columns(table)
+    stamps = column_stamps(table, dated[0]) if dated else _from_parts(table)
     if (stamps.wall != stamps.wall.dt.truncate("1d")).any():
         return stamps
     clocks = sorted(
@@ -58,6 +70,25 @@ def stamps_of(table: OwnTable) -> Stamps:
         return with_clock(table, stamps, clocks[0])
     counted = [key for key in table.headers if key not in dated and table.is_headed_as_time(key)]
     return _with_counts(table, stamps, [key for key in counted if table.holds(key, rf"{NUMBER}|(?i)^he ?\d")])
+
+
+def _from_parts(table: OwnTable) -> Stamps:
+    keys = [key for part in ("year", "month", "day") for key in table.headed(f"^{part}$")]
+    if len(keys) != 3:
+        raise UnreadableFile("no column holds dates; put them in one headed `timestamp`")
+    texts = table.rows.select(pl.concat_str(pl.col(keys).fill_null(""), separator="-")).to_series()
+    return Stamps(keys[2], table.converted(keys[2], texts, partial(_day, is_day_first=False), pl.Datetime("us")))
+
+
+def _with_zone_column(table: OwnTable, stamps: Stamps) -> Stamps:
+    keys = table.headed("^(time ?zone|tz|utc offset)$")
+    if not keys or stamps.ahead_of_utc is not None:
+        return stamps
+    cells = table.rows[keys[0]]
+    table.refuse(cells.is_null(), keys[0], "is blank")
+    if cells.n_unique() == 1 and (zone := zone_named(cells[0])):
+        return stamps._replace(zone=zone)
+    return stamps._replace(ahead_of_utc=table.converted(keys[0], cells, _offset, _DURATION))
 
 
 def dated_columns(table: OwnTable) -> list[str]:
@@ -71,7 +102,8 @@ def dated_columns(table: OwnTable) -> list[str]:
     return sorted(
         dated,
         key=lambda key: (
-            bool(re.search("revis|updat|creat|notif|post", table.words(key))),
+            bool(re.search("revis|updat|creat|notif|post|issue|submit", table.words(key))),
+            not has_times(table, key),
             "local" not in table.words(key),
             _zone_in(table.headers[key]) == "UTC",
             _mark(table, key) == "end",
@@ -79,10 +111,17 @@ def dated_columns(table: OwnTable) -> list[str]:
     )
 
 
+def has_times(table: OwnTable, key: str) -> bool:
+    """Other than midnight."""
+    return bool(table.rows[key].head(200).str.replace("00:00(:00)?", "").str.contains(r":|^\d{5}[.,]|\d{10}").any())
+
+
 def column_stamps(table: OwnTable, key: str) -> Stamps:
     cells = table.rows[key]
     table.refuse(cells.is_null(), key, "is blank")
     stated = Stamps(key, cells, None, _stated_zone(table, key), _mark(table, key))
+    if table.holds(key, _RANGE):
+        cells, stated = cells.str.replace(_RANGE, "$1"), stated._replace(mark="start")
     if cells.str.contains(r"^(\d{10}|\d{13})$").all() and not cells.str.starts_with("20").any():
         return stated._replace(
             wall=pl.from_epoch(cells.str.head(10).cast(pl.Int64)).cast(pl.Datetime("us")), zone="UTC"
@@ -137,50 +176,84 @@ def month_starts(table: OwnTable, key: str) -> pl.Series:
 
 def _with_counts(table: OwnTable, days: Stamps, keys: list[str]) -> Stamps:
     def counts(pattern: str, but: str | None = None) -> tuple[str | None, pl.Series]:
-        if not (key := next((key for key in keys if key != but and re.search(pattern, table.words(key))), None)):
+        named = (key for key in keys if key != but and re.search(pattern, table.words(key)))
+        if not (key := next((key for key in named if "length" not in table.words(key)), None)):
             return None, pl.zeros(table.rows.height, pl.Int64, eager=True)
-        values = table.rows[key].str.extract(r"(?i)^(?:he ?)?(\d{1,4})(?:\.0+)?$").cast(pl.Int64)
+        values = table.rows[key].str.extract(r"(?i)^(?:he ?)?(\d{1,4})(?:\.0+|[*x])?$").cast(pl.Int64)
         table.refuse(values.is_null(), key, "is not a whole number")
         return key, values
 
-    hour_key, hours = counts(r"hour|^h[eb]$|time")
+    hour_key, hours = counts(r"hour|^h[ebr]$|time")
     part_key, parts = counts("interval|period", but=hour_key)
     _, minutes = counts("minute", but=part_key)
+    if hour_key and (hours >= 100).any():
+        table.refuse((hours % 100 > 59) | (hours > 2400), hour_key, "is not a time such as 1430")
+        hours, minutes = hours // 100, hours % 100
     if hour_key:
-        table.refuse(hours > 24, hour_key, "is not an hour from 0 to 24")
+        table.refuse(hours > 24, hour_key, "is not an hour from 0 to 24; give a repeated hour the same number twice")
     if not part_key or parts.n_unique() == 1:
         wall = days.wall + (60 * hours + minutes * (minutes.n_unique() > 1)) * pl.Series([HOUR / 60])
         return days._replace(wall=wall, mark=_mark(table, hour_key) if hour_key else days.mark)
-    count = parts.max()
-    if not isinstance(count, int) or parts.min() != 1 or (60 if hour_key else 1440) % count:
+    count = parts.sort()[-1]
+    count = (
+        count
+        if hour_key
+        else {23: count + count // 23, 25: count - count // 25}.get(count // max(round(count / 24), 1), count)
+    )
+    if parts.min() != 1 or (60 if hour_key else 1440) % count:
         raise UnreadableFile(f"{table.headers[part_key]!r} should count the intervals of each hour or day from 1")
-    if hour_key and not _mark(table, hour_key) and not (hours == 0).any() and not (hours == 24).any():
+    if not hour_key:
+        last = pl.DataFrame({"day": days.wall, "part": parts}).select(pl.max("part").over("day")).to_series()
+        zone = days.zone or table.hints.time_zone
+        starts = counted_starts(days.wall, parts - 1, last, 24 * HOUR / count, zone)
+        table.refuse(starts.is_null(), part_key, "is more intervals than its day has; pass --time-zone")
+        return days._replace(wall=starts, mark="start")
+    if not _mark(table, hour_key) and not (hours == 0).any() and not (hours == 24).any():
         raise UnreadableFile(f"{table.headers[hour_key]!r} could count from 0 or 1; put `start` or `end` in its header")
-    hours_begun = hours - bool(hour_key and (_mark(table, hour_key) == "end" or (hours == 24).any()))
-    length = (HOUR if hour_key else 24 * HOUR) / count
-    wall = days.wall + hours_begun * pl.Series([HOUR]) + (parts - 1) * pl.Series([length])
+    hours_begun = hours - (_mark(table, hour_key) == "end" or (hours == 24).any())
+    wall = days.wall + hours_begun * pl.Series([HOUR]) + (parts - 1) * pl.Series([HOUR / count])
     return days._replace(wall=wall, mark="start")
 
 
+def counted_starts(
+    day: pl.Series, slot: pl.Series, filled: pl.Series, interval: timedelta, zone: str | None
+) -> pl.Series:
+    """Local starts of each day's slots from 0, and null past its end.
+
+    A day of 23 or 25 hours that has just as many `filled` counts the time that has passed, and any other the clock's.
+    """
+    step, zone = pl.Series([interval]), zone or ANY_US_ZONE
+    midnight = clock.to_utc(day, zone)
+    slots_in_day = (clock.to_utc(day + 24 * HOUR, zone) - midnight) / step
+    counts_on = (filled == slots_in_day).fill_null(False)
+    starts = clock.to_local(midnight + slot * step, zone).zip_with(counts_on, day + slot * step)
+    return pl.select(pl.when(starts < day + 24 * HOUR).then(starts)).to_series()
+
+
 def _mark(table: OwnTable, key: str) -> str | None:
-    for words in (table.words(key), " ".join(line for line in table.preamble if not re.search(r"\d", line)).lower()):
-        if re.search(r"\bhe\b|(?<!cal)(?<!week)end(?!s? date)", words) and not re.search("start|begin", words):
-            return "end"
-        if re.search(r"\bhb\b|start|begin|^from$", words) and "end" not in words:
-            return "start"
-        if table.preamble and not re.search("stamp|interval|hour", " ".join(table.preamble).lower()):
-            break
+    titles = re.findall(_MARK_IN_A_TITLE, " ".join(table.preamble).lower())
+    for words in (table.words(key), " ".join(titles)):
+        ends, starts = (
+            re.search(r"\bhe\b|(\b|hour|interval)end(s|ing|time)?\b", words),
+            re.search(r"\bhb\b|start|begin|^from$", words),
+        )
+        if bool(ends) != bool(starts):
+            return "end" if ends else "start"
     return None
 
 
 def _stated_zone(table: OwnTable, key: str) -> str | None:
-    titles = (line for line in table.preamble if re.search("(?i)time|zone|clock", line) and ":" not in line[-12:-4])
-    return _zone_in(table.headers[key].replace("_", " ")) or _zone_in(" ".join(titles))
+    """A title's zone that follows a time of day is that of the printing."""
+    titles = (line for line in table.preamble if re.search(r"(?i)\b(times?|zone|timezone|timestamps|clock)\b", line))
+    zones = (
+        _zone_in(text) for text in (table.headers[key], *(line for line in titles if not re.search(r"\d:\d\d", line)))
+    )
+    return next(filter(None, zones), None)
 
 
 def _zone_in(text: str) -> str | None:
-    match = re.search(_ZONE_WORDS, text)
-    return zone_named(match[1]) if match else None
+    match = re.search(_ZONE_WORDS, re.sub("(?<=[a-z])(?=[A-Z]{2})|(?<=time)_|_(?=[a-zA-Z]{3}$)", " ", text))
+    return zone_named(re.sub(r"(?i)^(\w)\w+ ([sd])\w+$", r"\1\2t", match[1])) if match else None
 
 
 def _is_day_first(table: OwnTable) -> bool:

@@ -8,7 +8,9 @@ from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own.cells import OwnTable, listed
 
 _UNITS = {"": "W", "k": "kW", "m": "MW", "h": "Wh", "kh": "kWh", "mh": "MWh"}
-_LOAD_UNIT = r"(k|m|kilo|mega)w(?:atts?)?([ -]?(?:hours?|hrs?|h))?(?![a-z])|(?<=[(\[])w(h)?(?=[)\]])"
+_LOAD_UNIT = (
+    r"(k|m|kilo|mega)w(?:atts?)?([ -]?(?:hours?|hrs?|h))?(?![a-z])|(?<=[(\[])w(?=[)\]])|(?<![a-z])w(h)(?![a-z])"
+)
 _DOLLARS = {
     **dict.fromkeys(["$", "usd", "dollar", "dollars"], 1.0),
     **dict.fromkeys(["¢", "c", "ct", "cent", "cents"], 0.01),
@@ -47,19 +49,20 @@ def unit_in(text: str) -> str | None:
 
 
 def without_unit(header: str) -> str:
-    bare = re.sub(rf"(?: - |, |[ _])?[(\[\uff08]?(?:{_LOAD_UNIT})[)\]\uff09]?", "", header, flags=re.IGNORECASE)
-    return header if bare == header else bare.lstrip(" _")
+    return re.sub(rf"(?: - |, |[ _])?[(\[\uff08]?(?:{_LOAD_UNIT})[)\]\uff09]?$", "", header, flags=re.IGNORECASE)
 
 
 def is_unit_column(table: OwnTable, key: str) -> bool:
-    return table.holds(key, r"(?i)^[km]?wh?$")
+    return table.holds(key, r"(?i)^([km]?wh?|[km]va(rh?|h)?)$")
 
 
 def stated_unit(table: OwnTable, key: str) -> str | None:
     """From the header, a column of units or the title; else from the option; else from the file's name."""
     cells = [cell for other in table.headers if is_unit_column(table, other) for cell in table.rows[other].unique()]
     if len({str(cell).lower() for cell in cells}) > 1:
-        raise UnreadableFile(f"its rows are in different units, {listed(sorted(map(str, cells)))}; keep those of one")
+        raise UnreadableFile(
+            f"its rows are in different units, {listed(sorted(map(str, cells)))}; pass --column with one"
+        )
     written = unit_in(table.headers[key]) or unit_in(f"({cells[0]})" if cells else "")
     if written and table.hints.unit not in (None, written):
         raise UnreadableFile(f"{table.headers[key]!r} is in {written}, but --unit says {table.hints.unit}")

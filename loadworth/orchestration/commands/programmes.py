@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import polars as pl
 
@@ -15,7 +15,7 @@ from loadworth.orchestration.home import Home
 from loadworth.orchestration.loads import find_plant
 from loadworth.orchestration.programmes.comparison import Comparison
 from loadworth.orchestration.programmes.inputs import home_files, one_market_each, read_files
-from loadworth.orchestration.programmes.results import compare_all
+from loadworth.orchestration.programmes.results import UNEVEN, compare_all
 from loadworth.orchestration.programmes.tables import PROGRAMME_RATES, PROGRAMME_VALUE
 from loadworth.orchestration.settings import Settings
 from loadworth.orchestration.valuation.places import Place, priced_places, requested_places
@@ -92,6 +92,11 @@ def _paths(home: Home, request: Request, places: list[Place]) -> dict[str, Path]
     return paths
 
 
+def _verdict(row: Mapping[str, Any]) -> str:
+    doubts = ["on uneven prices"] * (UNEVEN in row["notes"]) + ["on an assumed price"] * ("ASSUMED" in row["notes"])
+    return ", ".join(["BEST", *doubts]) if row["is_best"] else str(row["reasons"]).partition(": ")[2]
+
+
 def _print(results: Results) -> None:
     choices, rates = (results[table.name].rows(named=True) for table in (PROGRAMME_VALUE, PROGRAMME_RATES))
     if choices[0]["is_synthetic"]:
@@ -126,10 +131,7 @@ def _print(results: Results) -> None:
     valued = [row for row in choices if not row["reasons"] or "+" not in row["programmes"]]
     terminal.print_table(
         ["choice", "value $", "gain $", "market pay $", "emergency pay $", "committed MW", ""],
-        [
-            (row["programmes"], *terminal.formatted(row, figures), "BEST" if row["is_best"] else row["reasons"])
-            for row in valued
-        ],
+        [(row["programmes"], *terminal.formatted(row, figures), _verdict(row)) for row in valued],
         figures=range(1, 6),
     )
     print("\nA gain is over joining nothing, and only buying energy well.")

@@ -1,8 +1,9 @@
 """A study names meter data and says what to do with it: in a TOML file, or through a command's options."""
 
 import hashlib
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import combinations
 from pathlib import Path
 from typing import Annotated, Literal, TypeVar
 
@@ -17,6 +18,7 @@ from loadworth.orchestration.errors import UserError
 from loadworth.settle import Contract, Surroundings
 from loadworth.settle.terms import Name
 
+_MOSTLY_APART = 0.9
 _PATH_KEYS = ("temperatures", "events", "outages", "emergencies")
 
 
@@ -103,12 +105,11 @@ def read_meters(study: Study, *, are_samples: bool) -> Meter:
         return meters[0]
     if len({(meter.series.interval, meter.has_unit) for meter in meters}) > 1:
         raise UserError("the meter files differ in their intervals, or in whether they give a unit; make them alike")
-    sites, frames = dict[str, str](), []
-    for name, key, meter in _sites(study.meter, meters):
-        if name in sites:
-            raise UserError(f"two of the meter files hold a site named {name!r}; rename one")
-        sites[name] = f"site_{len(sites)}"
-        frames.append(meter.series.rows.select(*TIMES, pl.col(key).alias(sites[name])))
+    pieces: dict[str, list[pl.DataFrame]] = {}
+    for name, rows in _sites(meters, notes):
+        pieces.setdefault(name, []).append(rows)
+    sites = {name: f"site_{at}" for at, name in enumerate(pieces)}
+    frames = [_joined(name, its_pieces).rename({"mw": sites[name]}) for name, its_pieces in pieces.items()]
     rows = pl.concat(frames, how="align")
     repeats = [frame["local_start"].is_duplicated().sum() for frame in frames]
     if rows["start"].is_duplicated().any() or rows["local_start"].is_duplicated().sum() > sum(repeats):
@@ -118,8 +119,29 @@ def read_meters(study: Study, *, are_samples: bool) -> Meter:
     return Meter(Series(rows, first.interval, notes, first.start_is_utc, first.zone), sites, meters[0].has_unit)
 
 
-def _sites(paths: Sequence[Path], meters: Sequence[Meter]) -> Iterator[tuple[str, str, Meter]]:
-    """A file of one site gives it the file's name."""
-    for path, meter in zip(paths, meters, strict=True):
-        for name, key in meter.sites.items():
-            yield path.stem if len(meter.sites) == 1 else name, key, meter
+def _sites(meters: Sequence[Meter], notes: list[str]) -> list[tuple[str, pl.DataFrame]]:
+    """Files that name no site are one site if they follow each other in time, and else a site each."""
+    named, unnamed = (
+        [
+            (name, meter.series.rows.select(*TIMES, mw=key))
+            for meter in meters
+            if meter.is_unnamed == kind
+            for name, key in meter.sites.items()
+        ]
+        for kind in (False, True)
+    )
+    starts = pl.concat([pl.Series(dtype=pl.Datetime("us")), *(rows["local_start"] for _, rows in unnamed)])
+    if len(unnamed) > 1 and starts.n_unique() > _MOSTLY_APART * starts.len():
+        notes.append("the files that name no site follow each other in time, and were read as one site")
+        return [*named, *((unnamed[0][0], rows) for _, rows in unnamed)]
+    for (name, rows), (other, its_rows) in combinations(unnamed, 2):
+        if rows.equals(its_rows):
+            raise UserError(f"the files {name} and {other} hold the same readings; give one of them")
+    return [*named, *unnamed]
+
+
+def _joined(name: str, pieces: Sequence[pl.DataFrame]) -> pl.DataFrame:
+    rows: pl.DataFrame = pl.concat(pieces).drop_nulls().unique().sort("start")
+    if (twice := rows["local_start"].filter(rows["start"].is_duplicated())).len():
+        raise UserError(f"two files give {name!r} different readings at {twice[0]}; remove one, or pass --time-zone")
+    return rows

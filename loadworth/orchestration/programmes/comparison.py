@@ -1,22 +1,22 @@
-"""One load at one place: each programme's terms, and the optimizer's value of each allowed combination."""
+"""One load at one place: what each programme offers it, and whether it may join."""
 
 from dataclasses import dataclass, replace
 from datetime import date
 from decimal import Decimal
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from loadworth.optimize import Load, Profile, Valuation
+from loadworth.optimize import Prices, Profile
 from loadworth.optimize.offers import reasons_ruled_out
-from loadworth.optimize.prices import Floats
+from loadworth.optimize.prices import RESERVES
 from loadworth.optimize.situation import Situation, situation
 from loadworth.orchestration.loads import Plant
-from loadworth.orchestration.programmes.emergency import Offer, committed, emergency_offer, room_mw
+from loadworth.orchestration.programmes.commitments import room_mw
+from loadworth.orchestration.programmes.emergency import Offer, emergency_offer
 from loadworth.orchestration.programmes.inputs import Outside
 from loadworth.orchestration.settings import ValuationSettings
-from loadworth.orchestration.valuation.batches import Job
 from loadworth.orchestration.valuation.price_years import PriceYear
 from loadworth.orchestration.valuation.profiles import profile_for
 from loadworth.settle import Facility, Rules, programme_pay
@@ -25,18 +25,7 @@ from loadworth.settle.rules import InForce
 from loadworth.settle.statement import rounded
 
 
-class Commitment(NamedTuple):
-    """Some MW in an emergency programme, and the load that is left for the markets."""
-
-    programme: str | None
-    mw: float
-    payment_usd: float
-    load: Load
-    profile: Profile
-    called: Floats
-
-
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Comparison:
     plant: Plant
     year: PriceYear
@@ -50,8 +39,22 @@ class Comparison:
         return PROGRAMMES.get(self.year.place.iso, ANCILLARY_ALONE)
 
     @cached_property
+    def prices(self) -> Prices:
+        """With the durations and windows that the load's eligibility is judged by."""
+        prices, reserves = self.year.prices, [name for name in self.programmes.regulated_products if name in RESERVES]
+
+        def figures(kind: str) -> dict[str, float]:
+            return {name: float(self.rule_of[name][f"{name}_{kind}"]) for name in reserves}
+
+        return replace(
+            prices,
+            required_hours={**prices.required_hours, **figures("duration_hours")},
+            response_minutes={**prices.response_minutes, **figures("response_minutes")},
+        )
+
+    @cached_property
     def case(self) -> Situation:
-        return situation(self.plant.load, self.year.prices, self.profile)
+        return situation(self.plant.load, self.prices, self.profile)
 
     @cached_property
     def profile(self) -> Profile:
@@ -68,13 +71,9 @@ class Comparison:
         """For each product that has prices, and each other programme."""
         load, offered = self.plant.load, self.programmes
         priced = self.priced_products
-        ruled_out, found = reasons_ruled_out(load, self.year.prices), {}
+        ruled_out, found = reasons_ruled_out(load, self.prices), {}
         for name in (*priced, *offered.market[1:], *offered.emergency):
-            entry = (
-                eligibility(self._facility, name, self.rule_of[name])
-                if name in self.rule_of
-                else Eligibility(Decimal(0), (), ())
-            )
+            entry = eligibility(self._facility, name, self.rule_of[name]) if name in self.rule_of else Eligibility()
             reasons = list(entry.reasons)
             if name in priced and not reasons:
                 if name not in load.wanted_products:
@@ -86,10 +85,11 @@ class Comparison:
             found[name] = replace(entry, reasons=tuple(reasons))
         return found
 
-    @cached_property
-    def products(self) -> tuple[str, ...]:
-        """Those that it may sell."""
-        return tuple(name for name in self.priced_products if not self.admissions[name].reasons)
+    def products(self, committed_mw: float = 0) -> tuple[str, ...]:
+        """Those that it may sell, and for which enough is left beside a commitment."""
+        admitted = {name: self.admissions[name] for name in self.priced_products if not self.admissions[name].reasons}
+        left_mw = self._facility.shed_mw - rounded(committed_mw, 6)
+        return tuple(name for name, admission in admitted.items() if left_mw >= admission.least_mw)
 
     @cached_property
     def offers(self) -> dict[str, Offer]:
@@ -97,23 +97,6 @@ class Comparison:
             name: emergency_offer(name, self.year, self.outside, self.rule_of[name])
             for name in self.programmes.emergency
         }
-
-    @cached_property
-    def commitments(self) -> list[Commitment]:
-        """The first is none."""
-        found = [Commitment(None, 0, 0, self.plant.load, self.profile, np.zeros(self.case.size))]
-        for name, offer in self.offers.items():
-            if (
-                offer.lacks
-                or self.admissions[name].reasons
-                or not (offer.called.any() or np.isfinite(offer.standing_usd).any())
-            ):
-                continue
-            least = offer.block_mw if name == "scr" else self.rule_of[name][f"{name}_minimum_mw"]
-            for mw in offer.steps_mw(self.admissions[name].mw, least, self.settings.programme_steps):
-                load, profile, held = committed(self.case, self.profile, offer, mw)
-                found.append(Commitment(name, mw, offer.payment_usd(held), load, profile, offer.called))
-        return found
 
     @cached_property
     def dadrp_bid(self) -> Decimal:
@@ -130,34 +113,10 @@ class Comparison:
             and self.year.place.market == "day_ahead"
         )
 
-    def dadrp_hours(self, commitment: Commitment) -> np.ndarray:
-        """An hour of an event is the emergency programme's."""
+    def dadrp_hours(self, committed_mw: float = 0) -> NDArray[np.bool_]:
         hours, cost = self.year.rows["interval_start_local"], self.plant.enrolment.initiation_cost_usd
-        mw = max(float(self.admissions["dadrp"].mw) - commitment.mw, 0)
-        taken = programme_pay.dadrp_hours(hours, self.case.energy, self.dadrp_bid, cost, mw)
-        return np.where(commitment.called > 0, False, taken)
-
-    def jobs(self) -> list[Job]:
-        """One for the ancillary services under every commitment, then one for DADRP under each."""
-        solver = (["perfect_foresight"], self.settings.solver, self.settings.time_limit_seconds)
-        selling = [(_selling(each.load, self.products), each.profile) for each in self.commitments]
-        jobs = [Job(selling, self.year.prices, *solver)]
-        for each in self.commitments if self.values_dadrp else ():
-            # A curtailed MWh is both not bought and paid for, so in those hours it is worth twice the price.
-            hours, case = self.dadrp_hours(each), situation(each.load, self.year.prices, each.profile)
-            highest = np.where(hours, np.clip(case.demand_mw, case.min_mw, case.max_mw), case.max_mw)
-            limits = replace(each.profile, min_mw=case.min_mw, max_mw=highest, availability=case.can_stop * 1.0)
-            prices = replace(self.year.prices, energy_usd_per_mwh=self.case.energy * (1 + hours))
-            jobs.append(Job([(_selling(each.load, ()), limits)], prices, *solver))
-        return jobs
-
-    def dadrp_dollars(self, commitment: Commitment, valuation: Valuation) -> tuple[float, float]:
-        """The value, less the cost of initiating on each day of curtailment, and the payment within it."""
-        shed = (self.case.demand_mw - valuation.schedule.draw_mw) * self.dadrp_hours(commitment)
-        days = np.unique(self.case.day[shed > 1e-6]).size
-        return valuation.value_usd - days * float(self.plant.enrolment.initiation_cost_usd), float(
-            shed @ self.case.energy
-        )
+        mw = max(float(self.admissions["dadrp"].mw) - committed_mw, 0)
+        return programme_pay.dadrp_hours(hours, self.case.energy, self.dadrp_bid, cost, mw)
 
     @property
     def priced_products(self) -> tuple[str, ...]:
@@ -186,7 +145,3 @@ class Comparison:
         }
         exact = {key: rounded(figure, 6).normalize() + 0 for key, figure in figures.items() if figure is not None}
         return Facility.model_validate({**dict(self.plant.enrolment), **exact, "iso": self.year.place.iso})
-
-
-def _selling(load: Load, products: tuple[str, ...]) -> Load:
-    return load.model_copy(update={"products": products})

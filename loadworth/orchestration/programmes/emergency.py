@@ -1,17 +1,13 @@
-"""What SCR, EDRP and ERS would pay in a year, and what they would take from the load."""
+"""What SCR, EDRP and ERS would pay in a year."""
 
-import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
 
 import numpy as np
 import polars as pl
 
-from loadworth.optimize import Load, Profile
-from loadworth.optimize.load import SWITCHING_KEYS
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.situation import Situation
 from loadworth.orchestration.programmes.inputs import Outside
 from loadworth.orchestration.valuation.price_years import PriceYear
 from loadworth.settle import programme_pay
@@ -29,7 +25,8 @@ class Offer:
     """By hour. NaN where the programme does not ask the load to stand ready."""
     called: Floats
     """The share of each hour that an event takes."""
-    called_usd: float
+    called_usd: Floats
+    """By hour."""
     least_usd_per_mwh: float | None
     market_mw: float | None
     hours_to_last: float
@@ -42,9 +39,9 @@ class Offer:
         sizes = (most_mw * step / steps // self.block_mw * self.block_mw for step in range(1, steps + 1))
         return sorted({float(mw) for mw in sizes if mw >= least_mw and mw})
 
-    def payment_usd(self, held_mw: Floats) -> float:
-        called_mw = held_mw @ self.called / self.called.sum() if self.called.any() else 0
-        return float(np.nansum(self.standing_usd * held_mw) + self.called_usd * called_mw)
+    @property
+    def is_voluntary(self) -> bool:
+        return self.name == "edrp"
 
 
 def emergency_offer(name: str, year: PriceYear, outside: Outside, rule: InForce) -> Offer:
@@ -72,7 +69,9 @@ def emergency_offer(name: str, year: PriceYear, outside: Outside, rule: InForce)
         name,
         standing,
         called,
-        pay(events, real_time.fill_null(year.rows["lmp_usd_per_mwh"]).to_numpy(), rule) if pay else 0,
+        pay(events, real_time.fill_null(year.rows["lmp_usd_per_mwh"]).to_numpy(), rule)
+        if pay
+        else np.zeros(hours.len()),
         float(rule[least]) if least else None,
         _market_mw(name, outside, rule),
         float(duration_hours(name, rule)),
@@ -82,53 +81,6 @@ def emergency_offer(name: str, year: PriceYear, outside: Outside, rule: InForce)
     )
 
 
-def room_mw(case: Situation) -> Floats:
-    """What the load can shed from its demand in each hour."""
-    lowest = np.where(case.can_stop, 0, case.demand_mw) if case.load.on_off else case.min_mw
-    return np.asarray(np.maximum(np.minimum(case.demand_mw, case.max_mw) - lowest, 0))
-
-
-def committed(case: Situation, profile: Profile, offer: Offer, mw: float) -> tuple[Load, Profile, Floats]:
-    """The load with that much set aside, and what it holds in each hour.
-
-    Standing ready, it stays that far above its floor, with the stock to last. In an event, it sheds that much.
-    """
-    load, held = case.load, np.minimum(mw, room_mw(case))
-    floor, ready = np.minimum(case.demand_mw, case.max_mw) - room_mw(case), ~np.isnan(offer.standing_usd)
-    is_called = offer.called > 0
-    highest = np.where(is_called, floor + room_mw(case) - held * offer.called, case.max_mw)
-    lowest = np.where(ready & ~is_called, np.maximum(floor + held, np.minimum(case.min_mw, case.demand_mw)), floor)
-    if load.on_off:
-        # A load that may stop has nothing certain to shed, so this one runs throughout.
-        load = load.model_copy(update={"on_off": False, **dict.fromkeys(SWITCHING_KEYS)})
-        lowest = np.where(ready | is_called, lowest, np.minimum(case.min_mw, case.demand_mw))
-    stock = np.maximum(held - (load.generator_mw or 0), 0) * offer.hours_to_last * ready
-    if load.lost_production_usd_per_mwh is not None:
-        stock[:] = 0
-    stock[_refilling(case, is_called, mw)] = 0
-    limits = replace(
-        profile,
-        demand_mw=case.demand_mw,
-        min_mw=np.minimum(lowest, highest),
-        max_mw=highest,
-        availability=None,
-        min_store_mwh=np.minimum(stock, load.storage_mwh),
-    )
-    return load, limits, held
-
-
-def _refilling(case: Situation, is_called: np.ndarray, mw: float) -> np.ndarray:
-    """The hours of the events, and those after them in which the store can fill again."""
-    spare_mw = float(np.mean(case.max_mw - case.demand_mw)) * (1 - case.load.loss_above_average)
-    hours_for_each = min(mw / (1 - case.load.loss_below_average) / max(spare_mw, 1e-6), case.size)
-    is_refilling, owed = np.zeros(case.size, dtype=bool), 0.0
-    # Twice round, since the store ends the year where it began.
-    for hour in range(2 * case.size if is_called.any() else 0):
-        owed = owed + math.ceil(hours_for_each) if is_called[hour % case.size] else max(owed - 1, 0)
-        is_refilling[hour % case.size] |= owed > 0
-    return is_refilling
-
-
 def _standing_usd(name: str, year: PriceYear, outside: Outside, rule: InForce, notes: list[str]) -> tuple[Floats, str]:
     hours = year.rows["interval_start_local"]
     rates = np.full(hours.len(), np.nan)
@@ -136,7 +88,7 @@ def _standing_usd(name: str, year: PriceYear, outside: Outside, rule: InForce, n
         rates = programme_pay.capacity_usd_per_mw(hours, outside.capacity)
         if np.isnan(rates).all():
             months, price = [date(year.place.year, month, 1) for month in range(1, 13)], rule["scr_usd_per_kw_month"]
-            notes.append(f"no capacity prices were given or imported, so ${price}/kW-month is ASSUMED")
+            notes.append(f"no capacity price is known for this locality and year, so ${price}/kW-month is ASSUMED")
             assumed = pl.DataFrame({"month": months, "usd_per_kw_month": float(price)})
             rates = programme_pay.capacity_usd_per_mw(hours, assumed)
     elif name == "ers":

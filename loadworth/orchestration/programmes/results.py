@@ -1,22 +1,23 @@
 """Solving comparisons, and laying them out as rows."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import groupby, product
 
 import numpy as np
 
 from loadworth.optimize import InvalidLoad, Valuation
-from loadworth.orchestration.programmes.comparison import Commitment, Comparison
+from loadworth.orchestration.programmes.comparison import Comparison
 from loadworth.orchestration.programmes.tables import PROGRAMME_RATES, PROGRAMME_VALUE
+from loadworth.orchestration.programmes.trials import Option, Trial, jobs
 from loadworth.orchestration.settings import ValuationSettings
 from loadworth.orchestration.valuation import notes
-from loadworth.orchestration.valuation.batches import Job, Outcome, run_jobs
+from loadworth.orchestration.valuation.batches import Job, run_jobs
+from loadworth.orchestration.valuation.sweeps import WHOLE_YEAR
 from loadworth.orchestration.warehouse.result_tables import Results
 
 Row = dict[str, object]
-_Tried = dict[tuple[str | None, str | None], list[tuple[float, float, Commitment]]]
+UNEVEN = "a programme lacks prices in many hours, so the best choice is UNCERTAIN"
 _WORTH_JOINING_USD = 0.5
 """Less is the solver's noise, and the simpler choice wins."""
 
@@ -25,20 +26,24 @@ def compare_all(comparisons: Iterable[Comparison], settings: ValuationSettings) 
     """Each one's rows, or a message that says why it has none."""
     faults = []
 
-    def jobs() -> Iterator[tuple[tuple[int, Comparison], Job]]:
-        for number, comparison in enumerate(comparisons):
+    def all_jobs() -> Iterator[tuple[list[Trial], Job]]:
+        for comparison in comparisons:
             try:
-                yield from (((number, comparison), job) for job in comparison.jobs())
+                yield from list(jobs(comparison))
             except InvalidLoad as error:
                 faults.append(_fault(comparison, error))
 
-    for _, group in groupby(run_jobs(jobs(), settings.workers, settings.dask_scheduler), lambda done: done[0][0]):
-        ((_, comparison), ancillary), *dadrp = group
-        if isinstance(ancillary[0], str):
-            yield _fault(comparison, ancillary[0])
+    done = run_jobs(all_jobs(), settings.workers, settings.dask_scheduler)
+    solved = (pair for trials, outcomes in done for pair in zip(trials, outcomes, strict=True))
+    for comparison, group in groupby(solved, lambda pair: pair[0].comparison):
+        pairs = list(group)
+        if isinstance(plain := pairs[0][1], str):
+            yield _fault(comparison, plain)
         else:
-            tried = _tried(comparison, ancillary, [outcome for _, [outcome] in dadrp])
-            yield _results(comparison, tried, ancillary[0][0])
+            feasible = [(trial, outcome[0]) for trial, outcome in pairs if not isinstance(outcome, str)]
+            yield _results(
+                comparison, [option for trial, valued in feasible for option in trial.options(valued)], plain[0]
+            )
     yield from faults
 
 
@@ -47,7 +52,7 @@ def _fault(comparison: Comparison, cause: object) -> str:
     return f"{comparison.plant.load.name} at {place.location} in {place.year}, {place.market}: {cause}"
 
 
-def _results(comparison: Comparison, tried: _Tried, plain: Valuation) -> Results:
+def _results(comparison: Comparison, tried: Sequence[Option], plain: Valuation) -> Results:
     place, rows = comparison.year.place, comparison.year.rows
     same = {
         "load": comparison.plant.load.name,
@@ -72,13 +77,13 @@ def _rates(comparison: Comparison) -> Iterator[Row]:
             hours, said = float(offer.called.sum()), [*offer.notes, offer.lacks]
             row |= _standing(offer.standing_usd) | {"called_hours": hours, "market_mw": offer.market_mw}
             row["energy_usd_per_mwh"] = (
-                offer.called_usd / hours if hours and offer.called_usd else offer.least_usd_per_mwh
+                offer.called_usd.sum() / hours if offer.called_usd.any() else offer.least_usd_per_mwh
             )
         elif name == "dadrp":
             row["market_mw"] = float(comparison.rule_of[name]["dadrp_market_mw"])
             said = [f"the load bids ${comparison.dadrp_bid:,.2f}/MWh, and its baseline is taken to be its demand"]
             if year.place.market == "day_ahead":
-                prices = comparison.case.energy[comparison.dadrp_hours(comparison.commitments[0])]
+                prices = comparison.case.energy[comparison.dadrp_hours()]
                 row |= {"called_hours": prices.size, "energy_usd_per_mwh": prices.mean() if prices.size else None}
         else:
             size = year.market_mw.get(name)
@@ -98,62 +103,46 @@ def _standing(usd: np.ndarray) -> Row:
     return {"capacity_usd_per_mw_hour": priced.mean(), "priced_hours": priced.size} if priced.size else {}
 
 
-def _choices(comparison: Comparison, tried: _Tried, plain: Valuation, rates: Sequence[Row]) -> list[Row]:
-    nothing_usd, rows, best = tried[None, None][0][0], list[Row](), (-np.inf, 0)
-    for emergency in (None, *comparison.programmes.emergency):
-        for market in (None, *comparison.programmes.market):
-            names = [name for name in (market, emergency) if name]
-            reasons = [reason for name in names if (reason := _why_not(comparison, name))]
-            offer = comparison.offers.get(emergency or "")
-            # Without events, a programme that pays only for them adds nothing.
-            is_idle = offer and not offer.called.any() and np.isnan(offer.standing_usd).all()
-            options = tried[market, None if is_idle else emergency]
-            if not reasons and not options:
-                reasons = ["no schedule of the load meets the programme's hours and events"]
-            said = [*_case_notes(comparison, plain, market), *_programme_notes(rates, names)]
-            rows.append(
-                {
-                    "programmes": " + ".join(names) or "none",
-                    "reasons": "; ".join(reasons),
-                    "notes": "; ".join(dict.fromkeys(said)),
-                }
-            )
-            if not reasons:
-                value, market_usd, commitment = max(options, key=lambda option: option[0])
-                rows[-1] |= {
-                    "value_usd": value,
-                    "gain_usd": value - nothing_usd,
-                    "committed_mw": commitment.mw,
-                    "market_payment_usd": market_usd,
-                    "emergency_payment_usd": commitment.payment_usd,
-                }
-                best = (value, len(rows) - 1) if value > best[0] + _WORTH_JOINING_USD else best
-    return [row | {"is_best": at == best[1]} for at, row in enumerate(rows)]
+def _choices(comparison: Comparison, tried: Sequence[Option], plain: Valuation, rates: Sequence[Row]) -> list[Row]:
+    nothing_usd = next(option.value_usd for option in tried if option[:2] == (None, None))
+    rows, best_usd, best = list[Row](), -np.inf, 0
+    for emergency, market in product((None, *comparison.programmes.emergency), (None, *comparison.programmes.market)):
+        names, offer = [name for name in (market, emergency) if name], comparison.offers.get(emergency or "")
+        # Without events, a programme that pays only for them adds nothing.
+        is_idle = offer and offer.is_voluntary and not offer.called.any()
+        options = [option for option in tried if option[:2] == (market, None if is_idle else emergency)]
+        reasons = [reason for name in names if (reason := _why_not(comparison, name))]
+        if not reasons and not options:
+            reasons = [f"{names[-1]}: no size that was tried lets the load stand ready and last through the events"]
+        said = [*_case_notes(comparison, plain, market), *_programme_notes(rates, names), *_uneven(comparison, rates)]
+        rows.append({"programmes": " + ".join(names) or "none", "reasons": "; ".join(reasons)})
+        if not reasons:
+            chosen = max(options, key=lambda option: option.value_usd)
+            rows[-1] |= chosen._asdict() | {"gain_usd": chosen.value_usd - nothing_usd}
+            if offer and not offer.is_voluntary:
+                said.append(f"the commitment is the best of {len(options)} sizes, even if each loses money")
+            if chosen.value_usd > best_usd + _WORTH_JOINING_USD:
+                best_usd, best = chosen.value_usd, len(rows) - 1
+        rows[-1]["notes"] = "; ".join(dict.fromkeys(said))
+    return [row | {"is_best": at == best} for at, row in enumerate(rows)]
 
 
-def _tried(comparison: Comparison, ancillary: Sequence[Outcome], dadrp: Sequence[Outcome]) -> _Tried:
-    """By market and emergency programme: the value, the market's payment and the commitment of each feasible size."""
-    tried: _Tried = defaultdict(list)
-    for each, outcome in zip(comparison.commitments, ancillary, strict=True):
-        if not isinstance(outcome, str):
-            [valued] = outcome
-            energy_only = valued.flat_cost_usd - valued.energy_only_cost_usd
-            revenue = sum(valued.revenue_usd.values()) + valued.mileage_revenue_usd
-            tried[None, each.programme].append((energy_only + each.payment_usd, 0.0, each))
-            tried[comparison.programmes.market[0], each.programme].append(
-                (valued.value_usd + each.payment_usd, revenue, each)
-            )
-    for each, outcome in zip(comparison.commitments, dadrp, strict=False):
-        if not isinstance(outcome, str):
-            value, payment = comparison.dadrp_dollars(each, outcome[0])
-            tried["dadrp", each.programme].append((value + each.payment_usd, payment, each))
-    return tried
+def _uneven(comparison: Comparison, rates: Sequence[Row]) -> Iterator[str]:
+    """A programme earns nothing in an hour without its price, which may be all that ranks it."""
+    hours: dict[object, int] = {}
+    for row in rates:
+        if row["is_eligible"] and isinstance(priced := row.get("priced_hours"), int):
+            hours[row["programme"]] = max(hours.get(row["programme"], 0), priced)
+    if not comparison.priced_products and comparison.plant.load.products:
+        hours[comparison.programmes.market[0]] = 0
+    if hours and min(hours.values()) < WHOLE_YEAR * comparison.case.size:
+        yield UNEVEN
 
 
 def _why_not(comparison: Comparison, name: str) -> str:
     if name not in comparison.admissions:
         cause = "the load may sell none of its products" if comparison.priced_products else "it has no prices"
-        return "" if comparison.products else f"{name}: {cause}"
+        return "" if comparison.products() else f"{name}: {cause}"
     if reasons := comparison.admissions[name].reasons:
         return f"{name}: {', '.join(reasons)}"
     if name == "dadrp":

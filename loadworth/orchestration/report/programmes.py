@@ -5,6 +5,7 @@ from itertools import groupby
 
 import duckdb
 
+from loadworth.orchestration.programmes.results import UNEVEN
 from loadworth.orchestration.report import page
 from loadworth.orchestration.report.cases import Case, Row, in_focus, partial_mark, place_name, records, words
 from loadworth.orchestration.report.page import Block, Table, cents, dollars, whole
@@ -69,6 +70,7 @@ def _chart(all_choices: list[Row]) -> Block:
     marks = partial_mark([best["coverage"]]) + ["SCR's capacity price is ASSUMED"] * any(
         "ASSUMED" in row["notes"] for row in choices
     )
+    marks += ["UNCERTAIN: a programme lacks prices"] * (UNEVEN in best["notes"])
     return bar_chart(
         f"{best['load']} in {place_name(best)}", traces, len(choices), caption, marks, {"barmode": "overlay"}
     )

@@ -89,6 +89,23 @@ SAVED = {
     "96 numbered, with a total": day_rows(
         ["Load in kW", f"Meter,Date,{','.join(map(str, range(1, 97)))},Total"], lambda day: f"M1,{day:%m/%d/%Y}", ",9"
     ),
+    "96 with side columns": day_rows(
+        ["kW", f"ESIID,Channel,Date,Interval Length,{','.join(f'INT{n:03}' for n in range(1, 97))},Daily kWh"],
+        lambda day: f"10443720001,4,{day:%m/%d/%Y},15",
+        ",24000",
+    ),
+    "ids and factors": table(
+        "start,Service Point,Multiplier,Duration,Usage,UOM", lambda start, kw: f"{start},1234567,40,900,{kw},kW"
+    ),
+    "watt-hours": table("start,Usage Wh", lambda start, kw: f"{start},{250 * kw}"),
+    "a title with end in it": ["Interval data", "Vendor: South Bend Trend", "Trend Time,kW", *PLAIN[1:]],
+    "a title that marks ends": table("Times are interval ending\nTime,kW", lambda start, kw: f"{start + QUARTER},{kw}"),
+    "a date beside stamps": table(
+        "Date,Start,End,kW", lambda start, kw: f"{start:%Y-%m-%d},{start},{start + QUARTER},{kw}"
+    ),
+    "from and to": table("Energy consumption time period,kW", lambda start, kw: f"{start} to {start + QUARTER},{kw}"),
+    "year, month, day": table("Year,Month,Day,Hour,Minute,kW", lambda start, kw: f"{start:%Y,%m,%d,%H,%M},{kw}"),
+    "HHMM": table("Date,Time,kW", lambda start, kw: f"{start:%Y-%m-%d},{int(f'{start:%H%M}')},{kw}"),
     "times across": ["site," + ",".join(map(str, STARTS)), "mill (kW)," + ",".join(map(str, KW))],
     "workbook": workbook({"About": [["Our meter"]], "Data": [["Title"], [], ["Start", "kW"], *map(list, PAIRS)]}),
     "a sheet a day": workbook({str(n): [["Start", "kW"], *map(list, PAIRS[n : n + 96])] for n in (0, 96)}),
@@ -154,8 +171,12 @@ def test_sites_as_columns_or_rows(rows):
             {"decimal_mark": ","},
         ),
         (["start;kW", "2024-03-04 05:00;1.234", "2024-03-04 05:15;987"], "pass --decimal-mark", {"decimal_mark": ","}),
-        (["start,Use (kWh),Peak (kW)", "2024-03-04 05:00,1,5"], "mix power and energy.*--column", {"column": "use"}),
-        (["start,kWh delivered,kWh received", "2024-03-04 05:00,1,5"], "may be an export", {"column": "kWh delivered"}),
+        (["start,Use (kWh),Peak (kW)", "2024-03-04 05:00,1,5"], "figures of one site.*--column", {"column": "use"}),
+        (
+            ["start,kWh delivered,kWh received", "2024-03-04 05:00,1,5"],
+            "figures of one site",
+            {"column": "kWh delivered"},
+        ),
     ],
 )
 def test_what_is_ambiguous_names_its_option(rows, message, mend):
@@ -182,6 +203,104 @@ def test_what_is_ambiguous_names_its_option(rows, message, mend):
 def test_damage_is_refused_with_its_place(rows, message):
     with pytest.raises(UnreadableFile, match=message):
         read(rows)
+
+
+NAMES = [
+    "Time Warner",
+    "Peak Foods",
+    "Consolidated Steel",
+    "24 Hour Fitness",
+    "Costco",
+    "Temple",
+    "Load A",
+    "Site 1",
+    "Building",
+    "KW Plastics",
+]
+
+
+@pytest.mark.parametrize("unit", ["", " (kW)"])
+def test_no_site_is_lost_for_its_name(unit):
+    meter = read(
+        table(
+            ",".join(["start", *(name + unit for name in NAMES)]), lambda start, kw: f"{start}" + f",{kw}" * len(NAMES)
+        ),
+        unit="kW",
+    )
+    assert (list(meter.sites), meter.totals) == (NAMES, [])
+
+
+@pytest.mark.parametrize(
+    "name", ["Total", "Portfolio Total", "Site Total", "Total Consumption", "All Sites", "Aggregate", "System Load"]
+)
+def test_a_total_is_known_by_its_name(name):
+    assert read(["start,A kW,B kW," + f"{name} kW", "2024-07-12,1,2,3"]).totals == [name]
+
+
+@pytest.mark.parametrize("channels", [("Consumption", "Surplus Generation"), ("Delivered", "Received"), ("kW", "kVAR")])
+def test_channels_are_no_sites(channels):
+    rows = [
+        "ESIID,start,kW,type",
+        *(
+            f"104437,{start},{kw / size},{name}"
+            for name, size in zip(channels, (1, 4), strict=True)
+            for start, kw in PAIRS
+        ),
+    ]
+    with pytest.raises(UnreadableFile, match="not sites; name the load with --column"):
+        read(rows)
+    assert kw_by_start(read(rows, column=channels[0]), "104437") == PAIRS
+
+
+@pytest.mark.parametrize(
+    ("content", "names"),
+    [
+        (["Service Point,start,kW", *(f"{site},{start},{kw}" for site in (7, 8) for start, kw in PAIRS)], ["7", "8"]),
+        (["who,start,kW", *(f"A,{start},{kw}" for start, kw in PAIRS), f"B,{STARTS[0]},1"], ["A", "B"]),
+        (["site,start,kW", *(f"{'AB'[n // 96]},{start},{kw}" for n, (start, kw) in enumerate(PAIRS))], ["A", "B"]),
+        (["Site,North,South", "Time,kW,kW", *(f"{start},{kw},1" for start, kw in PAIRS)], ["North", "South"]),
+        (workbook({name: [["Start", "kW"], *map(list, PAIRS)] for name in "AB"}), ["A", "B"]),
+        (day_rows([], lambda day: f"10443720001,{day:%Y-%m-%d}"), ["10443720001"]),
+    ],
+)
+def test_other_ways_to_name_sites(content, names):
+    assert list(read(content, unit="kW").sites) == names
+
+
+@pytest.mark.parametrize(
+    ("head", "hours"),
+    [
+        ("Time Zone: UTC\nstart", 5),
+        ("Time zone: Eastern\nstart", 1),
+        ("start (EDT)", 1),
+        ("start (ET)", 1),
+        ("StartUTC", 5),
+        ("start (Eastern Standard Time)", 0),
+        ("Printed at time 10:00 EDT\nstart", 0),
+    ],
+)
+def test_a_stated_zone_is_converted(head, hours):
+    rows = table(f"{head},kW", lambda start, kw: f"{start + 4 * hours * QUARTER},{kw}")
+    assert kw_by_start(read(rows, time_zone="America/Chicago")) == PAIRS
+
+
+def test_a_column_of_zones():
+    rows = table("start,Time Zone,kW", lambda start, kw: f"{start + 20 * QUARTER},UTC,{kw}")
+    assert kw_by_start(read(rows, time_zone="America/Chicago")) == PAIRS
+
+
+@pytest.mark.parametrize(("day", "count"), [("2024-03-10", 92), ("2024-11-03", 100)])
+def test_numbered_intervals_on_a_short_or_long_day(day, count):
+    found = kw_by_start(read(["Date,Interval,kW", *(f"{day},{n},{n}" for n in range(1, count + 1))]))
+    assert ([kw for _, kw in found], found[-1][0]) == (list(range(1, count + 1)), at(f"{day} 23:45"))
+
+
+def test_readings_on_another_scale_are_caught():
+    with pytest.raises(UnreadableFile, match="'B' has readings 1:00:00 apart"):
+        read(table("start,A kWh,B kWh", lambda start, kw: f"{start},{kw},{'' if start.minute else kw}"))
+    with pytest.raises(UnreadableFile, match="register"):
+        read(["start,kWh", *(f"{STARTS[0] + n * QUARTER},{5000 + n}" for n in range(400))])
+    assert kw_by_start(read([*PLAIN[:-1], f"{STARTS[-1]},-9999"]))[-1] == (STARTS[-1], None)
 
 
 def test_an_option_cannot_contradict_the_header():

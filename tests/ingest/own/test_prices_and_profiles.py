@@ -62,6 +62,11 @@ def test_the_autumn_hour_may_come_twice_and_keeps_its_order():
     assert series.rows["energy"].to_list() == [0, 1, 2, 3, 4, 5]
 
 
+def test_a_time_word_hides_no_price():
+    rows = read_prices(file("start,SPP,Real Time Regulation,Hourly Spin", "2024-07-01 00:00,30,7,5")).rows
+    assert rows.select("energy", "regulation", "spin").row(0) == (30, 7, 5)
+
+
 def test_what_is_assumed_or_left_out_is_told():
     notes = read_prices(file("start,price,Temperature", "2024-07-01 00:00,30,70")).notes
     assert ["taken as dollars per MWh" in notes[0], "'Temperature' names no price" in notes[1]] == [True, True]
@@ -187,6 +192,11 @@ def test_the_real_ers_prices(shared):
         ("2022-07-19 14:00:00, 2022-07-19 18:30:00",),
         ("End;Start", "19.07.2022 18:30;19.07.2022 14:00"),
         ("Date,From,To", "7/19/2022,2:00 PM,6:30 PM"),
+        ("Date,Start,End", "2022-07-19,2022-07-19 14:00,2022-07-19 18:30"),
+        ("Issued,Start,End", "2022-07-18 09:00,2022-07-19 14:00,2022-07-19 18:30"),
+        ("Date,Notification Time,Start Time,Duration", "2022-07-19,12:00,14:00,4:30"),
+        ("Date,Start Hour,Hours", "2022-07-19,14,4.5"),
+        ("Start date,Start time,End date,End time", "2022-07-19,14:00,2022-07-19,18:30"),
         ("start,hours", "2022-07-19 14:00,4.5"),
         ("start,end", "2022-07-19T18:00Z,2022-07-19T22:30Z"),
     ],
@@ -202,6 +212,7 @@ def test_outages_by_day_with_their_notices():
         (at("2024-03-01"), at("2024-03-03"), date(2024, 2, 1)),
         (at("2024-04-01"), at("2024-04-02"), None),
     ]
+    assert events.read_events(file("start,end", "2024-03-01 00:00,2024-03-03 00:00"), Hints()).rows["end"][0].day == 3
     assert events.read_events(file("start,end"), Hints()).rows.is_empty()
     with pytest.raises(UnreadableFile, match=r"line 2: end .* does not come after"):
         events.read_events(file("start,end", "2022-07-19 14:00,2022-07-19 13:00"), Hints())
