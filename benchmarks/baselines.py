@@ -21,6 +21,11 @@ from loadworth.settle.eils.baseline import relative_rmse
 _DAY = pl.col("local_start").dt.date()
 _DAYS_AVERAGED = 10
 _FOLDS = 10
+# Its default way to count principal components fails on less than a year of data.
+_OPENDSM_SETTINGS = {
+    "seed": 0,
+    "temporal_cluster": {"wavelet_transform": {"pca_n_components": None, "pca_min_variance_ratio_explained": 0.95}},
+}
 
 
 def ten_of_ten(hours: pl.DataFrame) -> pl.DataFrame:
@@ -57,7 +62,7 @@ def opendsm(hours: pl.DataFrame, weather: pl.DataFrame, days: list[date]) -> pl.
     for number in range(_FOLDS):
         is_tested = _DAY.is_in(days[number::_FOLDS])
         known = data(joined.with_columns(pl.when(~is_tested).then("mw")), eemeter.HourlyBaselineData)
-        model = eemeter.HourlyModel().fit(known, ignore_disqualification=True)
+        model = eemeter.HourlyModel(settings=_OPENDSM_SETTINGS).fit(known, ignore_disqualification=True)
         predicted = model.predict(data(joined, eemeter.HourlyReportingData), ignore_disqualification=True)["predicted"]
         rows = pl.DataFrame(
             {
