@@ -5,6 +5,7 @@ python -m benchmarks.baselines ../shared/meters
 
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from datetime import date, timedelta
 from pathlib import Path
 
@@ -58,11 +59,17 @@ def opendsm(hours: pl.DataFrame, weather: pl.DataFrame, days: list[date]) -> pl.
         )
         return kind(frame.to_pandas().set_index("local_start"), is_electricity_data=True)
 
+    class Model(eemeter.HourlyModel):  # type: ignore[misc]
+        def _set_baseline_metrics(self, *arguments: object) -> None:
+            """Its statistics by hour fail where a night hour has no coefficient. They are no part of the fit."""
+            with suppress(ValueError):
+                super()._set_baseline_metrics(*arguments)
+
     folds = []
     for number in range(_FOLDS):
         is_tested = _DAY.is_in(days[number::_FOLDS])
         known = data(joined.with_columns(pl.when(~is_tested).then("mw")), eemeter.HourlyBaselineData)
-        model = eemeter.HourlyModel(settings=_OPENDSM_SETTINGS).fit(known, ignore_disqualification=True)
+        model = Model(settings=_OPENDSM_SETTINGS).fit(known, ignore_disqualification=True)
         predicted = model.predict(data(joined, eemeter.HourlyReportingData), ignore_disqualification=True)["predicted"]
         rows = pl.DataFrame(
             {
