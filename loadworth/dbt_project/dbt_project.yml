@@ -22,10 +22,13 @@ models:
     intermediate:
       +schema: staging
       +materialized: view
+      int_monthly_counts:
+        +meta: {stage: marts}
     marts:
       +schema: marts
       +materialized: table
       statistics:
+        +meta: {stage: statistics}
         by_year:
           +materialized: incremental
           +incremental_strategy: append

@@ -37,7 +37,7 @@ def _run_job(
 ) -> dg.ExecuteInProcessResult:
     home.build.mkdir(exist_ok=True)
     with FileLock(home.dagster / "setup.lock"):  # Two first runs would both create the storage.
-        instance = dg.DagsterInstance.local_temp(str(home.dagster), overrides=_NO_CAPTURE)
+        instance = _instance(home)
         fail_killed_runs(home, instance)
     quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
     with (
@@ -53,6 +53,16 @@ def _run_job(
             instance=instance,
             raise_on_error=False,
         )
+
+
+def _instance(home: Home) -> dg.DagsterInstance:
+    try:
+        return dg.DagsterInstance.local_temp(str(home.dagster), overrides=_NO_CAPTURE)
+    except (SQLAlchemyError, sqlite3.Error):
+        raise
+    except Exception as error:  # Each kind of storage has errors of its own.
+        cause = error.__cause__ or error
+        raise UserError(f"Dagster cannot open the storage in {home.dagster / 'dagster.yaml'}: {cause}") from None
 
 
 def step_errors(result: dg.ExecuteInProcessResult) -> list[str]:

@@ -8,8 +8,12 @@ import sys
 import time
 from dataclasses import replace
 
+import dagster as dg
 import pytest
 
+from loadworth.orchestration.errors import UserError
+from loadworth.orchestration.home import Home
+from loadworth.orchestration.runner import run_job
 from tests.mocks.server import Fault
 from tests.orchestration.test_refresh import only
 from tests.support import loadworth, marts, query
@@ -101,3 +105,11 @@ def test_a_full_disk_and_kill_9_at_every_stage(home, sites):
 def test_storage_that_dagster_cannot_use_gets_a_message(home):
     (home / "dagster" / "history" / "runs.db").write_bytes(b"not a database" * 100)
     assert "Dagster cannot use its storage" in loadworth(home, "refresh", *MONTHS, status=1).stderr
+
+
+def test_a_wrong_storage_setting_gets_a_message(tmp_path):
+    home = Home(tmp_path)
+    home.create()
+    (home.dagster / "dagster.yaml").write_text("storage:\n  postgress: {}")
+    with pytest.raises(UserError, match=r"cannot open the storage in .*dagster.yaml"):
+        run_job(home, dg.Definitions(), "any", {})

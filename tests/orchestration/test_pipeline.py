@@ -2,7 +2,9 @@
 
 import json
 import shutil
+from collections import defaultdict
 from concurrent.futures import ThreadPoolExecutor
+from graphlib import TopologicalSorter
 
 import dagster as dg
 import duckdb
@@ -134,9 +136,16 @@ def test_single_assets_can_be_materialized_and_show_their_rows(scratch_home):
         assert " to 202" in metadata["date_range"].value
         _header, _rule, first_row, *_ = metadata["preview"].value.splitlines()
         assert "20" in first_row
-    assert not materialize(scratch_home, "warehouse").success, "the programmes rest on the values, so they are due"
-    for key in (["marts", "programme_rates"], ["marts", "load_allocation"], "warehouse", "report"):
+    # None of them found anything new, so none leaves work that the next must wait for.
+    for key in (["raw", "files"], "warehouse", ["marts", "programme_rates"], ["marts", "load_allocation"], "report"):
         assert materialize(scratch_home, key).success
+
+
+def test_new_values_are_not_published_before_their_programmes(scratch_home):
+    (scratch_home / "loads" / "tank.toml").write_text(LOAD.replace("30", "31"))
+    assert materialize(scratch_home, ["marts", "annual_value"]).success
+    with Build.locked(Home(scratch_home)) as build, pytest.raises(UserError, match="programmes"):
+        build.publish()
 
 
 def test_one_lineage_runs_from_every_dataset_to_the_published_file(edge_home):
@@ -145,6 +154,15 @@ def test_one_lineage_runs_from_every_dataset_to_the_published_file(edge_home):
     behind_values = dg.AssetSelection.assets(["marts", "annual_value"]).upstream().resolve(graph)
     assert {key for key in graph.get_all_asset_keys() if key.path[0] in ("download", "parsed")} <= behind_values
     assert [node.key for node in graph.asset_nodes if not node.description] == []
+
+
+def test_the_groups_read_in_the_order_that_the_data_flows(edge_home):
+    graph, before = definitions(Home(edge_home)).resolve_asset_graph(), defaultdict(set)
+    for node in graph.asset_nodes:
+        before[node.group_name] |= {graph.get(key).group_name for key in node.parent_keys} - {node.group_name}
+    order = list(TopologicalSorter(before).static_order())
+    stages = ["nyiso", "raw", "staging", "marts", "value", "programmes", "published"]
+    assert [group for group in order if group in stages] == stages
 
 
 def test_every_data_test_of_dbt_is_a_check_on_an_asset(edge_home):

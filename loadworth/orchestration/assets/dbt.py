@@ -18,9 +18,10 @@ from loadworth.orchestration.warehouse.price_schemas import PRICE_SCHEMAS
 from loadworth.orchestration.warehouse.summary import table_metadata
 
 
-class _GroupedBySchema(DagsterDbtTranslator):
+class _GroupedByStage(DagsterDbtTranslator):
     def get_group_name(self, dbt_resource_props: Mapping[str, Any]) -> str:
-        return str(dbt_resource_props["schema"])
+        """The schema, unless the project names a stage so that the groups read in the order that the data flows."""
+        return str(dbt_resource_props["config"]["meta"].get("stage", dbt_resource_props["schema"]))
 
 
 class OfflineDbt(DbtCliResource):
@@ -35,7 +36,7 @@ def dbt_resource(setup: DbtSetup) -> DbtCliResource:
 
 
 def dbt_models(setup: DbtSetup) -> dg.AssetsDefinition:
-    @dbt_assets(manifest=setup.manifest(), dagster_dbt_translator=_GroupedBySchema(), name="dbt_models")
+    @dbt_assets(manifest=setup.manifest(), dagster_dbt_translator=_GroupedByStage(), name="dbt_models")
     def models(
         context: dg.AssetExecutionContext,
         dbt: DbtCliResource,
@@ -47,7 +48,7 @@ def dbt_models(setup: DbtSetup) -> dg.AssetsDefinition:
         if "raw" in due:
             raise UserError("the raw tables are not loaded yet; materialize them first")
         rebuilt = {key.path[-1] for key in context.selected_asset_keys} & set(PRICE_SCHEMAS)
-        build.mark_due(["dbt", *rebuilt, *(["values", "meters"] if "dbt" in due else [])])
+        build.mark_due(["dbt", *rebuilt, *(["values", "programmes", "meters"] if "dbt" in due else [])])
         # The unit tests check the code, not the data, so they run with the other tests.
         run = dbt.cli(
             ["build", "--exclude-resource-type", "unit_test"],

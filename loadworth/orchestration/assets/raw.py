@@ -51,9 +51,10 @@ def raw_tables(
     marts_are_current = not build.due()
     build.mark_due(["dbt"])
     with build.connect() as connection:
-        load_raw(connection, store, outcomes, Settings.of(build.home).regions, marts_are_current=marts_are_current)
+        regions = Settings.of(build.home).regions
+        has_changed = load_raw(connection, store, outcomes, regions, marts_are_current=marts_are_current)
         metadata = {key: table_metadata(connection, *key.path) for key in context.selected_asset_keys}
-    build.mark_done("raw")
+    build.mark_done("raw", *(["dbt"] if marts_are_current and not has_changed else []))
     for key in metadata:
         yield dg.MaterializeResult(asset_key=key, metadata=metadata[key])
     if _READABLE.key in context.selected_asset_check_keys:

@@ -43,6 +43,7 @@ def value_tables(
     progress.begin("Dropping outdated values" if config.prices_only else "Valuing loads")
     settings = Settings.of(build.home).valuation
     plants, faults = home_plants(build.home)
+    programmes_were_current = "programmes" not in build.due()
     build.mark_due(["values", "programmes", *(key.path[-1] for key in context.selected_asset_keys)])
     with build.connect() as connection:
         priced = [place for place in priced_places(connection) if place.market in settings.markets]
@@ -54,7 +55,7 @@ def value_tables(
             solve=not config.prices_only,
             on_progress=progress.advance,
         )
-    build.mark_done("values")
+    build.mark_done("values", *(["programmes"] if programmes_were_current and not tally.has_changed else []))
     counts = {"cases_solved": tally.solved, "cases_unchanged": tally.unchanged, "cases_left_out": tally.left_out}
     faults = [] if config.prices_only else faults + tally.faults + unpriced_locations(priced, settings)
     yield from reported(context, build, _ALL_VALUED, faults, counts)

@@ -33,7 +33,7 @@ def value(
     settings = Settings.of(home).valuation
     settings = settings.model_copy(update={"solver": solver or settings.solver})
     years = selection.price_years(home, settings, strategies)
-    cases = [Case(plant, year, tuple(dict.fromkeys(strategies))) for year in years]
+    cases = [Case(plant, year, tuple(dict.fromkeys(strategies)), settings) for year in years]
     if lp_path:
         _write_lp(cases, lp_path)
     results = list(solve_all(cases, settings))

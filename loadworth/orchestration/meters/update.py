@@ -23,7 +23,7 @@ from loadworth.orchestration.meters.studies import (
 )
 from loadworth.orchestration.meters.tables import ALLOCATION_TABLES, BASELINE_TABLES
 from loadworth.orchestration.settings import Settings
-from loadworth.orchestration.warehouse.result_tables import drop_cases, store_case, stored_cases
+from loadworth.orchestration.warehouse.result_tables import drop_cases, store_case, stored_cases, validated
 from loadworth.settle import Rules
 from loadworth.settle.allocation import READING
 
@@ -50,18 +50,18 @@ def home_studies(home: Home) -> tuple[dict[Path, Study], list[str]]:
     for path in paths:
         if not is_study(path) and path.resolve() not in named and path.parent not in broken and not _is_prose(path):
             studies[path] = Study(name=path.stem[:200], meter=(path,))
-    first: dict[tuple[type, str], Path] = {}
-    for path, study in list(studies.items()):
-        rivals = [
-            first[key]
-            for key in first
-            if (key[1] == study.name and Study in (key[0], type(study))) or key == (type(study), study.name)
-        ]
-        if rivals:
-            faults.append(f"{path}: {rivals[0].name} has the name {study.name!r} too; give each its own")
-            del studies[path]
-        first.setdefault((type(study), study.name), path)
-    return studies, faults
+    kept: dict[Path, Study] = {}
+    for path, study in studies.items():
+        if rival := next((other for other in kept if _share_a_key(kept[other], study)), None):
+            faults.append(f"{path}: {rival.name} has the name {study.name!r} too; give each its own")
+        else:
+            kept[path] = study
+    return kept, faults
+
+
+def _share_a_key(one: Study, other: Study) -> bool:
+    """A baseline and an allocation may have the same name, since their tables are apart."""
+    return one.name == other.name and {type(one), type(other)} != {BaselineStudy, AllocationStudy}
 
 
 def update_meter_tables(
@@ -97,9 +97,11 @@ def _run(
         is_system = len(meter.sites) > 1 and meter.series.interval <= READING
         study = (AllocationStudy if is_system else BaselineStudy)(name=study.name, meter=study.meter)
     if isinstance(study, AllocationStudy):
-        store_case(connection, ALLOCATION_TABLES, run_allocation(study, rules, prices, case_id, meter).tables)
+        store_case(
+            connection, validated(ALLOCATION_TABLES, run_allocation(study, rules, prices, case_id, meter).tables)
+        )
     elif isinstance(study, BaselineStudy):
-        store_case(connection, BASELINE_TABLES, run_baseline(study, rules, case_id).tables)
+        store_case(connection, validated(BASELINE_TABLES, run_baseline(study, rules, case_id).tables))
 
 
 def _is_prose(path: Path) -> bool:

@@ -48,8 +48,7 @@ def compare_all(comparisons: Iterable[Comparison], settings: ValuationSettings) 
 
 
 def _fault(comparison: Comparison, cause: object) -> str:
-    place = comparison.year.place
-    return f"{comparison.plant.load.name} at {place.location} in {place.year}, {place.market}: {cause}"
+    return comparison.year.place.fault(comparison.plant.load.name, cause)
 
 
 def _results(comparison: Comparison, tried: Sequence[Option], plain: Valuation) -> Results:

@@ -1,7 +1,9 @@
 """Each allowed combination as a load and prices for the optimizer, and its dollars from the schedule."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -32,7 +34,7 @@ class Trial:
     market: str | None
     commitment: Commitment
 
-    @property
+    @cached_property
     def dadrp_usd_per_mwh(self) -> Floats:
         """An hour of an event is the emergency programme's."""
         comparison, commitment = self.comparison, self.commitment
@@ -79,9 +81,10 @@ class Trial:
 
 def jobs(comparison: Comparison) -> Iterator[tuple[list[Trial], Job]]:
     """The first trial joins no emergency programme. Those on the same prices share a job, and so a solver."""
-    trials, settings = list(_trials(comparison)), comparison.settings
-    plain = [trial for trial in trials if not trial.added_usd_per_mwh.any()]
-    for batch in (plain, *([trial] for trial in trials if trial.added_usd_per_mwh.any())):
+    batches, settings = defaultdict(list), comparison.settings
+    for trial in _trials(comparison):
+        batches[trial.added_usd_per_mwh.tobytes()].append(trial)
+    for batch in batches.values():
         prices = replace(comparison.prices, energy_usd_per_mwh=comparison.case.energy + batch[0].added_usd_per_mwh)
         loads = [trial.load() for trial in batch]
         yield batch, Job(loads, prices, ["perfect_foresight"], settings.solver, settings.time_limit_seconds)

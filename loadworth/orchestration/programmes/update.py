@@ -16,7 +16,7 @@ from loadworth.orchestration.programmes.tables import PROGRAMME_TABLES
 from loadworth.orchestration.settings import Settings
 from loadworth.orchestration.valuation.places import priced_places
 from loadworth.orchestration.valuation.price_years import price_year
-from loadworth.orchestration.warehouse.result_tables import drop_cases, store_case, stored_cases
+from loadworth.orchestration.warehouse.result_tables import drop_cases, store_case, stored_cases, validated
 from loadworth.settle.eligibility import PROGRAMMES
 
 
@@ -62,6 +62,6 @@ def update_programme_tables(connection: duckdb.DuckDBPyConnection, home: Home, *
         if isinstance(results, str):
             faults.append(results)
         else:
-            store_case(connection, PROGRAMME_TABLES, results)
+            store_case(connection, validated(PROGRAMME_TABLES, results))
     drop_cases(connection, PROGRAMME_TABLES, stored - current)
     return faults

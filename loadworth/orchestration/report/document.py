@@ -16,7 +16,8 @@ from loadworth.orchestration.report.cases import Case, Row, cases_by_load, in_fo
 from loadworth.orchestration.report.page import Block, Section, Table, render
 from loadworth.orchestration.report.prices import prices
 from loadworth.orchestration.report.programmes import programmes
-from loadworth.orchestration.settings import ValuationSettings
+from loadworth.orchestration.report.sizing import CHANGED, sizing
+from loadworth.orchestration.settings import Settings, ValuationSettings
 from loadworth.orchestration.valuation import notes
 from loadworth.orchestration.valuation.places import Place, configured_places, priced_places
 from loadworth.orchestration.warehouse.published import open_published
@@ -35,7 +36,7 @@ def write_report(home: Home, path: Path, choices: Mapping[str, object]) -> None:
     plants = {plant.load.name: plant for plant in home_plants(home)[0]}
     with open_published(home) as connection:
         by_load = cases_by_load(narrowed(records(connection, "from marts.annual_value"), choices))
-        sections = list(_sections(connection, by_load, plants, home.build / "sizing"))
+        sections = list(_sections(connection, by_load, plants, home))
     published = datetime.fromtimestamp(home.database.stat().st_mtime, UTC)
     years = sorted({case["year"] for cases in by_load.values() for case in cases})
     span = (
@@ -48,7 +49,7 @@ def write_report(home: Home, path: Path, choices: Mapping[str, object]) -> None:
 
 
 def _sections(
-    connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[Case]], plants: Mapping[str, Plant], curves_in: Path
+    connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[Case]], plants: Mapping[str, Plant], home: Home
 ) -> Iterator[Section]:
     places = priced_places(connection)
     if not by_load:
@@ -61,15 +62,16 @@ def _sections(
         ]
         yield Section("Prices", list(prices(connection, shown)))
         return
-    curves, weeks = list[Block](), list[Block]()
+    focuses, weeks, changed = [], list[Block](), list[Block]()
     for load, cases in list(by_load.items())[:_LOADS_LOOKED_AT_CLOSELY]:
         case = in_focus(cases)
         try:
             focus = operation.Focus(connection, case, plants[load], _place_of(case.shown, places))
-            curves.append(operation.sizing(focus, curves_in))
             weeks += operation.weeks(focus)
+            focuses.append(focus)
         except (KeyError, InvalidLoad):
-            curves.append(f"{load} has changed since it was valued. Run `loadworth refresh --offline`.")
+            changed.append(CHANGED.format(load))
+    curves = [*sizing(focuses, Settings.of(home).valuation, home.build / "sizing"), *changed]
     if len(by_load) > _LOADS_LOOKED_AT_CLOSELY:
         curves.append("`loadworth report --load NAME` gives the curve and the weeks of any other load.")
     yield Section("The answer", list(values.answers(by_load)))

@@ -1,18 +1,14 @@
-"""One load in one year, closely: what more of it would be worth, and how it runs through a week."""
+"""One load in one year, closely: how it runs through a week."""
 
-import json
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
 import duckdb
 import numpy as np
 import polars as pl
 
-from loadworth.ingest import atomic
-from loadworth.optimize import PRODUCTS, InvalidLoad, Load, Profile, Solver, SolverError, value_load
+from loadworth.optimize import PRODUCTS, Profile
 from loadworth.optimize.prices import REGULATION, RESERVES
 from loadworth.orchestration.loads import Plant
 from loadworth.orchestration.report import page
@@ -22,12 +18,11 @@ from loadworth.orchestration.valuation.places import Place
 from loadworth.orchestration.valuation.price_years import PriceYear, price_year
 from loadworth.orchestration.valuation.profiles import profile_for
 
-_MULTIPLES = (0, 0.5, 1, 2, 4)
 _HOURS_OF_A_WHOLE_WEEK = 167
 _START = pl.col("interval_start_local")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Focus:
     connection: duckdb.DuckDBPyConnection
     case: Case
@@ -43,56 +38,6 @@ class Focus:
         return profile_for(self.plant, self.year)[0]
 
 
-def sizing(focus: Focus, kept_in: Path) -> Block:
-    """A curve takes seconds, so it is kept for as long as its case stays the same."""
-    load, case = focus.plant.load, focus.case
-    if load.on_off or load.min_offer_mw:
-        return (
-            f"{load.name} takes minutes to solve for each size, so it has no curve here. `loadworth sweep` gives one."
-        )
-    sizes = [multiple * (load.storage_mwh or load.rated_mw) for multiple in _MULTIPLES]
-    larger = load.max_mw + max(load.max_mw - load.average_mw, 0.1 * load.rated_mw)
-    limits = [load.max_mw, larger] if focus.profile.max_mw is None else [load.max_mw]
-    kept = kept_in / f"{case['case_id']}-{focus.plant.fingerprint[:16]}.json"
-    try:
-        curves: list[list[float | None]] = json.loads(kept.read_bytes())
-    except (OSError, ValueError):
-        solver = Solver()
-        curves = [[_value_usd(focus, _resized(load, mw, size), solver) for size in sizes] for mw in limits]
-        with suppress(OSError):  # The home may be read-only.
-            atomic.write_bytes(kept, json.dumps(curves).encode())
-    values = curves[0]
-    today = values[sizes.index(load.storage_mwh)]
-    if today is None or (case.upper and not np.isclose(today, case.upper["value_usd"], 1e-5, 1)):
-        raise InvalidLoad("it is not the load that was valued")
-    styles = ({"color": page.BLUE}, {"color": page.ORANGE, "dash": "dash"})
-    traces: list[Trace] = [
-        {"name": f"Up to {mw:,g} MW", "y": curve, "line": style}
-        for mw, curve, style in zip(limits, curves, styles, strict=False)
-    ]
-    traces = [each | {"x": sizes, "mode": "lines+markers", "hovertemplate": "%{y:$,.0f}"} for each in traces]
-    traces.append(
-        {
-            "name": "Today",
-            "x": [load.storage_mwh],
-            "y": [today],
-            "mode": "markers",
-            "marker": {"size": 13, "symbol": "diamond", "color": page.INK},
-        }
-    )
-    next_size = sizes[3 if load.storage_mwh else 2]
-    gain = values[sizes.index(next_size)]
-    caption = f"The upper bound in {case.name}." + (
-        f" A store of {next_size:,g} MWh would add {dollars(gain - today)}, before its cost."
-        if gain is not None
-        else ""
-    )
-    layout = {"yaxis": {"tickprefix": "$", "tickformat": "~s", "rangemode": "tozero"}}
-    return Chart(
-        load.name, traces, {"x": "Storage, MWh", "y": "US dollars in the year"}, caption, marks_of(case), layout
-    )
-
-
 def weeks(focus: Focus) -> Iterator[Block]:
     """Weeks run from Monday, and are ranked by what their hours save and earn."""
     hours = _hours(focus)
@@ -106,18 +51,6 @@ def weeks(focus: Focus) -> Iterator[Block]:
         caption = f"The {strategy} in {focus.case.name}. The week from {week:%d %B} brings {dollars(usd)}"
         caption += ", before wear and peak charges."
         yield _week_chart(f"{focus.plant.load.name}: {title}", hours.filter(week=week), caption, marks_of(focus.case))
-
-
-def _value_usd(focus: Focus, load: Load, solver: Solver) -> float | None:
-    try:
-        return value_load(load, focus.year.prices, solver, profile=focus.profile).value_usd
-    except (InvalidLoad, SolverError):
-        return None
-
-
-def _resized(load: Load, max_mw: float, storage_mwh: float) -> Load:
-    start = None if load.storage_start_mwh is None else min(load.storage_start_mwh, storage_mwh)
-    return load.model_copy(update={"max_mw": max_mw, "storage_mwh": storage_mwh, "storage_start_mwh": start})
 
 
 def _hours(focus: Focus) -> pl.DataFrame:

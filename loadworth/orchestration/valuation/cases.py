@@ -25,10 +25,14 @@ class Case:
     plant: Plant
     year: PriceYear
     strategies: tuple[str, ...]
+    settings: ValuationSettings | None = None
 
     @cached_property
     def case_id(self) -> str:
         parts = (self.plant.fingerprint, self.year.fingerprint, *self.strategies, code_fingerprint("optimize"))
+        if self.settings and (self.plant.load.on_off or self.plant.load.min_offer_mw):
+            # How near such a programme comes to its best depends on the solver and its time.
+            parts += (self.settings.solver, str(self.settings.time_limit_seconds))
         return hashlib.sha256("\n".join(parts).encode()).hexdigest()[:24]
 
     @cached_property
@@ -36,8 +40,7 @@ class Case:
         return profile_for(self.plant, self.year)
 
     def fault(self, cause: object) -> str:
-        place = self.year.place
-        return f"{self.plant.load.name} at {place.location} in {place.year}, {place.market}: {cause}"
+        return self.year.place.fault(self.plant.load.name, cause)
 
 
 def solve_all(cases: Iterable[Case], settings: ValuationSettings) -> Iterator[tuple[pl.DataFrame, pl.DataFrame] | str]:

@@ -29,6 +29,9 @@ class Place(NamedTuple):
     def hours_in_year(self) -> int:
         return 24 * (365 + calendar.isleap(self.year))
 
+    def fault(self, load: str, cause: object) -> str:
+        return f"{load} at {self.location} in {self.year}, {self.market}: {cause}"
+
 
 def priced_places(connection: duckdb.DuckDBPyConnection) -> list[Place]:
     rows = connection.sql("""

@@ -1,5 +1,6 @@
 """Bringing the raw tables in line with the parsed store."""
 
+import hashlib
 from collections.abc import Mapping, Sequence
 from datetime import UTC
 
@@ -55,8 +56,11 @@ def load_raw(
     placed_nodes: Mapping[str, Mapping[str, str]],
     *,
     marts_are_current: bool,
-) -> None:
-    """Add the parts that are new, drop those that are gone, and record what changed, in one transaction."""
+) -> bool:
+    """Add the parts that are new, drop those that are gone, and record what changed, in one transaction.
+
+    Whether anything did.
+    """
     for dataset in datasets():
         store.validate(dataset, outcomes)
     parts = {store.fingerprint(part): part for outcome in outcomes for part in outcome.parts}
@@ -72,7 +76,16 @@ def load_raw(
         _replace(connection, "location_names", _location_names(connection, energy_tables))
     _replace(connection, "files", _files(outcomes))
     _replace(connection, "rejections", _rejections(outcomes))
+    has_changed = _is_new(connection, hashlib.sha256(repr((list(parts), outcomes, node_rows)).encode()).hexdigest())
     connection.commit()
+    return has_changed
+
+
+def _is_new(connection: duckdb.DuckDBPyConnection, digest: str) -> bool:
+    connection.execute("create table if not exists raw.last_load (digest varchar)")
+    before = connection.sql("from raw.last_load").fetchall()
+    connection.execute("create or replace table raw.last_load as select ? as digest", [digest])
+    return before != [(digest,)]
 
 
 def _load_parts(connection: duckdb.DuckDBPyConnection, store: ParsedStore, parts: Mapping[str, Part]) -> None:

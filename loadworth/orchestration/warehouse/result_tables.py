@@ -84,11 +84,14 @@ def stored_cases(connection: duckdb.DuckDBPyConnection, tables: Sequence[ResultT
     return {case_id for (case_id,) in connection.sql(f"select distinct case_id from marts.{tables[0].name}").fetchall()}
 
 
-def store_case(connection: duckdb.DuckDBPyConnection, tables: Iterable[ResultTable], results: Results) -> None:
-    """All of its rows or none, and only if they are valid."""
-    valid = {table.name: table.pandera_schema().validate(results[table.name]) for table in tables}
+def validated(tables: Iterable[ResultTable], results: Results) -> Results:
+    return {table.name: table.pandera_schema().validate(results[table.name]) for table in tables}
+
+
+def store_case(connection: duckdb.DuckDBPyConnection, results: Results) -> None:
+    """All of its rows or none."""
     connection.begin()
-    for name, rows in valid.items():
+    for name, rows in results.items():
         connection.from_arrow(rows.to_arrow()).insert_into(f"marts.{name}")
     connection.commit()
 

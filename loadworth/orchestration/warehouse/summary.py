@@ -7,6 +7,12 @@ import dagster as dg
 import duckdb
 
 _PREVIEW_ROWS = 10
+_PREVIEWS = {
+    "annual_value": """
+        select load, iso, location, year, market, strategy, value_usd, value_usd_per_mw_year, coverage, is_synthetic
+        from marts.annual_value order by year desc, load, iso, location, market, strategy limit 200
+    """
+}
 _MARKDOWN_ESCAPES = str.maketrans({mark: f"\\{mark}" for mark in "\\`*_[]<>|!#~"} | {"\n": " "})
 
 
@@ -19,10 +25,11 @@ def table_metadata(connection: duckdb.DuckDBPyConnection, schema: str, table: st
     columns = [name for name, _, _ in described]
     relation = connection.table(f"{schema}.{table}")
     [(rows,)] = relation.count("*").fetchall()
+    preview = connection.sql(_PREVIEWS[table]) if table in _PREVIEWS else relation.limit(_PREVIEW_ROWS)
     metadata: dict[str, Any] = {
         "dagster/row_count": rows,
         "dagster/column_schema": dg.TableSchema([dg.TableColumn(*column) for column in described]),
-        "preview": dg.MetadataValue.md(markdown_table(columns, relation.limit(_PREVIEW_ROWS).fetchall())),
+        "preview": dg.MetadataValue.md(markdown_table(preview.columns, preview.fetchall())),
     }
     dated = next((column for column in ("interval_start_utc", "month", "year") if column in columns), None)
     if dated and rows:

@@ -11,7 +11,8 @@ from loadworth.orchestration.settings import ValuationSettings
 from loadworth.orchestration.valuation.cases import Case, solve_all
 from loadworth.orchestration.valuation.places import Place
 from loadworth.orchestration.valuation.price_years import PriceYear, price_year
-from loadworth.orchestration.warehouse.value_columns import ANNUAL_VALUE, SCHEDULE, VALUE_TABLES
+from loadworth.orchestration.warehouse.result_tables import drop_cases, store_case, stored_cases
+from loadworth.orchestration.warehouse.value_columns import VALUE_TABLES
 
 
 @dataclass
@@ -19,6 +20,7 @@ class Tally:
     solved: int = 0
     unchanged: int = 0
     left_out: int = 0
+    has_changed: bool = False
     faults: list[str] = field(default_factory=list)
     """A message for each case that has no schedule."""
 
@@ -36,8 +38,7 @@ def update_value_tables(
 
     Without `solve` such rows are still dropped: a value must not outlive the prices that it came from.
     """
-    _create_tables(connection)
-    stored = {case_id for (case_id,) in connection.sql("select case_id from marts.annual_value").fetchall()}
+    stored = stored_cases(connection, VALUE_TABLES)
     current: set[str] = set()
     tally = Tally()
 
@@ -45,7 +46,7 @@ def update_value_tables(
         for place in places:
             prices = price_year(connection, place, settings.strategies)
             strategies = tuple(strategy for strategy in settings.strategies if _applies(strategy, prices))
-            for case in (Case(plant, prices, strategies) for plant in plants if strategies):
+            for case in (Case(plant, prices, strategies, settings) for plant in plants if strategies):
                 current.add(case.case_id)
                 if case.case_id in stored:
                     tally.unchanged += 1
@@ -58,18 +59,12 @@ def update_value_tables(
         if isinstance(result, str):
             tally.faults.append(result)
             continue
-        value, schedule = result
-        connection.begin()
-        connection.from_arrow(value.to_arrow()).insert_into(f"marts.{ANNUAL_VALUE.name}")
-        connection.from_arrow(schedule.to_arrow()).insert_into(f"marts.{SCHEDULE.name}")
-        connection.commit()
+        store_case(connection, {table.name: rows for table, rows in zip(VALUE_TABLES, result, strict=True)})
         tally.solved += 1
         on_progress(tally.solved + tally.unchanged, len(plants) * len(places))
+    drop_cases(connection, VALUE_TABLES, stored - current)
+    tally.has_changed = bool(tally.solved or stored - current)
     connection.begin()
-    for table in VALUE_TABLES:
-        connection.execute(
-            f"delete from marts.{table.name} where case_id in (select unnest(?::varchar[]))", [list(stored - current)]
-        )
     connection.execute(
         "create temp table sorted as from marts.annual_value "
         "order by load, iso, region, location, year, market, strategy desc;"
@@ -83,12 +78,3 @@ def _applies(strategy: str, year: PriceYear) -> bool:
     if strategy in FIVE_MINUTE_STRATEGIES:
         return year.prices.real_time_usd_per_mwh is not None
     return strategy == "perfect_foresight" or year.place.market == "day_ahead"
-
-
-def _create_tables(connection: duckdb.DuckDBPyConnection) -> None:
-    for table in VALUE_TABLES:
-        connection.register("shape", table.schema.to_frame().to_arrow())
-        connection.execute(f"create table if not exists marts.{table.name} as from shape")
-        connection.execute(f"comment on table marts.{table.name} is $${table.description}$$")
-        for column in table.columns:
-            connection.execute(f'comment on column marts.{table.name}."{column.name}" is $${column.description}$$')
