@@ -9,8 +9,10 @@ import polars as pl
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own.cells import CLOCK, NUMBER, OwnTable
+from loadworth.ingest.own.dates import clock_time
+from loadworth.ingest.own.row_times import counted_starts
 from loadworth.ingest.own.sites import names_sites
-from loadworth.ingest.own.stamps import clock_time, column_stamps, counted_starts, dated_columns, has_times
+from loadworth.ingest.own.stamps import column_stamps, dated_columns, has_times
 from loadworth.ingest.sheets import ROW
 
 _DAY = 24 * HOUR

@@ -11,18 +11,12 @@ from loadworth.ingest.clock import HOUR
 from loadworth.ingest.documents import Document
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own.cells import CLOCK, OwnTable, listed
+from loadworth.ingest.own.dates import clock_time
 from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.layout import own_table
+from loadworth.ingest.own.row_times import stamps_of
 from loadworth.ingest.own.series import Series
-from loadworth.ingest.own.stamps import (
-    Stamps,
-    clock_time,
-    column_stamps,
-    dated_columns,
-    has_times,
-    stamps_of,
-    with_clock,
-)
+from loadworth.ingest.own.stamps import Stamps, column_stamps, dated_columns, has_times, with_clock
 
 _SCHEMA = pl.Schema(
     {"start": pl.Datetime("us"), "end": pl.Datetime("us"), "notified": pl.Date(), "programme": pl.String()}

@@ -192,13 +192,13 @@ def _body(table: OwnTable) -> OwnTable:
         return replace(table, rows=rows)
     opening = rows.select(pl.coalesce(list(table.headers)[: list(table.headers).index(key) + 1])).to_series()
     is_words = ~rows[key].str.contains(f"{DATE}|^[-+]?\\d").fill_null(False)
-    is_header = is_words & (rows[key].str.len_bytes() > 0) & pl.Series(rows[key].is_in([table.headers[key]]))
+    is_header = is_words & rows[key].eq_missing(table.headers[key])
     is_summary = is_words & opening.str.contains(_SUMMARY).fill_null(False)
     is_lone = rows.select(pl.sum_horizontal(pl.exclude(ROW).is_not_null()) == 1).to_series() if is_words[-1] else False
     is_footer = (is_words & (is_summary | is_lone)).reverse().cum_min().reverse() & (not is_words.all())
     if (left_out := rows[ROW].filter(is_summary | is_footer)).len():
         table.note(f"{table.place(left_out[0])}: left out as a total or a footer, with {left_out.len() - 1} more")
-    return replace(table, rows=rows.filter(~(is_header.fill_null(False) | is_summary | is_footer)))
+    return replace(table, rows=rows.filter(~(is_header | is_summary | is_footer)))
 
 
 def _is(pattern: str, cell: str | None) -> bool:

@@ -15,9 +15,9 @@ from loadworth.ingest.own.cells import NUMBER, OwnTable
 from loadworth.ingest.own.day_rows import a_row_per_interval
 from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.layout import own_table
+from loadworth.ingest.own.row_times import stamps_of
 from loadworth.ingest.own.series import LABEL, TIMES, Series, report_gaps, timed
 from loadworth.ingest.own.sites import chosen_rows, headers_of, label_column, load_columns
-from loadworth.ingest.own.stamps import stamps_of
 from loadworth.ingest.own.vocabulary import CHANNEL, TOTAL
 
 _MISSING_CODES = [-999.0, -9999.0, -99999.0]

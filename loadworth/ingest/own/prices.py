@@ -11,8 +11,9 @@ from loadworth.ingest.own.cells import OwnTable, listed
 from loadworth.ingest.own.day_rows import a_row_per_interval
 from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.layout import own_table
+from loadworth.ingest.own.row_times import stamps_of
 from loadworth.ingest.own.series import Series, report_gaps, timed
-from loadworth.ingest.own.stamps import column_stamps, month_starts, stamps_of
+from loadworth.ingest.own.stamps import column_stamps, month_starts
 from loadworth.ingest.own.units import usd_per_mw_factor
 
 _PRICE_WORDS = {

@@ -11,8 +11,9 @@ from loadworth.ingest.own.cells import NUMBER, OwnTable
 from loadworth.ingest.own.day_rows import a_row_per_interval
 from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.layout import own_table
+from loadworth.ingest.own.row_times import stamps_of
 from loadworth.ingest.own.series import Series, report_gaps, timed
-from loadworth.ingest.own.stamps import dated_columns, stamps_of
+from loadworth.ingest.own.stamps import dated_columns
 
 _PROFILE_WORDS = {
     "demand_mw": "demand|load|average|usage",

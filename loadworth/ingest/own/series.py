@@ -10,7 +10,8 @@ from loadworth.ingest import clock
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own.cells import OwnTable
-from loadworth.ingest.own.stamps import ANY_US_ZONE, Stamps
+from loadworth.ingest.own.row_times import ANY_US_ZONE
+from loadworth.ingest.own.stamps import Stamps
 from loadworth.ingest.sheets import ROW
 
 TIMES = ("start", "local_start")
@@ -58,6 +59,8 @@ def timed(
         start, local = instants - back, stamps.wall - back
     start_is_utc = bool(zone) or stamps.ahead_of_utc is not None
     if start_is_utc and local_zone:
+        if stamps.zone not in (None, local_zone):
+            table.note(f"it names the zone {stamps.zone}, and its times were converted to {local_zone}")
         zone, local = local_zone, clock.to_local(start, local_zone)
     rows = _without_duplicates(table, stamps.key, rows.with_columns(start=start, local_start=local), values)
     rows = rows.select(*TIMES, *columns)

@@ -8,7 +8,7 @@ import polars as pl
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own import units
 from loadworth.ingest.own.cells import NUMBER, OwnTable, listed
-from loadworth.ingest.own.stamps import stamps_of
+from loadworth.ingest.own.row_times import stamps_of
 from loadworth.ingest.own.vocabulary import CHANNEL, NO_LOAD, PLAIN_LOAD, SITE_LABEL, TOTAL
 
 MAX_SITES = 2000

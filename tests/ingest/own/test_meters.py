@@ -72,6 +72,8 @@ SAVED = {
     "named months": table("Interval start,MW", lambda start, kw: f'"{start:%a, %b %d, %Y %H:%M}",{kw / 1000}'),
     "dd-Mon-yy": table("Interval Ending,kW", lambda start, kw: f"{start + QUARTER:%d-%b-%y %H:%M},{kw}"),
     "compact": table("start time,kW", lambda start, kw: f"{start:%Y%m%d%H%M},{kw}"),
+    "compact with seconds": table("start,kW", lambda start, kw: f"{start:%Y%m%dT%H%M%S},{kw}"),
+    "SAS": table("start,kW", lambda start, kw: f"{start:%d%b%Y:%H:%M:%S},{kw}"),
     "serial numbers": table("timestamp,kW", lambda start, kw: f"{(start - at('1899-12-30')) / timedelta(1):.8f},{kw}"),
     "offsets": table("start,kW", lambda start, kw: f"{start.isoformat()}-05:00,{kw}"),
     "zone names": table("start,kW", lambda start, kw: f"{start} CDT,{kw}"),
