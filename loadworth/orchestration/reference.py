@@ -1,6 +1,7 @@
 """The market facts in dbt's seeds, for code that needs them before there is a warehouse."""
 
 import csv
+from functools import cache
 from pathlib import Path
 
 import loadworth
@@ -8,6 +9,7 @@ import loadworth
 DBT_PROJECT = Path(loadworth.__file__).with_name("dbt_project")
 
 
+@cache
 def seed(name: str) -> list[dict[str, str]]:
     with (DBT_PROJECT / "seeds" / f"{name}.csv").open(encoding="utf-8", newline="") as file:
         return list(csv.DictReader(file))

@@ -125,3 +125,10 @@ def test_the_pages_in_a_browser(demo_run, browser, tmp_path):
     assert set(meter_files.HOSTILE) <= set(
         opened(browser, tmp_path / "shares.html", 1200).locator(".ytick").all_text_contents()
     )
+
+
+def test_a_copy_of_the_warehouse_alone_is_still_marked(demo_run, tmp_path):
+    shutil.copy(demo_run[0] / "warehouse.duckdb", tmp_path)
+    for command in (("sql", "select 1"), ("status",), ("export", tmp_path / "v.csv")):
+        result = loadworth(tmp_path, *command)
+        assert "SYNTHETIC" in result.stdout + result.stderr

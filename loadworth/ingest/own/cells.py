@@ -21,6 +21,7 @@ DATE = (
 )
 CLOCK = r"(?i)^(?:1899-12-3[01] |1900-01-01 )?\d\d?(?::\d\d| ?[ap]m)"
 NUMBER = r"^[-+−(]?\$?[-−]? ?[.,]?\d[\d.,'’\s]*(?:[eE][-+]?\d+)?\)? ?%?$"  # noqa: RUF001
+_EITHER_MARK = r"-?[1-9]\d{0,2}[.,]\d{3}"
 _NO_READING = r"(?i)^(?:nan|n/?a|#n/a|null|none|missing|no data|-+|[–—?])$"  # noqa: RUF001
 
 
@@ -57,7 +58,11 @@ class OwnTable(Table):
         return 2 * cells.str.contains(pattern).sum() > cells.len()
 
     def is_headed_as_time(self, key: str) -> bool:
-        return self.has_header and TIME.fits(self.headers[key]) and not re.search(r"(?i)[km]w|\$", self.headers[key])
+        """A customer may be called `HE` or `Day`, and then its figures have fractions."""
+        header = self.headers[key]
+        if not self.has_header or not TIME.fits(header) or re.search(r"(?i)[km]w|\$", header):
+            return False
+        return bool(re.search("(?i)date|time|stamp|hour", header)) or not self.holds(key, r"^-?\d{1,4}[.,]\d*[1-9]")
 
     @cached_property
     def measures(self) -> dict[str, str]:
@@ -113,9 +118,20 @@ class OwnTable(Table):
             return self.hints.decimal_mark
         keys = [key for key in self.measures if self.rows[key].dtype == pl.String and self.holds(key, NUMBER)]
         texts = [text for key in keys for text in self.sample[key].drop_nulls().unique() if re.match(NUMBER, text)]
-        if self.sheet.separator in (";", "\t") and _could_be_grouped_by_points(texts):
+        separator, marked = self.sheet.separator, [text for text in texts if not re.fullmatch(r"-?\d{1,3}", text)]
+        if (
+            separator == ","
+            or self.sheet.row_word == "row"
+            or not marked
+            or not all(re.fullmatch(_EITHER_MARK, text) for text in marked)
+        ):
+            return spellings.decimal_mark(texts) or {",": "."}.get(separator or "")
+        # Three digits follow every mark. Beside a whole number such as 987, those are as likely to be thousands.
+        marks = {text[-4] for text in marked}
+        if len(marked) < len(texts) or len(marks) > 1 or (separator, *marks) == ("\t", ","):
             return None
-        return spellings.decimal_mark(texts) or {",": "."}.get(self.sheet.separator or "")
+        self.note(f"the mark in numbers such as {marked[0]} was read as decimal; if it groups, pass --decimal-mark")
+        return str(marks.pop())
 
     def _number(self, text: str) -> float:
         return spellings.number(re.sub("['’%]", "", text), self.decimal_mark or ".")  # noqa: RUF001
@@ -128,9 +144,3 @@ def without_markers(cells: pl.Series) -> pl.Series:
 def listed(names: list[str], most: int = 6) -> str:
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(repr(name[:60]) for name in names[:most]) + more
-
-
-def _could_be_grouped_by_points(numbers: list[str]) -> bool:
-    """Such as 987 beside 1.234."""
-    marked = [text for text in numbers if not re.fullmatch(r"-?\d{1,3}", text)]
-    return 0 < len(marked) < len(numbers) and all(re.fullmatch(r"-?[1-9]\d{0,2}(\.\d{3})+", text) for text in marked)

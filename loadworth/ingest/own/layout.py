@@ -11,7 +11,7 @@ from loadworth.ingest.documents import Document
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own.cells import CLOCK, DATE, NUMBER, OwnTable, listed
 from loadworth.ingest.own.hints import Hints
-from loadworth.ingest.own.vocabulary import SITE_LABEL, TIME
+from loadworth.ingest.own.vocabulary import PLAIN_LOAD, SITE_LABEL, TIME
 from loadworth.ingest.sheets import HEADER_SEARCH_ROWS, ROW, WORKBOOK_MAGIC, Sheet, delimited_sheet, workbook_sheets
 from loadworth.ingest.table import cut_short
 
@@ -142,6 +142,8 @@ def _first_data_row(top: list[Row]) -> int:
     """The first row with a date where most have one. A line of the title may have a date too, but no figures."""
     dates = [[_is(DATE, cell) for cell in row] for row in top]
     counts = [sum(column) for column in zip(*dates, strict=True)]
+    if not any(counts) and top and _figures(top[0]) == _filled(top[0]) > 1:
+        return 0
     if not any(counts) or 4 * max(counts) < len(top) - HEADER_SEARCH_ROWS:
         return next((at for at, row in enumerate(top[1:], 1) if _figures(row) and _filled(top[at - 1]) > 1), 1)
     column = counts.index(max(counts))
@@ -161,22 +163,34 @@ def _has_a_spoilt_date(top: list[Row], at: int, column: int) -> bool:
 
 def _header_rows(top: list[Row], start: int) -> list[Row]:
     """The header, with a row of units if one is under it."""
-    if not start or (start < len(top) and _filled(top[start - 1]) == 1 and _is_title(top[start - 1], top[start])):
+    if not start:
         return []
-    above = top[start - 1]
-    is_units = any(re.fullmatch(_UNIT, cell) for cell in above if cell) and all(
-        re.fullmatch(_UNIT, cell) or (TIME.fits(cell) and _filled(above) > 2) for cell in above if cell
+    above, has_names_over_it = (
+        top[start - 1],
+        start > 1 and _filled(top[start - 2]) >= max(_filled(top[start - 1]) - 1, 2),
     )
-    return (
-        top[start - 2 : start]
-        if is_units and start > 1 and _filled(top[start - 2]) >= max(_filled(above) - 1, 2)
-        else [above]
+    cells = [cell for cell in above if cell]
+    is_units = any(map(_is_a_unit, cells)) and all(
+        _is_a_unit(cell) or (TIME.fits(cell) and len(cells) > 2) for cell in cells
     )
+    is_lone_time = len(cells) == 1 and TIME.fits(cells[0])
+    if (
+        has_names_over_it
+        and (is_units or is_lone_time)
+        and _filled(top[start - 2]) >= _filled(top[min(start, len(top) - 1)]) - 1
+    ):
+        return top[start - 2 : start]
+    return [] if start < len(top) and _is_title(above, top[start]) else [above]
+
+
+def _is_a_unit(cell: str) -> bool:
+    return bool(re.fullmatch(_UNIT, cell) or (PLAIN_LOAD.fits(cell) and re.search(r"(?i)[(\[][km]wh?[)\]]", cell)))
 
 
 def _is_title(row: Row, first_data_row: Row) -> bool:
-    """A lone cell over the first column. Over another it is a header that leaves the stamps unnamed."""
-    return bool(row[0]) and _filled(first_data_row) > 1
+    """It starts in the first column, stops short of the data's last, and heads no time."""
+    heads_a_time = _filled(row) > 1 and any(TIME.fits(cell) for cell in row if cell)
+    return bool(row[0]) and _filled(row) < min(_filled(first_data_row), 3) and not heads_a_time
 
 
 def _body(table: OwnTable) -> OwnTable:

@@ -3,6 +3,7 @@
 import re
 from dataclasses import dataclass
 from datetime import timedelta
+from functools import cached_property
 from pathlib import PurePath
 
 import polars as pl
@@ -18,8 +19,10 @@ from loadworth.ingest.own.layout import own_table
 from loadworth.ingest.own.row_times import stamps_of
 from loadworth.ingest.own.series import LABEL, TIMES, Series, report_gaps, timed
 from loadworth.ingest.own.sites import chosen_rows, headers_of, label_column, load_columns
-from loadworth.ingest.own.vocabulary import CHANNEL, TOTAL
+from loadworth.ingest.own.vocabulary import CHANNEL, TOTAL, words_of
 
+_ROUNDING = 0.002
+_ROWS_THAT_SHOW_A_SUM = 10_000
 _MISSING_CODES = [-999.0, -9999.0, -99999.0]
 _READINGS_THAT_SHOW_A_REGISTER = 300
 _TELEMETRY_WORDS = {
@@ -43,10 +46,28 @@ class Meter:
     is_unnamed: bool = False
     """Whether its one site has only the file's name."""
 
-    @property
+    @cached_property
     def totals(self) -> list[str]:
-        """The sites whose names stand for a sum of the others."""
-        return [name for name in self.sites if len(self.sites) > 1 and TOTAL.fits(name)]
+        """The sites that stand for a sum of the others, by their whole name, or by a word of it and their size."""
+        if len(self.sites) == 1:
+            return []
+        means = dict(zip(self.sites, self.series.rows.select(*self.sites.values()).mean().row(0), strict=True))
+        return [
+            name
+            for name, mean in means.items()
+            if TOTAL.fits(name)
+            or ("total" in words_of(name) and (2 + _ROUNDING) * mean >= sum(means.values()))
+            or (name == self.sum_of_the_others and re.fullmatch(r"(?i)net|column \d+", name))
+        ]
+
+    @cached_property
+    def sum_of_the_others(self) -> str | None:
+        rows = self.series.rows.select(*self.sites.values()).head(_ROWS_THAT_SHOW_A_SUM).drop_nulls()
+        total = rows.sum_horizontal()
+        for name, key in self.sites.items() if len(self.sites) > 2 and total.abs().sum() else ():
+            if ((2 * rows[key] - total).abs() <= _ROUNDING * total.abs()).all():
+                return name
+        return None
 
 
 def read_meter(file: Document, hints: Hints, *, are_samples: bool = False) -> Meter:

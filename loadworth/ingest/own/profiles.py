@@ -4,16 +4,19 @@ import re
 
 import polars as pl
 
+from loadworth.ingest.clock import HOUR
 from loadworth.ingest.documents import Document
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own import units
-from loadworth.ingest.own.cells import NUMBER, OwnTable
+from loadworth.ingest.own.cells import CLOCK, NUMBER, OwnTable
+from loadworth.ingest.own.dates import clock_time
 from loadworth.ingest.own.day_rows import a_row_per_interval
 from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.layout import own_table
 from loadworth.ingest.own.row_times import stamps_of
 from loadworth.ingest.own.series import Series, report_gaps, timed
 from loadworth.ingest.own.stamps import dated_columns
+from loadworth.ingest.own.vocabulary import PLAIN_LOAD
 
 _PROFILE_WORDS = {
     "demand_mw": "demand|load|average|usage",
@@ -51,8 +54,11 @@ def read_profile(file: Document, hints: Hints) -> Series:
 
 def _columns(table: OwnTable) -> dict[str, str]:
     keys: dict[str, str] = {}
-    if table.hints.column or (len(table.measures) == 1 and not table.has_header):
-        return {"demand_mw": table.named(table.hints.column[0]) if table.hints.column else next(iter(table.measures))}
+    if table.hints.column:
+        return {"demand_mw": table.named(table.hints.column[0])}
+    measures = list(table.measures)[0 if table.has_header or dated_columns(table) else -1 :]
+    if len(measures) == 1 and (not table.has_header or PLAIN_LOAD.fits(table.headers[measures[0]])):
+        return {"demand_mw": measures[0]}
     for key, header in table.measures.items():
         name = next((name for name, words in _PROFILE_WORDS.items() if re.search(words, table.words(key))), None)
         if not table.holds(key, NUMBER) and (name is None or name in keys):
@@ -69,10 +75,19 @@ def _columns(table: OwnTable) -> dict[str, str]:
 
 
 def _hours(table: OwnTable) -> pl.Series:
-    if not (keys := [key for key in table.headers if table.is_headed_as_time(key)]):
+    keys = [
+        key
+        for key in table.headers
+        if table.is_headed_as_time(key) or (not table.has_header and len(table.headers) == 2)
+    ]
+    if not keys:
         raise UnreadableFile("no column holds dates or hours; put them in one headed `timestamp` or `hour`")
-    hours = table.rows[keys[0]].str.extract(r"(?i)^(?:he ?)?(\d+)(?:\.0+|:00|:00:00)?$").cast(pl.Int64, strict=False)
+    cells = table.rows[keys[0]]
+    if table.holds(keys[0], CLOCK):
+        hours = table.converted(keys[0], cells, lambda text: clock_time(text) / HOUR, pl.Float64())
+    else:
+        hours = cells.str.extract(r"(?i)^(?:he ?)?(\d+)(?:\.0+)?$").cast(pl.Float64)
     first = 1 if re.search(r"\bhe\b|end", table.words(keys[0])) or hours.min() != 0 else 0
     if hours.len() not in (24, 168) or hours.sort().to_list() != list(range(first, first + hours.len())):
         raise UnreadableFile("a profile without dates needs each hour of a day or of a week, once")
-    return hours - first
+    return hours.cast(pl.Int64) - first

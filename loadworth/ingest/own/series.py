@@ -99,11 +99,22 @@ def _with_closing_midnights(table: OwnTable, stamps: Stamps, label: pl.Series) -
 
     closes = pl.any_horizontal(beside(step).is_between(23 * 3600, 24 * 3600, "left") for step in (1, -1))
     opens = pl.any_horizontal(beside(step).abs().is_between(1, 3600) for step in (1, -1))
-    midnights, closing = rows.select(all=is_midnight.sum(), closing=(is_midnight & closes & ~opens).sum()).row(0)
-    if 2 * closing <= midnights:
+    counts = rows.select(
+        all=is_midnight.sum(), closing=(is_midnight & closes & ~opens).sum(), opening=(is_midnight & opens).sum()
+    )
+    midnights, closing, opening = counts.row(0)
+    if 2 * closing > midnights:
+        table.note("each 00:00 comes after the other rows of its date, so it was read as 24:00, and stamps as ends")
+    elif 2 * opening < midnights and (table.hints.stamps or stamps.mark) == "end" and _spans_whole_dates(stamps.wall):
+        table.note("its stamps are ends, and each date has its own 00:00, so that was read as 24:00")
+    else:
         return stamps
-    table.note("each 00:00 comes after the other rows of its date, so it was read as 24:00, and stamps as ends")
     return stamps._replace(wall=rows.select(wall + pl.duration(days=is_midnight.cast(pl.Int8))).to_series(), mark="end")
+
+
+def _spans_whole_dates(wall: pl.Series) -> bool:
+    first, last = (wall.sort()[end] for end in (0, -1))
+    return bool(first.time() == time.min and last.hour == 23)
 
 
 def _interval(table: OwnTable, key: str, instants: pl.Series, label: pl.Series, are_samples: bool) -> timedelta:
@@ -190,6 +201,12 @@ def _without_duplicates(table: OwnTable, key: str, rows: pl.DataFrame, values: l
         return rows
     differs = is_again & rows.select(pl.struct("start", LABEL, *values).is_first_distinct()).to_series()
     faulty = table.rows[ROW].is_in(rows[ROW].filter(differs).implode())
+    if (
+        table.rows[key].str.contains(r" \d\d?:\d\d( ?[AP]M)?$").all()
+        and 3 * differs.sum() > rows.height
+        and rows["start"].unique().sort().diff().min() == HOUR / 60
+    ):
+        table.refuse(faulty, key, "comes twice, so a spreadsheet may have cut its seconds; use the original file")
     table.refuse(
         faulty,
         key,

@@ -9,10 +9,10 @@ from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own import units
 from loadworth.ingest.own.cells import NUMBER, OwnTable, listed
 from loadworth.ingest.own.row_times import stamps_of
-from loadworth.ingest.own.vocabulary import CHANNEL, NO_LOAD, PLAIN_LOAD, SITE_LABEL, TOTAL
+from loadworth.ingest.own.vocabulary import CHANNEL, COUNTER, NO_LOAD, PLAIN_LOAD, SITE_LABEL, TOTAL
 
 MAX_SITES = 2000
-_OTHER_UNIT = r"(?i)[$%°¢€£]|[km]va(rh?|h)?(?![a-z])|/ ?[km]wh?|\bco2|\((v|kv|a|hz|f|c|s|min)\)"
+_OTHER_UNIT = r"(?i)[$%°¢€£]|[km]va(rh?|h)?(?![a-z])|/ ?[km]wh?|\bco2|\((kv|hz|min)\)"
 _CLOCK_FLAGS = r"(?i)^([yn]|yes|no|true|false|[ecmp][sd]t|utc)$"
 
 
@@ -53,6 +53,8 @@ def names_sites(table: OwnTable, key: str) -> bool:
         return False
     if not table.holds(key, NUMBER):
         return True
+    if _counts_rows(table, key):
+        return False
     is_an_id = bool(re.search(r"id\b|\b(no|number|point|account|premise)\b", table.words(key)))
     return is_an_id or table.holds(key, r"^\d{5,}$") or (table.holds(key, r"^\d+$") and _parts_repeats(table, key))
 
@@ -64,7 +66,8 @@ def load_columns(table: OwnTable, label: str | None, *, has_sites_alone: bool) -
     blank = [key for key in others if table.rows[key].null_count() == table.rows.height]
     keys = [key for key in others if key not in blank and _may_be_a_load(table, key)]
     with_unit = [key for key in keys if units.unit_in(table.headers[key])]
-    if len(with_unit) == 1 and PLAIN_LOAD.fits(only := table.headers[with_unit[0]]) and not TOTAL.fits(only):
+    is_one_meter = len(with_unit) == 1 and PLAIN_LOAD.fits(only := table.headers[with_unit[0]]) and not TOTAL.fits(only)
+    if is_one_meter and not has_sites_alone:
         keys = with_unit
     elif with_unit and with_unit != keys and not (has_sites_alone or table.hints.unit):
         bare = headers_of(table, [key for key in keys if key not in with_unit])
@@ -89,10 +92,26 @@ def headers_of(table: OwnTable, keys: list[str]) -> str:
 
 def _may_be_a_load(table: OwnTable, key: str) -> bool:
     header = table.headers[key]
+    if _counts_rows(table, key):
+        return False
     if re.search(_OTHER_UNIT, header) or NO_LOAD.fits(header) or names_sites(table, key) or table.holds(key, r"^\W*\$"):
         return False
     is_a_serial_number = table.holds(key, r"^\d{7,}$") and table.rows[key].n_unique() == 1
     return bool(units.unit_in(header)) or (table.holds(key, NUMBER) and not is_a_serial_number)
+
+
+def _counts_rows(table: OwnTable, key: str) -> bool:
+    """Such as the index that pandas writes. A ramp under a site's name is a load."""
+    header = table.headers[key]
+    is_unnamed = key == next(iter(table.headers)) and header == "column 1"
+    if not (is_unnamed or header == "#" or COUNTER.fits(header)):
+        return False
+    cells = table.rows[key].cast(pl.Float64, strict=False)
+    return (
+        cells.len() > 2
+        and not cells.has_nulls()
+        and cells.sort().diff().drop_nulls().unique().len() == 1 < cells.n_unique()
+    )
 
 
 def _text_columns(table: OwnTable) -> list[str]:

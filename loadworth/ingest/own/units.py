@@ -9,8 +9,10 @@ from loadworth.ingest.own.cells import OwnTable, listed
 
 _UNITS = {"": "W", "k": "kW", "m": "MW", "h": "Wh", "kh": "kWh", "mh": "MWh"}
 _LOAD_UNIT = (
-    r"(k|m|kilo|mega)w(?:atts?)?([ -]?(?:hours?|hrs?|h))?(?![a-z])|(?<=[(\[])w(?=[)\]])|(?<![a-z])w(h)(?![a-z])"
+    r"(?-i:(?<![A-Z]))(k|m|kilo|mega)w(?:atts?)?([ -]?(?:hours?|hrs?|h))?(?![a-z])"
+    r"|(?<=[(\[])w(?=[)\]])|(?<![a-z])w(h)(?![a-z])"
 )
+"""kW but not BMW, and a bare W only in brackets."""
 _DOLLARS = {
     **dict.fromkeys(["$", "usd", "dollar", "dollars"], 1.0),
     **dict.fromkeys(["¢", "c", "ct", "cent", "cents"], 0.01),

@@ -41,10 +41,11 @@ NO_LOAD = Meaning(
     "multiplier channel duration count dst index row version",
     "outdoor outside air ambient dry bulb f c deg power lagging leading relative seconds secs minutes mins",
 )
+COUNTER = Meaning("unnamed id no nr n t sample seq sequence record seconds elapsed", "0")
 PLAIN_LOAD = Meaning(f"{_PLAIN} {_UNITS}")
 CHANNEL = Meaning(f"{_PLAIN} {_CHANNELS} {_UNITS} kvar kvarh kva kvah")
 TOTAL = Meaning(
-    "total totals sum aggregate system all area",
+    "total totals sum aggregate system sys all area overall combined",
     f"{_PLAIN} {_UNITS} grand portfolio sites meters customers control balancing resource",
 )
 
@@ -53,7 +54,7 @@ def words_of(header: str) -> list[str]:
     """Without what is in brackets, and split where `camelCase` has a capital."""
     bare = re.sub(r"[(\[].*?[)\]]", " ", header)
     whole_units = re.sub(
-        r"(?i)[km]whr?(?![a-z])|[km]w(?![a-z])|kvarh?",
+        r"(?<![A-Z])(?i:[km]w(hr?)?(?![a-z])|kvarh?)",
         lambda unit: f" {unit[0].lower()} ",
         bare if bare.strip() else header,
     )

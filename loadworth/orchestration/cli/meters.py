@@ -14,12 +14,12 @@ from loadworth.orchestration.cli.options import (
     TimeZoneOption,
     UnitOption,
     given,
-    output_file,
+    page_file,
 )
 from loadworth.orchestration.commands.terminal import Format
 from loadworth.orchestration.home import Home
 
-ChartOption = Annotated[Path | None, typer.Option(callback=output_file, help="Draw the result in this HTML file.")]
+ChartOption = Annotated[Path | None, typer.Option(callback=page_file, help="Draw the result in this HTML file.")]
 
 
 def baseline(

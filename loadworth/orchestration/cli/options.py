@@ -7,7 +7,7 @@ import typer
 
 from loadworth.orchestration.commands.terminal import Format
 
-STRATEGIES_HELP = "perfect_foresight (the default), day_ahead_rolling, five_minute_foresight or five_minute_rule."
+STRATEGIES_HELP = "perfect_foresight, day_ahead_rolling, five_minute_foresight or five_minute_rule."
 
 LoadArgument = Annotated[str, typer.Argument(help="A TOML file, or the name of a preset.")]
 IsoOption = Annotated[str | None, typer.Option(help="nyiso, isone, caiso or ercot. Default: all.")]
@@ -47,6 +47,13 @@ def output_file(path: Path | None) -> Path | None:
     if path and (not path.parent.is_dir() or (path.exists() and not path.is_file())):
         raise typer.BadParameter(f"{path} should be a file, in a folder that exists")
     return path
+
+
+def page_file(path: Path | None) -> Path | None:
+    """A slip must not write a page over the data that it came from."""
+    if path and path.suffix.lower() not in (".html", ".htm"):
+        raise typer.BadParameter(f"{path} should end in .html")
+    return output_file(path)
 
 
 def finish(all_done: bool) -> None:

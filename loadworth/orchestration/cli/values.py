@@ -20,6 +20,7 @@ from loadworth.orchestration.cli.options import (
     finish,
     given,
     output_file,
+    page_file,
 )
 from loadworth.orchestration.commands.terminal import Format
 from loadworth.orchestration.home import Home
@@ -32,7 +33,9 @@ def value(
     location: LocationOption = None,
     year: YearOption = None,
     market: MarketOption = "day_ahead",
-    strategy: Annotated[list[str] | None, typer.Option(help=f"{STRATEGIES_HELP} May be given more than once.")] = None,
+    strategy: Annotated[
+        list[str] | None, typer.Option(help=f"{STRATEGIES_HELP} Default: the first. May be repeated.")
+    ] = None,
     prices: PricesOption = None,
     stamps: StampsOption = None,
     date_format: DateFormatOption = None,
@@ -120,7 +123,7 @@ def report(
     context: typer.Context,
     out: Annotated[
         Path | None,
-        typer.Option(callback=output_file, help="The HTML file to write. Default: report.html in the home."),
+        typer.Option(callback=page_file, help="The HTML file to write. Default: report.html in the home."),
     ] = None,
     load: Annotated[str | None, typer.Option(help="The name of one load. Default: all.")] = None,
     iso: IsoOption = None,

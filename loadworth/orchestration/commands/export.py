@@ -11,7 +11,7 @@ from loadworth.ingest import atomic
 from loadworth.orchestration.commands import terminal
 from loadworth.orchestration.errors import UserError, check_names
 from loadworth.orchestration.home import Home
-from loadworth.orchestration.warehouse.published import open_published
+from loadworth.orchestration.warehouse.published import holds_synthetic, open_published
 
 _VALUE_TABLES = (
     "annual_value",
@@ -35,6 +35,8 @@ def export(home: Home, path: Path, tables: Sequence[str]) -> None:
     ]
     most, frames = _MOST_SHEET_ROWS if suffix == ".xlsx" else _MOST_ROWS, dict[str, pl.DataFrame]()
     with open_published(home) as connection:
+        if holds_synthetic(connection):
+            terminal.tell(terminal.SYNTHETIC_BANNER)
         known = [
             name
             for (name,) in connection.sql(
@@ -64,8 +66,6 @@ def export(home: Home, path: Path, tables: Sequence[str]) -> None:
         else:
             with partial.open("w", encoding="utf-8", newline="") as file:
                 terminal.write_csv(first.columns, first.iter_rows(), file)
-    if home.is_synthetic:
-        terminal.tell(terminal.SYNTHETIC_BANNER)
     terminal.tell(f"Wrote {', '.join(f'{name} ({rows.height:,} rows)' for name, rows in frames.items())} to {path}.")
 
 

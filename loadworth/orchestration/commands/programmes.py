@@ -65,7 +65,7 @@ def programmes(home: Home, load_name: str, request: Request, show: str, form: Fo
             _print(results)
     elif solved:
         rows = pl.concat(results[f"programme_{show}"] for results in solved).drop("case_id")
-        terminal.print_rows(rows.columns, rows.iter_rows(), form, synthetic=home.is_synthetic)
+        terminal.print_rows(rows.columns, rows.iter_rows(), form, synthetic=rows["is_synthetic"].any())
     return len(solved) == len(comparisons)
 
 

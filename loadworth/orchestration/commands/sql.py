@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 import duckdb
 
-from loadworth.orchestration.commands.terminal import Format, Row, print_rows
+from loadworth.orchestration.commands.terminal import Format, Row, print_rows, tell
 from loadworth.orchestration.errors import UserError
 from loadworth.orchestration.home import Home
-from loadworth.orchestration.warehouse.published import open_published
+from loadworth.orchestration.warehouse.published import holds_synthetic, open_published
 
 # The file is opened read-only, so CREATE can make only what is temporary. COPY and ATTACH would write other files.
 _HARMLESS = ("SELECT", "CREATE", "EXPLAIN", "MULTI")
@@ -23,9 +23,10 @@ def run_query(home: Home, query: str, form: Format) -> None:
 
         try:
             _check_reads_only(connection, query)
+            is_synthetic = holds_synthetic(connection)
             connection.execute("set search_path = 'marts,reference,main'")
             connection.execute(query)
-            print_rows([column[0] for column in connection.description], rows(), form, synthetic=home.is_synthetic)
+            print_rows([column[0] for column in connection.description], rows(), form, synthetic=is_synthetic)
         except duckdb.Error as error:
             raise UserError(str(error)) from None
 
@@ -33,6 +34,8 @@ def run_query(home: Home, query: str, form: Format) -> None:
 def _check_reads_only(connection: duckdb.DuckDBPyConnection, query: str) -> None:
     if not (statements := connection.extract_statements(query)):
         raise UserError('the query is empty; try "from marts.annual_value"')
+    if sum(statement.type.name == "SELECT" for statement in statements) > 1:
+        tell("note: only the last query's rows are printed")
     for statement in statements:
         kind = statement.type.name
         if kind == "EXPLAIN":  # With ANALYZE it runs what it explains.

@@ -7,7 +7,7 @@ from loadworth.ingest.download.standing import Standing, standings
 from loadworth.orchestration.commands import terminal
 from loadworth.orchestration.commands.terminal import Format
 from loadworth.orchestration.home import Home
-from loadworth.orchestration.warehouse.published import open_published
+from loadworth.orchestration.warehouse.published import holds_synthetic, open_published
 
 _COLUMNS = (
     *("source", "iso", "dataset", "first_day", "last_day", "age_days", "coverage", "gap_days"),
@@ -26,11 +26,12 @@ _PUBLISHED = """
 def status(home: Home, form: Format) -> None:
     """A row for each kind of price in the warehouse, however it came, and one for each feed that was downloaded."""
     rows = [*_published_rows(home), *(_feed_row(*item) for item in standings(Ledger(home.downloads).books()).items())]
+    is_synthetic = _is_synthetic(home)
     if form != Format.TABLE:
         cells = ([row.get(column) for column in _COLUMNS] for row in rows)
-        terminal.print_rows(_COLUMNS, cells, form, synthetic=home.is_synthetic)
+        terminal.print_rows(_COLUMNS, cells, form, synthetic=is_synthetic)
         return
-    if home.is_synthetic:
+    if is_synthetic:
         print(terminal.SYNTHETIC_BANNER)
     print(terminal.printable(_headline(home)))
     for source, title, last in (("warehouse", "In the warehouse", 8), ("download", "Downloads", 12)):
@@ -41,6 +42,13 @@ def status(home: Home, form: Format) -> None:
         print("\nLast errors:")
         for row in failed:
             print(terminal.printable("{dataset}, {last_error_utc} UTC: {last_error}".format(**row)))
+
+
+def _is_synthetic(home: Home) -> bool:
+    if not home.database.exists():
+        return home.is_synthetic
+    with open_published(home) as connection:
+        return holds_synthetic(connection)
 
 
 def _headline(home: Home) -> str:

@@ -65,8 +65,8 @@ def print_overview(values: pl.DataFrame) -> None:
 
 
 def percent(share: float) -> str:
-    """A partial year never rounds up to a whole one."""
-    return "100%" if share == 1 else f"{min(share, 0.999):.1%}"
+    """A partial year never rounds up to a whole one, nor down to none."""
+    return "100%" if share == 1 else "<0.1%" if 0 < share < 0.001 else f"{min(share, 0.999):.1%}"
 
 
 def _print_statement(rows: list[dict[str, Any]]) -> None:

@@ -61,6 +61,8 @@ def run_allocation(
     notes.append(
         f"{total!r} is the system's load" if total else "no column is the system's total, so it is the customers' sum"
     )
+    if meter.sum_of_the_others in loads:
+        notes.append(f"{meter.sum_of_the_others!r} equals the sum of the others; if it is the system, pass --total")
     if not meter.has_unit:
         notes.append("the file gives no unit, so the columns in MW are in the file's own; the shares hold in any unit")
     table, is_synthetic = found.table(), False

@@ -17,8 +17,6 @@ from loadworth.orchestration.settings import with_own_rules
 from loadworth.orchestration.warehouse.result_tables import Results
 from loadworth.settle import History, Rules, Span, Statement, assess, fit_baseline
 
-_ROUNDING = 0.002
-
 
 class BaselineResults(NamedTuple):
     tables: Results
@@ -33,7 +31,10 @@ def run_baseline(study: BaselineStudy, rules: Rules, case_id: str = "") -> Basel
         raise UserError(f"{study.meter[0]}: its times are UTC, and business hours are local; pass --time-zone")
     notes += [f"{name!r} was left out, as the sum of the sites" for name in meter.totals]
     sites = {name: series.rows[key] for name, key in meter.sites.items() if name not in meter.totals}
-    _check_adds_up(pl.DataFrame(sites), bool(study.column))
+    if pl.DataFrame(sites).drop_nulls().is_empty():
+        raise UserError("no interval has a reading of every site, so they make no resource; give them the same days")
+    if meter.sum_of_the_others in sites and not study.column:
+        raise UserError(f"{meter.sum_of_the_others!r} is the sum of the other sites; name the sites with --column")
     # The lists and the weather are on the meter's local clock, unless they name their own.
     hints = Hints(date_format=study.date_format, decimal_mark=study.decimal_mark)
 
@@ -85,12 +86,3 @@ def run_baseline(study: BaselineStudy, rules: Rules, case_id: str = "") -> Basel
         tables.BASELINE_PARAMETERS.name: tables.BASELINE_PARAMETERS.rows(baseline.parameters(), **same),
     }
     return BaselineResults(results, found.payment, notes)
-
-
-def _check_adds_up(sites: pl.DataFrame, were_named: bool) -> None:
-    if (whole := sites.drop_nulls()).is_empty():
-        raise UserError("no interval has a reading of every site, so they make no resource; give them the same days")
-    total = whole.sum_horizontal()
-    for site in whole.iter_columns() if whole.width > 2 and not were_named else ():
-        if ((2 * site - total).abs() <= _ROUNDING * total.abs()).all():
-            raise UserError(f"{site.name!r} is the sum of the other sites; name the sites with --column")

@@ -145,8 +145,8 @@ def _why_not(comparison: Comparison, name: str) -> str:
     if reasons := comparison.admissions[name].reasons:
         return f"{name}: {', '.join(reasons)}"
     if name == "dadrp":
-        return "" if comparison.values_dadrp else "dadrp: it needs the day_ahead market's prices"
-    return comparison.offers[name].lacks
+        return "" if comparison.values_dadrp else "dadrp: it needs day-ahead prices"
+    return comparison.offers[name].lacks and f"{name}: {comparison.offers[name].lacks}"
 
 
 def _case_notes(comparison: Comparison, valuation: Valuation, market: str | None) -> Iterator[str]:

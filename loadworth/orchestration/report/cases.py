@@ -6,6 +6,7 @@ from typing import Any
 
 import duckdb
 
+from loadworth.orchestration import reference
 from loadworth.orchestration.commands.value_printing import percent
 from loadworth.orchestration.errors import UserError, nearest
 from loadworth.orchestration.report.page import label
@@ -14,6 +15,7 @@ from loadworth.orchestration.valuation.sweeps import WHOLE_YEAR
 Row = dict[str, Any]
 ISO_NAMES = {"caiso": "CAISO", "ercot": "ERCOT", "isone": "ISO-NE", "nyiso": "NYISO"}
 _MARKETS = ("day_ahead", "real_time", "real_time_15min", "hour_ahead")
+_NEARLY_ALL = 0.999
 _YEARS_IN_A_CHART = 3
 _CASES_IN_A_CHART = 24
 _LEAST_COVERAGE_IN_A_CHART = 0.25
@@ -51,15 +53,27 @@ class Case:
         return bool(min(self["coverage"], self.ancillary_coverage) >= WHOLE_YEAR)
 
     @property
-    def lacks(self) -> str:
-        parts = [f"{percent(self['coverage'])} of the year"] * (self["coverage"] < 1)
+    def unpriced_products(self) -> list[str]:
+        """Those that the load could sell and the ISO bought that year, but for which the warehouse has no price."""
+        sold = {
+            row["product"]
+            for row in reference.seed("product_markets")
+            if row["iso"] == self["iso"] and row["first_day"] < str(self["year"])
+        }
+        return [name for name in self["products_without_prices"].split(", ") if name in sold]
+
+    @property
+    def gaps(self) -> list[str]:
+        gaps = [f"{percent(self['coverage'])} of the year"] * (self["coverage"] < 1)
+        if not self.ancillary_coverage:
+            return [*gaps, "no ancillary prices"]
         if self.ancillary_coverage < WHOLE_YEAR:
-            parts.append(
-                f"ancillary prices in {self.ancillary_coverage:.0%}"
-                if self.ancillary_coverage
-                else "no ancillary prices"
-            )
-        return ", ".join(parts)
+            gaps.append(f"ancillary prices for {percent(self['coverage'] * self.ancillary_coverage)} of the year")
+        return gaps + ["no prices for some products"] * bool(self.unpriced_products)
+
+    @property
+    def lacks(self) -> str:
+        return ", ".join(self.gaps)
 
     @property
     def name(self) -> str:
@@ -67,10 +81,12 @@ class Case:
 
     @property
     def axis_label(self) -> str:
-        remarks = ", ".join(filter(None, [words(self["market"]) * (self["market"] != "day_ahead"), self.lacks]))
-        name = label(f"{ISO_NAMES[self['iso']]} {self['location']} {self['year']}")
-        return (
-            f"{name}<br><i>{remarks.replace(', anc', ',<br>anc').replace(', no', ',<br>no')}</i>" if remarks else name
+        remarks = [words(self["market"])] * (self["market"] != "day_ahead") + ["upper bound only"] * (
+            not self.realistic
+        )
+        lines = filter(None, [", ".join(remarks), *self.gaps])
+        return label(f"{ISO_NAMES[self['iso']]} {self['location']} {self['year']}") + "".join(
+            f"<br><i>{label(line)}</i>" for line in lines
         )
 
 
@@ -93,7 +109,10 @@ def narrowed(rows: list[Row], choices: Mapping[str, object]) -> list[Row]:
     for column, wanted in choices.items():
         if not (kept := [row for row in rows if str(row[column]).lower() == str(wanted).lower()]):
             there = nearest(str(wanted), {str(row[column]) for row in rows}) or "none"
-            raise UserError(f"the warehouse has no value for --{column} {wanted}; the nearest that it has: {there}")
+            advice = ". To have a load valued, put its file in the home's loads folder and refresh" * (column == "load")
+            raise UserError(
+                f"the warehouse has no value for --{column} {wanted}; the nearest that it has: {there}{advice}"
+            )
         rows = kept
     return rows
 
@@ -114,7 +133,7 @@ def cases_by_load(rows: Iterable[Row]) -> dict[str, list[Case]]:
 
 
 def charted(cases: list[Case]) -> list[Case]:
-    """Each location's latest years. A partial one shows only if its ISO has no later whole one, and is no scrap."""
+    """Each location's latest years, the whole ones first. A partial one must be no scrap, and its ISO's latest."""
     large = [
         case
         for case in cases
@@ -147,8 +166,13 @@ def in_focus(cases: list[Case]) -> Case:
 
 
 def partial_mark(coverages: Iterable[float]) -> list[str]:
-    partial = sorted(share for share in set(coverages) if share < 1)
-    return [f"PARTIAL YEAR: {'as little as ' * (len(partial) > 1)}{percent(partial[0])} has prices"] if partial else []
+    shares = set(coverages)
+    partial = sorted(share for share in shares if share < _NEARLY_ALL)
+    return (
+        [f"PARTIAL YEAR: {'a line has' if len(shares) > 1 else 'it has'} prices for only {percent(partial[0])} of it"]
+        if partial
+        else []
+    )
 
 
 def marks_of(*cases: Case) -> list[str]:

@@ -20,7 +20,7 @@ from loadworth.orchestration.report.sizing import CHANGED, sizing
 from loadworth.orchestration.settings import Settings, ValuationSettings
 from loadworth.orchestration.valuation import notes
 from loadworth.orchestration.valuation.places import Place, configured_places, priced_places
-from loadworth.orchestration.warehouse.published import open_published
+from loadworth.orchestration.warehouse.published import holds_synthetic, open_published
 
 _LOADS_LOOKED_AT_CLOSELY = 6
 _ASSUMPTIONS = (
@@ -36,15 +36,12 @@ def write_report(home: Home, path: Path, choices: Mapping[str, object]) -> None:
     plants = {plant.load.name: plant for plant in home_plants(home)[0]}
     with open_published(home) as connection:
         by_load = cases_by_load(narrowed(records(connection, "from marts.annual_value"), choices))
+        is_synthetic = holds_synthetic(connection)
         sections = list(_sections(connection, by_load, plants, home))
     published = datetime.fromtimestamp(home.database.stat().st_mtime, UTC)
-    years = sorted({case["year"] for cases in by_load.values() for case in cases})
-    span = (
-        f"On the wholesale prices of {' to '.join(dict.fromkeys(map(str, (years[0], years[-1]))))}. " if years else ""
-    )
-    subtitle = f"{span}Made by loadworth from the warehouse of {published:%d %B %Y}."
+    subtitle = f"On past wholesale prices. Made by loadworth from the warehouse of {published.day} {published:%B %Y}."
     atomic.write_bytes(
-        path, render("What a flexible load is worth", subtitle, sections, is_synthetic=home.is_synthetic).encode()
+        path, render("What a flexible load is worth", subtitle, sections, is_synthetic=is_synthetic).encode()
     )
 
 
@@ -79,7 +76,14 @@ def _sections(
     yield Section("Is more worth buying?", curves)
     yield Section("How the load runs", weeks)
     yield Section("Programmes", list(programmes(connection, by_load)))
-    yield Section("Prices", list(prices(connection, [case.shown for cases in by_load.values() for case in cases])))
+    yield Section(
+        "Prices",
+        list(
+            prices(
+                connection, [case.shown | {"is_whole": case.is_whole} for cases in by_load.values() for case in cases]
+            )
+        ),
+    )
     yield Section(
         "Coverage and assumptions", [*_ASSUMPTIONS, *_loads(by_load, plants), *map(_coverage, by_load.values())]
     )

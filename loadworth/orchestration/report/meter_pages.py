@@ -31,6 +31,13 @@ def baseline_page(results: BaselineResults) -> str:
         Answer("Baseline", first["method"], "by prescreening, or as the contract assigns it"),
         Answer("Error of the model", error, "relative RMSE on days left out of its fit"),
     ]
+    for period in results.tables[tables.EILS_RESOURCES.name].drop_nulls("bid_limit_mw").iter_rows(named=True):
+        aside = "" if period["reaches_minimum_bid"] else "That is below the smallest bid that ERCOT took."
+        answers.append(
+            Answer(
+                "Limit on a bid", _power(period["bid_limit_mw"]), f"in {period['time_period'].replace('_', ' ')}", aside
+            )
+        )
     if results.payment:
         answers.append(Answer("Payment", f"${results.payment.total_usd:,.2f}", "for the contract period"))
     charts = [*_event_charts(load, results.tables[tables.EILS_EVENTS.name]), *_fit_charts(load)]
@@ -102,14 +109,18 @@ def allocation_page(results: AllocationResults) -> str:
 
 
 def _sentences(notes: list[str]) -> list[Block]:
-    return [f"{note}." for note in notes]
+    return [f"Note: {note}." for note in notes]
+
+
+def _power(mw: float) -> str:
+    return f"{mw:,.2f} MW" if abs(mw) >= 1 else f"{1000 * mw:,.1f} kW"
 
 
 def _lines(rows: pl.DataFrame, estimate: str) -> list[Trace]:
     x = rows["interval_start_local"].dt.strftime("%Y-%m-%d %H:%M").to_list()
     styles = {
         "actual_mw": ("Metered", {"color": page.BLUE}),
-        estimate: ("Baseline", {"color": page.ORANGE, "dash": "dash"}),
+        estimate: ("The model", {"color": page.ORANGE, "dash": "dash"}),
     }
     return [
         {"name": name, "x": x, "y": rows[column].to_list(), "mode": "lines", "line": line}
@@ -117,7 +128,9 @@ def _lines(rows: pl.DataFrame, estimate: str) -> list[Trace]:
     ]
 
 
-def _event_charts(load: pl.DataFrame, events: pl.DataFrame) -> Iterator[Chart]:
+def _event_charts(load: pl.DataFrame, events: pl.DataFrame) -> Iterator[Block]:
+    for start in events.filter(pl.col("read_hours") == 0)["start_local"]:
+        yield f"The event from {start:%Y-%m-%d %H:%M} has no meter readings."
     for event in events.filter(pl.col("read_hours") > 0).tail(_EVENTS_DRAWN).iter_rows(named=True):
         start, end, margin = event["start_local"], event["end_local"], timedelta(hours=8)
         shade = {
@@ -132,8 +145,8 @@ def _event_charts(load: pl.DataFrame, events: pl.DataFrame) -> Iterator[Chart]:
             "line": {"width": 0},
         }
         traces = _lines(load.filter(_START.is_between(start - margin, end + margin)), "baseline_mw")
-        caption = f"In the shaded time, after the ramp, the load was {event['reduction_mw']:,.4g} MW below the model."
-        yield Chart(f"The event of {start:%d %B %Y}", traces, _LOAD_AXES, caption, layout={"shapes": [shade]})
+        caption = f"In the shaded time, after the ramp, the load was {_power(event['reduction_mw'])} below the model."
+        yield Chart(f"The event of {start.day} {start:%B %Y}", traces, _LOAD_AXES, caption, layout={"shapes": [shade]})
 
 
 def _fit_charts(load: pl.DataFrame) -> Iterator[Chart]:
@@ -144,7 +157,7 @@ def _fit_charts(load: pl.DataFrame) -> Iterator[Chart]:
             "The last two weeks",
             _lines(fortnight, "held_out_mw"),
             _LOAD_AXES,
-            "Each day's baseline is from a fit without that day.",
+            "Each day's estimate is from a fit without that day.",
         )
     read = load.drop_nulls("actual_mw").group_by(_START.dt.truncate("1d")).mean().sort(_START)
     yield Chart(

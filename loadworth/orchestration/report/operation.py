@@ -48,7 +48,7 @@ def weeks(focus: Focus) -> Iterator[Block]:
         picks = {"a typical week": whole.row((whole.height - 1) // 2), "the most valuable week": whole.row(-1)}
     strategy = "realistic plan" if focus.case.realistic else "plan with perfect foresight"
     for title, (week, _, usd) in picks.items():
-        caption = f"The {strategy} in {focus.case.name}. The week from {week:%d %B} brings {dollars(usd)}"
+        caption = f"The {strategy} in {focus.case.name}. The week from {week.day} {week:%B} brings {dollars(usd)}"
         caption += ", before wear and peak charges."
         yield _week_chart(f"{focus.plant.load.name}: {title}", hours.filter(week=week), caption, marks_of(focus.case))
 
@@ -92,7 +92,7 @@ def _week_chart(title: str, hours: pl.DataFrame, caption: str, marks: list[str])
             "line": {"shape": "hv", "width": 1.5, **style},
         }
 
-    regulation = pl.col("regulation_mw") + pl.max_horizontal("regulation_up_mw", "regulation_down_mw")
+    regulation = pl.col("regulation_mw") + pl.col("regulation_up_mw")
     traces = [
         line("Energy price", pl.col("lmp_usd_per_mwh"), "y3", color=page.INK),
         line("Draw", pl.col("draw_mw"), "y2", color=page.GREEN),
@@ -107,9 +107,14 @@ def _week_chart(title: str, hours: pl.DataFrame, caption: str, marks: list[str])
     ]
     for sold in traces[-2:]:
         sold["stackgroup"] = "sold"
+    if hours["regulation_down_mw"].sum():
+        traces[-2]["name"] = "Regulation up"
+        traces.append(
+            line("Regulation down, below 0", -pl.col("regulation_down_mw"), "y", color=page.SKY) | {"fill": "tozeroy"}
+        )
     layout = {
         "xaxis": {"tickformat": "%a %d"},
-        "yaxis": {"domain": [0, 0.27], "rangemode": "nonnegative"},
+        "yaxis": {"domain": [0, 0.27]},
         "yaxis2": {"domain": [0.33, 0.66]},
         "yaxis3": {"domain": [0.72, 1]},
         "hovermode": "x",

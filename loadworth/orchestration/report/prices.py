@@ -31,25 +31,36 @@ _LINES = {
     ),
 }
 _PRICE_AXIS = "$/MWh, or $/MW-h"
-# Each product in the market that has most of it, since an ISO may sell one in a single market.
-_AT_PLACE = """
-    where iso = $1 and list_contains($2, year) and (
-        (location = $3 and market = $4)
-        or (region = $5 and (product, year, market) in (
-            select (product, year, arg_max(market, (hours // 1000, market = $4))) from marts.ancillary_prices_annual
-            where iso = $1 and region = $5 group by product, year
-        ))
+# Each series in the market that has most of it that year, since an ISO may sell a product in a single market.
+_MEANS = """
+    with fullest as (
+        select product, year, arg_max(market, (hours // 1000, market = $4)) as market
+        from (
+            select iso, region, product, year, market, hours from marts.ancillary_prices_annual
+            union all by name
+            select iso, location, 'energy' as product, year, market, hours from marts.energy_prices_annual
+        )
+        where iso = $1 and list_contains($2, year) and (location = $3 or region = $5)
+        group by all
     )
+    select *, coalesce(mean_usd_per_mwh, mean_usd_per_mw_hour) as mean
+    from marts.{table} semi join fullest using (product, year, market)
+    where iso = $1 and (location = $3 or region = $5)
 """
+_HOURS_OF_HALF_A_MONTH = 336
+_INTRODUCTION = (
+    "These figures follow a 2009 study of industrial loads in New York by Oak Ridge National Laboratory (ORNL), so "
+    "that the two can be compared. Energy is priced for each MWh, and a service for each MW held ready for an hour."
+)
 
 
 def prices(connection: duckdb.DuckDBPyConnection, places: list[Row]) -> Iterator[Block]:
     """`places` have an ISO, a location, a region, a market, a year and its coverage."""
+    if places:
+        yield _INTRODUCTION
     by_iso = groupby(sorted(places, key=lambda place: place["iso"]), lambda place: place["iso"])
     for its_places in (list(group) for _, group in by_iso):
-        main = max(
-            its_places, key=lambda place: (round(place["coverage"], 1), place["market"] == "day_ahead", place["year"])
-        )
+        main = max(its_places, key=lambda place: (place.get("is_whole"), round(place["coverage"], 1), place["year"]))
         years = sorted({place["year"] for place in its_places if place["coverage"] >= main["coverage"] / 4})
         yield from _monthly(connection, main, years)
         yield from _by_hour(connection, main)
@@ -60,11 +71,25 @@ def prices(connection: duckdb.DuckDBPyConnection, places: list[Row]) -> Iterator
 
 def _means(connection: duckdb.DuckDBPyConnection, table: str, place: Row, years: list[int]) -> list[Row]:
     parameters = (place["iso"], years, place["location"], place["market"], place["region"])
-    return records(
-        connection,
-        f"select *, coalesce(mean_usd_per_mwh, mean_usd_per_mw_hour) as mean from marts.{table} {_AT_PLACE}",
-        *parameters,
+    return records(connection, _MEANS.format(table=table), *parameters)
+
+
+def _markets(rows: list[Row]) -> str:
+    """Which market each line is from, as shortly as is true."""
+    kinds: dict[str, dict[str, set[int]]] = {"Energy": {}, "Services": {}}
+    for row in rows:
+        kinds["Energy" if row["product"] == "energy" else "Services"].setdefault(words(row["market"]), set()).add(
+            row["year"]
+        )
+    return " ".join(
+        f"{kind}: {'; '.join(market + (len(markets) > 1) * _in(years) for market, years in sorted(markets.items()))}."
+        for kind, markets in kinds.items()
+        if markets
     )
+
+
+def _in(years: set[int]) -> str:
+    return f" in {', '.join(map(str, sorted(years)))}"
 
 
 def _lines(rows: list[Row], column: str, steps: list[object]) -> list[Trace]:
@@ -73,8 +98,7 @@ def _lines(rows: list[Row], column: str, steps: list[object]) -> list[Trace]:
     for product, (colour, dash) in _LINES.items():
         if means := {row[column]: round(row["mean"], 2) for row in rows if row["product"] == product}:
             line = {"line": {"color": colour, "dash": dash, "width": 2}, "marker": {"size": 4}, "mode": "lines+markers"}
-            x = [step.isoformat() if isinstance(step, date) else step for step in steps]
-            traces.append({"name": words(product), "x": x, "y": list(map(means.get, steps)), **line})
+            traces.append({"name": words(product), "x": steps, "y": list(map(means.get, steps)), **line})
     return traces
 
 
@@ -86,20 +110,20 @@ def _coverages(rows: list[Row]) -> list[float]:
 
 
 def _monthly(connection: duckdb.DuckDBPyConnection, place: Row, years: list[int]) -> Iterator[Chart]:
-    if rows := _means(connection, "prices_monthly", place, years):
-        first, last = min(row["month"] for row in rows), max(row["month"] for row in rows)
-        every = (date(year, month, 1) for year in range(first.year, last.year + 1) for month in range(1, 13))
-        traces = _lines(rows, "month", [month for month in every if first <= month <= last])
+    every_row = _means(connection, "prices_monthly", place, years)
+    if rows := [
+        row | {"month": f"{row['month']:%b %Y}"} for row in every_row if row["hours"] >= _HOURS_OF_HALF_A_MONTH
+    ]:
+        months: list[object] = []
+        for year in sorted({row["year"] for row in rows}):
+            # Years that are apart get one blank step between them, not a long empty stretch.
+            months += [" " * len(months)] * bool(months and months[-1] != f"Dec {year - 1}")
+            months += [f"{date(year, month, 1):%b %Y}" for month in range(1, 13)]
         title = f"{ISO_NAMES[place['iso']]} {place['location']}: mean prices by month"
-        caption = f"As Figure 13 of the ORNL report. Energy is {words(place['market'])}."
-        yield Chart(
-            title,
-            traces,
-            {"x": "Month", "y": _PRICE_AXIS},
-            caption,
-            partial_mark(_coverages(rows)),
-            {"showlegend": True},
-        )
+        caption = f"As ORNL's Figure 13, for the months with at least half of their prices. {_markets(rows)}"
+        layout = {"showlegend": True, "xaxis": {"type": "category", "dtick": 3 * (len(months) // 30 + 1)}}
+        marks = ["PARTIAL YEARS show as gaps in the lines"] * bool(partial_mark(_coverages(rows)))
+        yield Chart(title, _lines(rows, "month", months), {"x": "Month", "y": _PRICE_AXIS}, caption, marks, layout)
 
 
 def _by_hour(connection: duckdb.DuckDBPyConnection, place: Row) -> Iterator[Chart]:
@@ -113,7 +137,7 @@ def _by_hour(connection: duckdb.DuckDBPyConnection, place: Row) -> Iterator[Char
             title,
             traces,
             axes,
-            "As Figure 14 of the ORNL report.",
+            f"As ORNL's Figure 14. {_markets(rows)}",
             partial_mark(_coverages(rows)),
             {"showlegend": True},
         )
@@ -130,6 +154,7 @@ def _deviations(
         *(iso, locations, years),
     )
     for place in fullest:
+        minutes = 15 if place["market"] == "real_time_15min" else 5
         key = [place[column] for column in ("iso", "market", "location", "year")]
         rows = records(
             connection, "from marts.price_deviations_by_minute where (iso, market, location, year) = (?, ?, ?, ?)", *key
@@ -159,7 +184,7 @@ def _deviations(
             f"{place_name(place)}: how prices swing within the hour",
             traces,
             {"x": "Hour of the day, local time", "y": "Minute of the hour", "y2": "Minute of the hour"},
-            "As Figure 22 of the ORNL report: how far a five-minute price lies from its hour's mean.",
+            f"As ORNL's Figure 22: how far each {minutes}-minute price lies from its hour's mean.",
             partial_mark([round(place["share"], 9)]),
             {"yaxis": {"domain": [0, 0.46]}, "yaxis2": {"domain": [0.54, 1]}},
             420,
@@ -203,12 +228,12 @@ def _tables(connection: duckdb.DuckDBPyConnection, places: list[Row]) -> Iterato
         "product": "Product",
         **series,
         "statistic": "Figure",
-        "published_usd": "Published, $",
-        "our_usd": "Ours, $",
+        "published_usd": f"ORNL, {_PRICE_AXIS}",
+        "our_usd": f"Ours, {_PRICE_AXIS}",
     }
-    yield from table("Ancillary prices by year, as Table 4", "ancillary_prices_annual", "region", ancillary, 4)
-    yield from table("Energy prices by market, as Table 12", "energy_prices_annual", "location", energy, 3)
-    yield from table("Our figures beside the published ones", "published_comparison", "", beside, 4)
+    yield from table("Ancillary prices by year, as ORNL's Table 4", "ancillary_prices_annual", "region", ancillary, 4)
+    yield from table("Energy prices by market, as ORNL's Table 12", "energy_prices_annual", "location", energy, 3)
+    yield from table("Our figures beside ORNL's", "published_comparison", "", beside, 4)
 
 
 def _cell(column: str, cell: object) -> object:

@@ -7,16 +7,20 @@ import duckdb
 
 from loadworth.orchestration.programmes.results import UNEVEN
 from loadworth.orchestration.report import page
-from loadworth.orchestration.report.cases import Case, Row, in_focus, partial_mark, place_name, records, words
+from loadworth.orchestration.report.cases import Case, Row, in_focus, marks_of, place_name, records, words
 from loadworth.orchestration.report.page import Block, Table, cents, dollars, whole
 from loadworth.orchestration.report.values import bar_chart
 
 _AT = "load = ? and iso = ? and location = ? and year = ? and market = ?"
 _NAMES = {"none": "No programme", "ancillary_services": "Ancillary services"}
-_GLOSSARY = (
-    "In New York, DSASP sells regulation and reserves, DADRP sells curtailment a day ahead, SCR is paid to stand ready "
-    "for emergencies, and EDRP is paid only when called. In Texas, ERS is paid to stand ready. No MW is sold twice. "
-    "These figures are upper bounds, under rules from 2005 to 2009 or assumed ones, which may not be today's."
+_GLOSSARY = {
+    "ercot": "In Texas, the Emergency Response Service (ERS) pays a load to stand ready for emergencies.",
+    "nyiso": "In New York, DSASP sells regulation and reserves, DADRP sells curtailment a day ahead, SCR is paid to "
+    "stand ready for emergencies, and EDRP is paid only when called.",
+}
+_CAVEAT = (
+    "No MW is sold twice. These figures know every price in advance, and follow rules from 2005 to 2009 or assumed "
+    "ones, which may not be today's."
 )
 
 
@@ -24,15 +28,17 @@ def programmes(connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[Ca
     compared = set(connection.sql("select load, iso, location, year, market from marts.programme_value").fetchall())
     having = [case for cases in by_load.values() for case in cases if _key(case) in compared]
     if having:
-        yield _GLOSSARY
+        yield " ".join([*(_GLOSSARY[iso] for iso in sorted({case["iso"] for case in having})), _CAVEAT])
     for _, cases in groupby(having, lambda case: (case["load"], case["iso"])):
-        key = _key(in_focus(list(cases)))
+        case = in_focus(list(cases))
+        key = _key(case)
         choices = records(
             connection, f"from marts.programme_value where {_AT} order by value_usd desc, length(programmes)", *key
         )
-        yield _chart(choices)
+        yield _chart(choices, marks_of(case))
         yield _rates(
-            records(connection, f"from marts.programme_rates where {_AT} order by programme, product", *key), choices[0]
+            records(connection, f"from marts.programme_rates where {_AT} order by programme, product", *key),
+            marks_of(case),
         )
 
 
@@ -44,7 +50,7 @@ def _name(programmes: str) -> str:
     return " + ".join(_NAMES.get(name, name.upper()) for name in programmes.split(" + "))
 
 
-def _chart(all_choices: list[Row]) -> Block:
+def _chart(all_choices: list[Row], gaps: list[str]) -> Block:
     choices = [row for row in all_choices if not row["reasons"]]
     best = next(row for row in choices if row["is_best"])
     traces = [
@@ -54,6 +60,7 @@ def _chart(all_choices: list[Row]) -> Block:
             "name": name,
             "y": [_name(row["programmes"]) for row in rows],
             "x": [row["value_usd"] for row in rows],
+            "text": [dollars(row["value_usd"]) for row in rows],
             "marker": {"color": colour},
             "hovertemplate": "%{x:$,.0f}",
         }
@@ -67,16 +74,14 @@ def _chart(all_choices: list[Row]) -> Block:
     )
     for row in (row for row in all_choices if row["reasons"] and "+" not in row["programmes"]):
         caption += f" {_name(row['programmes'])} is left out: {row['reasons'].partition(': ')[2]}."
-    marks = partial_mark([best["coverage"]]) + ["SCR's capacity price is ASSUMED"] * any(
-        "ASSUMED" in row["notes"] for row in choices
-    )
+    marks = gaps + ["SCR's capacity price is ASSUMED"] * any("ASSUMED" in row["notes"] for row in choices)
     marks += ["UNCERTAIN: a programme lacks prices"] * (UNEVEN in best["notes"])
     return bar_chart(
         f"{best['load']} in {place_name(best)}", traces, len(choices), caption, marks, {"barmode": "overlay"}
     )
 
 
-def _rates(rates: list[Row], place: Row) -> Table:
+def _rates(rates: list[Row], gaps: list[str]) -> Table:
     rows = [
         (
             _name(row["programme"]) + (f": {words(row['product'])}" if row["product"] != row["programme"] else ""),
@@ -101,6 +106,6 @@ def _rates(rates: list[Row], place: Row) -> Table:
         headers,
         rows,
         (1, 2, 3),
-        marks=partial_mark([place["coverage"]]),
+        marks=gaps,
         is_folded=True,
     )

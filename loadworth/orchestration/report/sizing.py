@@ -79,9 +79,11 @@ def _chart(focus: Focus, curves: dict[float, Curve]) -> Block:
     ]
     marker = {"size": 13, "symbol": "diamond", "color": page.INK}
     traces.append({"name": "Today", "x": [load.storage_mwh], "y": [today], "mode": "markers", "marker": marker})
-    caption = f"The upper bound in {case.name}."
-    if (larger := values[next_mwh]) is not None:
-        caption += f" A store of {next_mwh:,g} MWh would add {dollars(larger - today)}, before its cost."
+    gains = {f"A store of {next_mwh:,g} MWh in place of {load.storage_mwh:,g}": values[next_mwh]}
+    for mw in list(curves)[1:]:
+        gains[f"A limit of {mw:,g} MW in place of {load.max_mw:,g}"] = curves[mw][sizes.index(load.storage_mwh)]
+    added = (f"{what} would add {dollars(value - today)}." for what, value in gains.items() if value is not None)
+    caption = f"The upper bound for the year in {case.name}, before the cost of building. {' '.join(added)}"
     layout = {"yaxis": {"tickprefix": "$", "tickformat": "~s", "hoverformat": ",.0f", "rangemode": "tozero"}}
     return Chart(
         load.name, traces, {"x": "Storage, MWh", "y": "US dollars in the year"}, caption, marks_of(case), layout

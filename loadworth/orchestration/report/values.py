@@ -16,7 +16,7 @@ _PARTS = {
     **{
         name: (colour, [f"{reserve}_revenue_usd"])
         for name, colour, reserve in zip(
-            ("Spinning reserve", "Non-spinning reserve", "30-minute reserve", "ECRS"),
+            ("Spinning reserve", "Non-spinning reserve", "30-minute reserve", "Contingency reserve (ECRS)"),
             (page.ORANGE, page.GREEN, page.SKY, page.PINK),
             PRODUCTS[len(REGULATION) :],
             strict=True,
@@ -49,9 +49,24 @@ def revenue(by_load: dict[str, list[Case]]) -> Iterator[Block]:
         for name, (colour, columns) in _PARTS.items():
             amounts = [sum(case[column] for column in columns) * (-1 if columns is COSTS else 1) for case in cases]
             if any(abs(amount) >= 0.5 for amount in amounts):
-                traces.append(_bars(name, cases, amounts, {"color": colour, "line": {"color": "#fff", "width": 1}}))
+                figures = {
+                    "text": list(map(dollars, amounts)),
+                    "textposition": "inside",
+                    "textangle": 0,
+                    "insidetextanchor": "middle",
+                }
+                traces.append(
+                    _bars(name, cases, amounts, {"color": colour, "line": {"color": "#fff", "width": 1}}) | figures
+                )
         caption = "The parts of the realistic figure, or of the upper bound where there is none. Costs run to the left."
-        yield bar_chart(load, traces, len(cases), caption, marks_of(*cases), {"barmode": "relative"})
+        yield bar_chart(
+            load,
+            traces,
+            len(cases),
+            caption,
+            marks_of(*cases),
+            {"barmode": "relative", "uniformtext": {"mode": "hide", "minsize": 10}},
+        )
 
 
 def bar_chart(title: str, traces: list[Trace], count: int, caption: str, marks: list[str], layout: Row) -> Chart:
@@ -62,24 +77,34 @@ def bar_chart(title: str, traces: list[Trace], count: int, caption: str, marks: 
     tallest = max((str(name).count("<br>") for trace in traces for name in trace["y"]), default=0)
     titles = {"x": "US dollars in the year", "y": ""}
     return Chart(
-        title, traces, titles, caption, marks, axes | {"showlegend": True} | layout, 130 + (34 + 6 * tallest) * count
+        title, traces, titles, caption, marks, axes | {"showlegend": True} | layout, 130 + (30 + 9 * tallest) * count
     )
 
 
 def _answer(load: str, cases: list[Case]) -> Answer:
+    """From the best evidence that there is: whole years with every product, and a plan without foresight."""
     whole_years = [case for case in cases if case.is_whole]
-    realistic = [case for case in whole_years or cases if case.realistic]
-    basis = realistic or whole_years or cases
+    basis = [case for case in whole_years or cases if case.realistic] or whole_years or cases
+    basis = [case for case in basis if not case.unpriced_products] or basis
     least, most = (pick(basis, key=lambda case: case["value_usd"]) for pick in (min, max))
-    kind = "realistically" if realistic else "at most"
-    span = "a year" if whole_years else "in a PARTIAL YEAR"
-    bounds = [case.upper["value_usd"] for case in basis if case.upper and realistic]
-    where = f"In {most.name}." if least is most else f"Least in {least.name}. Most in {most.name}."
+    bounds = [case.upper["value_usd"] for case in basis if case.upper and case.realistic]
+    span = f"{'a year' if whole_years else 'in a PARTIAL YEAR'}, {'realistically' if most.realistic else 'at most'}."
+    isos, years = (sorted({case[column] for case in basis}) for column in ("iso", "year"))
+    aside = f"From {most.name}."
+    if len(basis) > 1:
+        when = ", ".join(map(str, years)) if len(years) <= _YEARS_WORTH_A_LINE else f"{years[0]} to {years[-1]}"
+        aside = f"From {len(basis)} cases in {', '.join(ISO_NAMES[iso] for iso in isos)}, in {when}."
+        aside += f" Most in {most.name}; least in {least.name}."
+    aside += " Cases with less evidence are left out here, and listed below." * (len(basis) < len(cases))
+    aside += " Some products lack prices, so it may be more." * any(case.unpriced_products for case in basis)
+    aside += " The load is large enough to lower the prices that it sells at." * any(
+        "would lower" in case["notes"] for case in basis
+    )
     return Answer(
         f"{load}, {most['average_mw']:,.4g} MW" if most["average_mw"] else load,
         _range([case["value_usd"] for case in basis]),
-        f"{span}, {kind}" + (f". Upper bound: {_range(bounds)}." if bounds else "."),
-        where,
+        f"{span} Upper bound: {_range(bounds)}." if bounds else span,
+        aside,
     )
 
 
@@ -117,8 +142,7 @@ def _value_chart(load: str, cases: list[Case]) -> Chart:
     ]
     lacking = not all(case.realistic for case in cases)
     caption = (
-        "By region and year. The table below has every year."
-        + " A realistic figure needs day-ahead prices, and the strategy day_ahead_rolling." * lacking
+        "By region and year. The table below has every year." + " A realistic figure needs day-ahead prices." * lacking
     )
     return bar_chart(load, traces, len(cases), caption, marks_of(*cases), {"barmode": "group", "bargap": 0.25})
 
@@ -159,7 +183,7 @@ def _value_table(load: str, cases: list[Case]) -> Table:
                 for column in ("value_usd", "value_usd_per_mw_year")
                 for row in (case.realistic, case.upper)
             ),
-            case.lacks,
+            "; ".join(filter(None, [case.lacks, ", ".join(map(words, case.unpriced_products))])),
         )
         for case in cases
     ]
@@ -171,6 +195,6 @@ def _value_table(load: str, cases: list[Case]) -> Table:
         "Upper bound, $",
         "Realistic, $/MW",
         "Upper bound, $/MW",
-        "Partial year",
+        "What it lacks",
     ]
     return Table(f"Every figure for {load}", headers, rows, range(3, 7), is_folded=True)

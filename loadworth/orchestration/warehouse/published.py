@@ -16,3 +16,8 @@ def open_published(home: Home) -> duckdb.DuckDBPyConnection:
     except duckdb.Error as error:
         mend = "open it read-only in other programs" if "lock" in str(error) else "run `loadworth refresh --offline`"
         raise UserError(f"{home.database} cannot be opened ({error}); {mend}") from None
+
+
+def holds_synthetic(connection: duckdb.DuckDBPyConnection) -> bool:
+    """Asked of the file itself, since it may have been copied out of the demo's home."""
+    return connection.sql("select bool_or(is_synthetic) from marts.source_files").fetchall() == [(True,)]

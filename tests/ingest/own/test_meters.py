@@ -108,6 +108,9 @@ SAVED = {
     "from and to": table("Energy consumption time period,kW", lambda start, kw: f"{start} to {start + QUARTER},{kw}"),
     "year, month, day": table("Year,Month,Day,Hour,Minute,kW", lambda start, kw: f"{start:%Y,%m,%d,%H,%M},{kw}"),
     "HHMM": table("Date,Time,kW", lambda start, kw: f"{start:%Y-%m-%d},{int(f'{start:%H%M}')},{kw}"),
+    "an index": table(",start,kW", lambda start, kw: f"{STARTS.index(start)},{start},{kw}"),
+    "an id for each row": table("id,start,Mill (kW)", lambda start, kw: f"{STARTS.index(start) + 1},{start},{kw}"),
+    "three decimals after a comma": table("start;kWh", lambda start, kw: f"{start};{kw / 4:.3f}".replace(".", ",")),
     "times across": ["site," + ",".join(map(str, STARTS)), "mill (kW)," + ",".join(map(str, KW))],
     "workbook": workbook({"About": [["Our meter"]], "Data": [["Title"], [], ["Start", "kW"], *map(list, PAIRS)]}),
     "a sheet a day": workbook({str(n): [["Start", "kW"], *map(list, PAIRS[n : n + 96])] for n in (0, 96)}),
@@ -168,7 +171,7 @@ def test_sites_as_columns_or_rows(rows):
         ),
         (["time,kW", "2024-03-04 05:00,1", "2024-03-04 05:15,1"], "pass --stamps", {"stamps": "end"}),
         (
-            ["start;kW", "2024-03-04 05:00;1,234", "2024-03-04 05:15;1,235"],
+            ["start;kW", "2024-03-04 05:00;1,234", "2024-03-04 05:15;987"],
             "pass --decimal-mark",
             {"decimal_mark": ","},
         ),
@@ -218,6 +221,9 @@ NAMES = [
     "Site 1",
     "Building",
     "KW Plastics",
+    "BMW",
+    "HE",
+    "Customer (C)",
 ]
 
 
@@ -225,7 +231,8 @@ NAMES = [
 def test_no_site_is_lost_for_its_name(unit):
     meter = read(
         table(
-            ",".join(["start", *(name + unit for name in NAMES)]), lambda start, kw: f"{start}" + f",{kw}" * len(NAMES)
+            ",".join(["start", *(name + unit for name in NAMES)]),
+            lambda start, kw: f"{start}" + f",{kw + 0.1}" * len(NAMES),
         ),
         unit="kW",
     )
@@ -284,6 +291,35 @@ def test_other_ways_to_name_sites(content, names):
 def test_a_stated_zone_is_converted(head, hours):
     rows = table(f"{head},kW", lambda start, kw: f"{start + 4 * hours * QUARTER},{kw}")
     assert kw_by_start(read(rows, time_zone="America/Chicago")) == PAIRS
+
+
+@pytest.mark.parametrize(
+    ("head", "names"),
+    [
+        (["time,load_mw,helper,noise"], ["load", "helper", "noise"]),
+        (["customer,a,b,c", "time,,,"], ["a", "b", "c"]),
+        (["time,a,b,c", ",Load (MW),Load (MW),Load (MW)"], ["a Load", "b Load", "c Load"]),
+        (["Site:,Plant 1"], ["column 2", "column 3", "column 4"]),
+    ],
+)
+def test_the_customers_of_an_allocation(head, names):
+    content = lines(*head, *(f"{start},{kw},5,{kw % 7}" for start, kw in PAIRS)).encode()
+    assert list(read_meter(Document(content, ("f.csv", "")), Hints(), are_samples=True).sites) == names
+
+
+@pytest.mark.parametrize(("header", "total"), [("start,a,b,feeder_total", "feeder_total"), (None, "column 4")])
+def test_a_total_is_known_by_its_size(header, total):
+    assert read(table(header, lambda start, kw: f"{start},{kw},5,{kw + 5}"), unit="kW").totals == [total]
+
+
+def test_closing_midnights_in_shuffled_rows_need_the_option():
+    header, *rows = SAVED["00:00 closes"]
+    assert kw_by_start(read([header, *random.Random(2).sample(rows, 192)], stamps="end")) == PAIRS
+
+
+def test_seconds_that_a_spreadsheet_cut():
+    with pytest.raises(UnreadableFile, match="cut its seconds"):
+        read(["start,kW", *(f"7/15/2024 0:{n // 2:02},{n}" for n in range(20))])
 
 
 def test_a_column_of_zones():

@@ -1,4 +1,4 @@
-from datetime import date
+from datetime import date, time
 from functools import partial
 
 import pytest
@@ -111,6 +111,19 @@ def test_a_profile_by_hour_of_the_day_in_kw():
         )
     ).rows
     assert rows.row(0, named=True) == {"hour": 0, "demand_mw": 1, "availability": 0.5}
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        ("hour,MW", *(f"{hour},{hour + 5}" for hour in range(24))),
+        ("Time,Power (MW)", *(f"{time(hour):%I:%M %p},{hour + 5}" for hour in range(24))),
+        (workbook({"day": [["Time", "Load (MW)"], *([time(hour), hour + 5] for hour in range(24))]}),),
+        [f"{hour},{hour + 5}" for hour in range(24)],
+    ],
+)
+def test_a_profile_of_one_column(rows):
+    assert read_profile(file(*rows), hints=Hints(unit="MW")).rows.rows() == [(hour, hour + 5) for hour in range(24)]
 
 
 def test_a_peak_lies_in_the_hour_that_its_interval_ends():
