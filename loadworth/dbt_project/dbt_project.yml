@@ -34,8 +34,7 @@ models:
           +incremental_strategy: append
           +pre-hook: "{{ delete_rebuilt_years() }}"
       by_hour:
-        +materialized: incremental
-        +incremental_strategy: append
+        +materialized: in_batches
         +pre-hook: "{{ delete_rebuilt_hours() }}"
 
 seeds:

@@ -1,6 +1,5 @@
 models:
   - name: energy_prices_5min
-    config: {materialized: in_batches}
     description: >-
       Energy prices on a regular five-minute grid, each weighted by the time it held. A 15-minute price
       fills three rows. A row per ISO, market, location and interval; a missing price has none.
@@ -25,7 +24,6 @@ models:
       - {name: source_file_id, description: '{{ doc("source_file_id") }}'}
 
   - name: energy_prices_hourly
-    config: {materialized: in_batches}
     description: >-
       Hourly energy prices: the ISO's own where it publishes them, else weighted by time. A row per ISO,
       market, location and hour; a missing price has none.
@@ -34,7 +32,6 @@ models:
     columns: *energy_columns
 
   - name: ancillary_prices_5min
-    config: {materialized: in_batches}
     description: >-
       Regulation and reserve prices on a regular five-minute grid, each weighted by the time it held. A
       15-minute price fills three rows. A row per ISO, market, region, product and interval.
@@ -55,14 +52,12 @@ models:
       - {name: source_file_id, description: '{{ doc("source_file_id") }}'}
 
   - name: ancillary_prices_hourly
-    config: {materialized: in_batches}
     description: >-
       Hourly regulation and reserve prices: the ISO's own where it publishes them, else weighted by
       time. A row per ISO, market, region, product and hour.
     columns: *ancillary_columns
 
   - name: market_prices_hourly
-    config: {materialized: in_batches}
     description: >-
       What a load at a location faces in each hour: the energy price, and the ancillary prices that
       apply there. A product that is sold in one market only goes with every energy market. A row per
@@ -103,7 +98,6 @@ models:
         description: The file that the energy price came from, in marts.source_files.
 
   - name: price_revisions
-    config: {materialized: in_batches}
     description: >-
       Prices on which two files differ: the one that stands, and each that it replaced. A row per
       series, interval as published, and replaced file.
