@@ -50,7 +50,7 @@ def real_home(shared, tmp_path_factory):
     (home / "loadworth.toml").write_text(
         'valuation = { strategies = ["perfect_foresight"], compare_programmes = false }'
     )
-    loadworth(home, "import", shared / "archives")
+    loadworth(home, "import", shared / "archives", own_process=True)
     return home
 
 
@@ -74,7 +74,7 @@ def demo_run(installed, tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("PYTHONPATH", str(installed), prepend=os.pathsep)
         patch.chdir(home)
-        return home, loadworth(home, "demo")
+        return home, loadworth(home, "demo", own_process=True)
 
 
 @pytest.fixture(scope="session")

@@ -8,6 +8,7 @@ from tests.layouts import nyiso_lbmp, oasis, tagged
 from tests.support import lines, loadworth, zipped
 
 LOAD = lines("average_mw = 10", "min_mw = 0", "max_mw = 20", "storage_mwh = 30")
+NO_MARKET_NAMED = nyiso_lbmp("01/01/2019", [("00:00", 7)])
 HUB = "4000,.H.INTERNAL_HUB,HUB"
 
 
@@ -144,6 +145,7 @@ def import_edge_cases(home, folder):
         **{f"isone/{name}": content for name, content in _isone().items()},
         **{f"caiso/{name}": content for name, content in _caiso().items()},
         "broken.csv": lines(layouts.ERCOT_DAILY, "01/01/2020,01:00,LZ_WEST,5,N", "01/01/2020,02:00,LZ_WEST,oops,N"),
+        "download.csv": NO_MARKET_NAMED,
         ".DS_Store": "clutter",
     }
     for name, content in files.items():

@@ -24,9 +24,9 @@ ROOT = Path(__file__).parents[1]
 at = datetime.fromisoformat
 
 
-def loadworth(home, *arguments, status=0):
+def loadworth(home, *arguments, status=0, own_process=False):
     command = [sys.executable, "-m", "loadworth", "--home", *map(str, (home, *arguments))]
-    if arguments[0] in ("demo", "import", "refresh"):
+    if own_process:
         result = subprocess.run(command, capture_output=True, text=True, encoding="utf-8", timeout=550)
     else:
         result = _run_here(command[2:])
@@ -36,7 +36,7 @@ def loadworth(home, *arguments, status=0):
 
 
 def _run_here(command):
-    """A new process takes a second to start, and the commands that only read need none."""
+    """A new process would take seconds to import Dagster again."""
     out, err = io.StringIO(), io.StringIO()
     with patch("sys.argv", command), redirect_stdout(out), redirect_stderr(err), pytest.raises(SystemExit) as ending:
         main()

@@ -86,9 +86,7 @@ def test_a_full_disk_and_kill_9_at_every_stage(home, sites):
 
     log = home / "build" / "dbt" / "target" / "dbt.log"
     log.unlink()
-    kill_when(
-        home, lambda: log.exists() and "START sql incremental model marts.energy_prices_hourly" in log.read_text()
-    )
+    kill_when(home, lambda: log.exists() and "START sql in_batches model marts.energy_prices_hourly" in log.read_text())
     assert_the_old_one_stands()
 
     process = start(home, program=("-c", DIE_WHILE_COPYING))

@@ -60,12 +60,11 @@ def test_runs_that_add_correct_and_remove_files_equal_a_rebuild(scratch_home, tm
         if run == 2:
             # A batch for each month, where the rebuild below takes all in one.
             monkeypatch.setattr(changes, "ROWS_PER_BATCH", 1)
+            archive.add(lines(layouts.ERCOT_SCED, "05/31/2024 23:56:00,N,HB_WEST,5").encode(), "may.csv")
         build(home)
     assert query(scratch_home, "select count(distinct batch) > 3 from raw.changed_hours") == [(True,)]
 
     # One run in a month's first minutes changes the last row of the month before, and nothing else is touched.
-    archive.add(lines(layouts.ERCOT_SCED, "05/31/2024 23:56:00,N,HB_WEST,5").encode(), "may.csv")
-    build(home)
     archive.add(lines(layouts.ERCOT_SCED, "06/01/2024 00:04:00,N,HB_WEST,10").encode(), "june.csv")
     report = build(home)
     assert query(scratch_home, "from raw.changed_months") == [("ercot", at("2024-06-01").date())]

@@ -17,8 +17,8 @@ from loadworth.orchestration.errors import UserError
 from loadworth.orchestration.home import Home
 from loadworth.orchestration.pipeline import definitions
 from loadworth.orchestration.warehouse.build import Build
-from tests.edge_cases import LOAD
-from tests.layouts import ERCOT_DAILY, nyiso_lbmp
+from tests.edge_cases import LOAD, NO_MARKET_NAMED
+from tests.layouts import ERCOT_DAILY
 from tests.support import lines, loadworth, query
 
 
@@ -35,8 +35,10 @@ def materialize(home, *keys):
 def test_a_bad_file_is_named_and_set_aside_while_the_rest_load(edge_run):
     home, printed = edge_run
     assert "broken.csv, line 3: SettlementPointPrice 'oops' is not a number" in printed
-    [(name, path)] = query(home, "select file_name, archive_path from marts.rejected_files")
-    assert (name, b"oops" in (home / path).read_bytes()) == ("broken.csv", True)
+    assert "pass --market" in printed
+    rejected = dict(query(home, "select file_name, archive_path from marts.rejected_files"))
+    assert sorted(rejected) == ["broken.csv", "download.csv"]
+    assert b"oops" in (home / rejected["broken.csv"]).read_bytes()
     assert query(home, "from marts.energy_prices_hourly where iso = 'ercot' and year(interval_start_utc) = 2020") == []
     assert query(home, "select count(distinct iso) from marts.annual_value") == [(4,)]
 
@@ -92,12 +94,10 @@ def test_settings_and_loads_choose_the_cases_and_a_bad_load_stops_only_itself(sc
 
 def test_two_imports_at_once_both_land_and_a_refused_file_gets_another_try(scratch_home, tmp_path):
     nameless = tmp_path / "download.csv"
-    nameless.write_text(nyiso_lbmp("01/01/2019", [("00:00", 7)]))
-    assert "pass --market" in loadworth(tmp_path / "new", "import", nameless, status=1).stderr
-    shutil.copytree(tmp_path / "new" / "archive", scratch_home / "archive", dirs_exist_ok=True)
+    nameless.write_text(NO_MARKET_NAMED)
     imports = [(nameless, "--market", "day_ahead"), (ercot_file(tmp_path, "b.csv", "01/01/2019,01:00,HB_WEST,8,N"),)]
     with ThreadPoolExecutor() as pool:
-        list(pool.map(lambda arguments: loadworth(scratch_home, "import", *arguments), imports))
+        list(pool.map(lambda arguments: loadworth(scratch_home, "import", *arguments, own_process=True), imports))
     sql = "select lmp_usd_per_mwh from marts.energy_prices_hourly where year(interval_start_local) = 2019 order by 1"
     assert query(scratch_home, sql) == [(7,), (8,)]
 

@@ -55,7 +55,7 @@ def test_nights_with_an_outage_a_correction_an_open_reader_and_two_runs_at_once(
     price += "interval_start_local::date = ?"
 
     sites.faults.append(Fault("/caiso/", Response(status=503)))
-    first = loadworth(home, "refresh", *since, status=1).stderr
+    first = loadworth(home, "refresh", *since, status=1, own_process=True).stderr
     assert first.index("Downloading day-ahead prices, in about") < first.index("Downloading real-time")
     assert "error: caiso/dam_ancillary" in first
     assert "Feeds that are behind: caiso/dam_ancillary (nothing yet)" in first
@@ -73,7 +73,7 @@ def test_nights_with_an_outage_a_correction_an_open_reader_and_two_runs_at_once(
     sites.asked.clear()
     sites.corrections["nyiso", yesterday] = 100
     with duckdb.connect(home / "warehouse.duckdb", read_only=True) as reader, ThreadPoolExecutor() as pool:
-        both = list(pool.map(lambda _: loadworth(home, "refresh", *since).stderr, range(2)))
+        both = list(pool.map(lambda _: loadworth(home, "refresh", *since, own_process=True).stderr, range(2)))
         assert reader.execute(price, [yesterday]).fetchall() == [(old,)]
     assert query(home, price, yesterday) == [(old + 100,)]
     assert len(query(home, isos)) == 4
@@ -93,7 +93,8 @@ def test_nights_with_an_outage_a_correction_an_open_reader_and_two_runs_at_once(
 def test_offline_it_fails_at_once_and_points_to_import_and_demo(sites, tmp_path):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
-        home = new_home(tmp_path, sites.settings().replace(str(sites.port), str(closed.getsockname()[1])))
+        settings = sites.settings(only("nyiso/damlbmp", "caiso/dam_lmp", "ercot/dam_ancillary"))
+        home = new_home(tmp_path, settings.replace(str(sites.port), str(closed.getsockname()[1])))
         errors = loadworth(home, "refresh", "--since", "1990-01", "--until", "2009-04", status=1).stderr
     for words in (
         "no ISO's site can be reached",

@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 import urllib.request
+from contextlib import suppress
 
 import pytest
 
@@ -34,6 +35,10 @@ def is_up(data):
     return bool(daemons and data["assetNodes"]) and all(daemon["healthy"] for daemon in daemons if daemon["required"])
 
 
+def as_a_scripts_background_job():
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
 @pytest.mark.parametrize("command", [("loadworth", "ui"), ("dagster", "dev")], ids=" ".join)
 def test_the_ui_serves_the_pipeline_with_its_daemon(scratch_home, sites, tmp_path, command):
     (scratch_home / "loadworth.toml").write_text(sites.settings())
@@ -42,15 +47,20 @@ def test_the_ui_serves_the_pipeline_with_its_daemon(scratch_home, sites, tmp_pat
     environment = os.environ | {"LOADWORTH_HOME": str(scratch_home), "DAGSTER_HOME": str(scratch_home / "dagster")}
     with (tmp_path / "log").open("w") as log:
         arguments = [sys.executable, "-m", *command, "--port", str(port)]
-        server = subprocess.Popen(arguments, cwd=ROOT, env=environment, stdout=log, stderr=log, start_new_session=True)
+        options = {"cwd": ROOT, "env": environment, "stdout": log, "stderr": log, "start_new_session": True}
+        server = subprocess.Popen(arguments, preexec_fn=as_a_scripts_background_job, **options)
     try:
         deadline = time.monotonic() + 150
         while not is_up(data := ask(port)):
             assert server.poll() is None, (tmp_path / "log").read_text()
             assert time.monotonic() < deadline, (tmp_path / "log").read_text()
             time.sleep(1)
+        if command[0] == "loadworth":
+            server.terminate()
+            server.wait(timeout=60)
     finally:
-        os.killpg(server.pid, signal.SIGKILL)
+        with suppress(ProcessLookupError):
+            os.killpg(server.pid, signal.SIGKILL)
         server.wait()
     assets = [node["assetKey"]["path"] for node in data["assetNodes"]]
     assert ["marts", "annual_value"] in assets

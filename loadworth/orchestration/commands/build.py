@@ -96,7 +96,8 @@ def _inputs(home: Home) -> str:
         ascii((Settings.of(home), [(plant.fingerprint, plant.enrolment) for plant in plants], faults)).encode()
     )
     for path in sorted(path for folder in (home.meters, home.programmes) for path in folder.rglob("*")):
-        digest.update(ascii((path, path.is_file() and (path.stat().st_size, path.stat().st_mtime_ns))).encode())
+        version = path.is_file() and (path.stat().st_size, path.stat().st_mtime_ns)
+        digest.update(ascii((path.relative_to(home.root), version)).encode())
     return digest.hexdigest()
 
 

@@ -1,6 +1,7 @@
 """loadworth ui"""
 
 import os
+import signal
 import sys
 from typing import NoReturn
 
@@ -20,4 +21,6 @@ def serve(home: Home, host: str, port: int) -> NoReturn:
     # Dagster reads a dagster.yaml or .env in the working folder, which need not be ours.
     os.chdir(home.dagster)
     arguments = ["dev", "--module-name", "loadworth.orchestration.definitions", "--host", host, "--port", str(port)]
+    # A script's background job ignores SIGINT. Dagster treats SIGTERM as it does SIGINT, so `kill` would not stop it.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     os.execve(sys.executable, [sys.executable, "-m", "dagster", *arguments], environment)

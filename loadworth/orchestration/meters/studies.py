@@ -1,6 +1,7 @@
 """A study names meter data and says what to do with it: in a TOML file, or through a command's options."""
 
 import hashlib
+import json
 from collections.abc import Mapping, Sequence
 from functools import partial
 from itertools import combinations
@@ -31,7 +32,9 @@ class Study(Hints):
         return [*self.meter, *filter(None, (getattr(self, key, None) for key in _PATH_KEYS))]
 
     def fingerprint(self) -> str:
-        digest = hashlib.sha256(repr(self).encode())
+        """The same wherever the home is."""
+        terms = json.dumps(self.model_dump(), default=lambda term: term.name if isinstance(term, Path) else str(term))
+        digest = hashlib.sha256(terms.encode())
         for path in filter(Path.is_file, self.files()):
             with path.open("rb") as file:
                 digest.update(hashlib.file_digest(file, "sha256").digest())
