@@ -61,7 +61,7 @@ def test_only_changed_cases_are_solved_and_no_value_outlives_its_prices(scratch_
     correction = ercot_file(tmp_path, "new.csv", "08/01/2023,24:00,LZ_HOUSTON,300,N")
     # An analyst's open client holds up nothing, and keeps seeing one whole warehouse.
     with duckdb.connect(scratch_home / "warehouse.duckdb", read_only=True) as analyst:
-        loadworth(scratch_home, "import", correction, "--prices-only")
+        loadworth(scratch_home, "import", correction, "--prices-only", own_process=True)
         assert analyst.sql("select count(distinct case_id) from marts.annual_value").fetchall() == [(cases,)]
     assert value() == []
     assert f"1 cases valued, {cases - 1} unchanged" in loadworth(scratch_home, "refresh", "--offline").stderr

@@ -90,19 +90,15 @@ def test_nights_with_an_outage_a_correction_an_open_reader_and_two_runs_at_once(
         assert not [secret for secret in secrets if secret.encode() in content]
 
 
-def test_offline_it_fails_at_once_and_points_to_import_and_demo(sites, tmp_path):
+@pytest.mark.parametrize(
+    ("since", "until", "limit"), [("1990-01", "1999-12", "begin on 1999-11-18"), ("2009-03", "2009-04", "39 months")]
+)
+def test_offline_it_fails_at_once_and_points_to_import_and_demo(sites, tmp_path, since, until, limit):
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
-        settings = sites.settings(only("nyiso/damlbmp", "caiso/dam_lmp", "ercot/dam_ancillary"))
-        home = new_home(tmp_path, settings.replace(str(sites.port), str(closed.getsockname()[1])))
-        errors = loadworth(home, "refresh", "--since", "1990-01", "--until", "2009-04", status=1).stderr
-    for words in (
-        "no ISO's site can be reached",
-        "loadworth import",
-        "loadworth demo",
-        "begin on 1999-11-18",
-        "39 months",
-    ):
+        home = new_home(tmp_path, sites.settings().replace(str(sites.port), str(closed.getsockname()[1])))
+        errors = loadworth(home, "refresh", "--since", since, "--until", until, status=1).stderr
+    for words in ("no ISO's site can be reached", "loadworth import", "loadworth demo", limit):
         assert words in errors
     assert "Preparing the pipeline" not in errors
 
