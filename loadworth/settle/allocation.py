@@ -57,11 +57,11 @@ class Allocation:
         by_cause = bought * pl.col("regulation_mw") * pl.col("usd_per_mw_hour")
         energy_share = pl.col("energy_mw") / pl.col("energy_mw").sum().over("start")
         return (
-            self.hourly.join(prices, on=[name for name in prices.columns if name != "usd_per_mw_hour"])
+            self.hourly.join(prices, on=prices.drop("usd_per_mw_hour").columns, maintain_order="left")
             .with_columns(
                 by_cause_usd=by_cause, by_energy_usd=(by_cause.sum().over("start") * energy_share).fill_nan(0)
             )
-            .group_by("customer")
+            .group_by("customer", maintain_order=True)
             .agg(pl.sum("by_cause_usd", "by_energy_usd"), priced_hours=pl.len().cast(pl.Int32))
         )
 

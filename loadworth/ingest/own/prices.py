@@ -14,7 +14,7 @@ from loadworth.ingest.own.layout import own_table
 from loadworth.ingest.own.row_times import stamps_of
 from loadworth.ingest.own.series import Series, report_gaps, timed
 from loadworth.ingest.own.stamps import column_stamps, month_starts
-from loadworth.ingest.own.units import usd_per_mw_factor
+from loadworth.ingest.own.units import usd_per_kw_month_factor, usd_per_mw_factor
 
 _PRICE_WORDS = {
     "regulation_up": "reg(ulation)?up",
@@ -27,7 +27,6 @@ _PRICE_WORDS = {
     "energy": "energy|lb?mp|price|^rate|^spp$",
 }
 _USUAL_USD_PER_MWH = (-2000, 9500)
-_KW_MONTHS = {"kwmo": 1, "mwmo": 1e-3, "kwy": 1 / 12, "mwy": 1e-3 / 12, "mwd": 365 / 12 / 1000}
 
 
 def read_prices(file: Document, hints: Hints, local_zone: str | None = None) -> Series:
@@ -63,9 +62,7 @@ def read_capacity_prices(file: Document, hints: Hints) -> Series:
     table = own_table(file, hints)
     price = _column(table, "price", r"price|usd|\bkw|\bmw")
     month = _column(table, "month", "month|date|start", but=price)
-    unit = re.sub(r"per|[\W_]", "", table.headers[price].lower())
-    if (factor := next((factor for name, factor in _KW_MONTHS.items() if name in unit), None)) is None:
-        raise UnreadableFile(f"the unit of the column {table.headers[price]!r} is not known; add $/kW-month to it")
+    factor = usd_per_kw_month_factor(table.headers[price])
     places = table.headed("locality|zone|region")
     rows = pl.DataFrame(
         {
@@ -82,6 +79,7 @@ def read_ers_prices(file: Document, hints: Hints) -> Series:
     """`first_day`, `last_day`, `time_period`, `hours`, `usd_per_mw_hour`, `market_mw` and `service`."""
     table = own_table(file, hints)
     period, hours = _column(table, "time_period", "time period|^tp$|^period$"), _column(table, "hours", "^hours")
+    price = _column(table, "clearing_price", "price")
     services, sizes = table.headed("service"), table.headed("procured")
     rows = pl.DataFrame(
         {
@@ -89,7 +87,7 @@ def read_ers_prices(file: Document, hints: Hints) -> Series:
             "last_day": column_stamps(table, _column(table, "term_end", r"\bend|last")).wall.dt.date(),
             "time_period": table.names(period).str.strip_suffix(".0"),
             "hours": table.numbers(hours),
-            "usd_per_mw_hour": table.prices(_column(table, "clearing_price", "price")),
+            "usd_per_mw_hour": table.prices(price) * (usd_per_mw_factor(table.headers[price], notes=[]) or 1),
             "market_mw": table.numbers(sizes[0]) if sizes else None,
             "service": table.names(services[0]) if services else table.constant(""),
         },

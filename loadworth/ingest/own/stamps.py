@@ -24,6 +24,7 @@ _COMPACT = {
 }
 """20240712T001500, 202407120015 and 12JUL2024:00:15, each with a space before its time."""
 _UNIX_TIME = r"^1\d{9}(\d{3})?$"
+_TIME_IN_A_CELL = r":|^\d{5}[.,]0*[1-9]|\d{10}"
 _RANGE = r"(?i)(:\d\d(?: ?[ap]m)?) (?:to|-) .*:\d\d.*$"
 _EITHER_ORDER = r"(?i)^(?:[a-z]+\.?,? )?(\d\d?)[/.-](\d\d?)[/.-](\d{4}|\d\d)\b"
 _DURATION = pl.Duration("us")
@@ -66,7 +67,7 @@ def dated_columns(table: OwnTable) -> list[str]:
 
 def has_times(table: OwnTable, key: str) -> bool:
     """Other than midnight."""
-    return bool(table.rows[key].head(200).str.replace("00:00(:00)?", "").str.contains(r":|^\d{5}[.,]|\d{10}").any())
+    return bool(table.rows[key].head(200).str.replace("00:00(:00)?", "").str.contains(_TIME_IN_A_CELL).any())
 
 
 def column_stamps(table: OwnTable, key: str) -> Stamps:

@@ -20,17 +20,19 @@ _DOLLARS = {
 }
 _PRICE_WORDS = {"price", "prices", "lmp", "lbmp", "rate"}
 _OTHER_MONEY = r"[€£¥]|\b(eur|euros?|gbp|cad|aud|mxn)\b|\b(c|ca|a|au)\$"
+_KW_MONTHS = {"kwmo": 1, "mwmo": 1e-3, "kwy": 1 / 12, "mwy": 1e-3 / 12, "mwd": 365 / 12 / 1000}
+_OTHER_UNIT = r"(\$|usd|dollars?) ?/|\bper\b|\b[gt]?wh?\b"
 _OTHER_PERIOD = r"\W*(per\W+)?\d*\W*(d|days?|w|wk|weeks?|m|mo|mon|mth|months?|season|y|yr|years?|a|annum|min\w*)\b"
 
 
 def usd_per_mw_factor(header: str, notes: list[str]) -> float | None:
     """What turns the column into dollars per MW and hour. None if it holds a quantity, such as `Energy (kWh)`."""
-    text = header.lower().replace("_", " ")
+    text = _plain(header)
     unit = re.search(r"(?<![a-z])([km])w", text)
     words = re.findall(r"[a-z]+|[$¢/]", text[: unit.start()] if unit else text)
     money = next((_DOLLARS[word] for word in reversed(words) if word in _DOLLARS), None)
     unknown = UnreadableFile(f"the unit of the column {header!r} is not known; give it in $/MWh, $/kWh or cents/kWh")
-    if re.search(_OTHER_MONEY, text) or (not unit and money not in (None, 1)):
+    if re.search(_OTHER_MONEY, text) or (not unit and (money not in (None, 1) or re.search(_OTHER_UNIT, text))):
         raise unknown
     if not unit:
         notes.append(f"the column {header!r} gives no unit, and is taken as dollars per MWh")
@@ -42,6 +44,15 @@ def usd_per_mw_factor(header: str, notes: list[str]) -> float | None:
     if money is None and unit[1] == "k":
         raise unknown
     return (money or 1) * (1000 if unit[1] == "k" else 1)
+
+
+def usd_per_kw_month_factor(header: str) -> float:
+    text = _plain(header)
+    unit = re.sub(r"per|\W", "", text)
+    factor = next((factor for name, factor in _KW_MONTHS.items() if name in unit), None)
+    if factor is None or re.search(rf"{_OTHER_MONEY}|¢|\b(cents?|mills)\b", text):
+        raise UnreadableFile(f"the unit of the column {header!r} is not known; give it in $/kW-month")
+    return factor
 
 
 def unit_in(text: str) -> str | None:
@@ -82,6 +93,10 @@ def stated_unit(table: OwnTable, key: str) -> str | None:
 
 def mw_factor(unit: str, interval: timedelta) -> float:
     return {"W": 1e-6, "k": 1e-3, "M": 1}[unit[0]] / (interval / HOUR if unit.endswith("h") else 1)
+
+
+def _plain(header: str) -> str:
+    return re.sub(r"(?:(k)ilo|(m)ega)[ -]?watts?", r"\1\2w", header.lower().replace("_", " "))
 
 
 def _units_in(text: str) -> list[tuple[str, str]]:

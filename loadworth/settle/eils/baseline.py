@@ -120,7 +120,7 @@ def relative_rmse(rows: pl.DataFrame, estimate: str) -> float | None:
     hours = (
         rows.filter(start.dt.weekday() <= 5, start.dt.hour().is_between(8, 19))
         .drop_nulls(["mw", estimate])
-        .group_by(start.dt.truncate("1h"))
+        .group_by(start.dt.truncate("1h"), maintain_order=True)
         .agg(pl.mean("mw", estimate))
     )
     error, mean = hours.select(error=(pl.col(estimate) - pl.col("mw")).pow(2).mean().sqrt(), mean=pl.mean("mw")).row(0)

@@ -138,6 +138,7 @@ def test_a_peak_lies_in_the_hour_that_its_interval_ends():
         ("price (ct/kWh)", "3"),
         ("price (mills/kWh)", "30"),
         ("LMP per MWh", "30"),
+        ("price ($ per kilowatt-hour)", "0.03"),
         ("Energy (kWh),Rate ($/kWh)", "5000,0.03"),
         ("energy ($/MW-h),spin award (MW)", "30,7"),
     ],
@@ -147,7 +148,9 @@ def test_units_are_converted_and_quantities_are_no_prices(header, cells):
     assert rows.drop("start", "local_start").to_dicts() == [{"energy": pytest.approx(30)}]
 
 
-@pytest.mark.parametrize("unit", ["$/kW-month", "$/MW-day", "cents/kW-yr", "EUR/MW", "C$/MW", "p/kW", "cents"])
+@pytest.mark.parametrize(
+    "unit", ["$/kW-month", "$/MW-day", "cents/kW-yr", "EUR/MW", "C$/MW", "p/kW", "cents", "$/K Wh", "$/GWh", "per Wh"]
+)
 def test_other_units_are_refused(unit):
     with pytest.raises(UnreadableFile, match=r"is not known|not a price for an hour"):
         read_prices(file(f"start,energy $/MWh,spin ({unit})", "2024-07-01 00:00,30,3"))
@@ -184,10 +187,16 @@ def test_capacity_prices(rows):
 
 
 def test_a_capacity_price_needs_its_unit_and_one_figure_a_month():
-    with pytest.raises(UnreadableFile, match="add \\$/kW-month"):
-        prices.read_capacity_prices(file("month,price", "2022-05,3"), Hints())
+    for header in ("price", "price (EUR/kW-month)", "price (cents/kW-month)"):
+        with pytest.raises(UnreadableFile, match="give it in \\$/kW-month"):
+            prices.read_capacity_prices(file(f"month,{header}", "2022-05,3"), Hints())
     with pytest.raises(UnreadableFile, match=r"line 3: .* comes twice"):
         prices.read_capacity_prices(file("month,price $/kW-month", "2022-05,3", "2022-05,4"), Hints())
+
+
+def test_ers_prices_are_converted_from_their_unit():
+    table = file("start,end,time period,hours,price ($/kW per hour)", "2025-04-01,2025-05-31,1,172,0.005")
+    assert prices.read_ers_prices(table, Hints()).rows["usd_per_mw_hour"].to_list() == [5]
 
 
 def test_the_real_ers_prices(shared):
@@ -211,6 +220,7 @@ def test_the_real_ers_prices(shared):
         ("Date,Start Hour,Hours", "2022-07-19,14,4.5"),
         ("Start date,Start time,End date,End time", "2022-07-19,14:00,2022-07-19,18:30"),
         ("start,hours", "2022-07-19 14:00,4.5"),
+        ("start,end", "44761.5833333333,44761.7708333333"),
         ("start,end", "2022-07-19T18:00Z,2022-07-19T22:30Z"),
     ],
 )
@@ -226,6 +236,7 @@ def test_outages_by_day_with_their_notices():
         (at("2024-04-01"), at("2024-04-02"), None),
     ]
     assert events.read_events(file("start,end", "2024-03-01 00:00,2024-03-03 00:00"), Hints()).rows["end"][0].day == 3
+    assert events.read_events(file("start,end", "45352.0,45353.0"), Hints()).rows["end"][0] == at("2024-03-03")
     assert events.read_events(file("start,end"), Hints()).rows.is_empty()
     with pytest.raises(UnreadableFile, match=r"line 2: end .* does not come after"):
         events.read_events(file("start,end", "2022-07-19 14:00,2022-07-19 13:00"), Hints())
