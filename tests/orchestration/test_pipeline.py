@@ -90,6 +90,7 @@ def test_settings_and_loads_choose_the_cases_and_a_bad_load_stops_only_itself(sc
         assert sorted(rows) == [("=x'; -- <b>", "day_ahead", location) for location in locations]
     page = (scratch_home / "report.html").read_text("utf-8")
     assert ("=x&#39;; -- &lt;b&gt;" in page, "-- <b>" in page, "PARTIAL YEAR" in page) == (True, False, True)
+    assert ("NYISO Genesee" in page, "NYISO SOME_PLANT" in page) == (True, True)
 
 
 def test_two_imports_at_once_both_land_and_a_refused_file_gets_another_try(scratch_home, tmp_path):

@@ -20,6 +20,8 @@ seeds:
         description: The same, above.
       - name: usual_max_usd_per_mw_hour
         description: The same, for an ancillary price.
+      - name: short_name
+        description: As it is usually written.
 
   - name: markets
     description: >-
@@ -82,6 +84,8 @@ seeds:
               arguments: {to: ref('region_sources'), field: region}
       - name: preference
         description: Which location stands for its region in the value tables, 1 first.
+      - name: name
+        description: What the report calls it.
 
   - name: product_rules
     description: What each product asks of a supplier. A row per ISO, product and change of rule.

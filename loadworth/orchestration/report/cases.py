@@ -13,7 +13,8 @@ from loadworth.orchestration.report.page import label
 from loadworth.orchestration.valuation.sweeps import WHOLE_YEAR
 
 Row = dict[str, Any]
-ISO_NAMES = {"caiso": "CAISO", "ercot": "ERCOT", "isone": "ISO-NE", "nyiso": "NYISO"}
+ISO_NAMES = {row["iso"]: row["short_name"] for row in reference.seed("isos")}
+_LOCATION_NAMES = {(row["iso"], row["location"]): row["name"] for row in reference.seed("locations")}
 _MARKETS = ("day_ahead", "real_time", "real_time_15min", "hour_ahead")
 _NEARLY_ALL = 0.999
 _YEARS_IN_A_CHART = 3
@@ -85,7 +86,7 @@ class Case:
             not self.realistic
         )
         lines = filter(None, [", ".join(remarks), *self.gaps])
-        return label(f"{ISO_NAMES[self['iso']]} {self['location']} {self['year']}") + "".join(
+        return label(f"{location_name(self['iso'], self['location'])} {self['year']}") + "".join(
             f"<br><i>{label(line)}</i>" for line in lines
         )
 
@@ -95,8 +96,13 @@ def words(name: str) -> str:
     return spelled.get(name, name.replace("real_time_15min", "15-minute").replace("_", " "))
 
 
+def location_name(iso: str, location: str) -> str:
+    """A node has only its ISO's code."""
+    return f"{ISO_NAMES[iso]} {_LOCATION_NAMES.get((iso, location), location)}"
+
+
 def place_name(row: Row) -> str:
-    return f"{ISO_NAMES[row['iso']]} {row['location']}, {row['year']}, {words(row['market'])}"
+    return f"{location_name(row['iso'], row['location'])}, {row['year']}, {words(row['market'])}"
 
 
 def records(connection: duckdb.DuckDBPyConnection, query: str, *parameters: object) -> list[Row]:

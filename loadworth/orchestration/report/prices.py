@@ -9,7 +9,7 @@ import duckdb
 from loadworth.optimize import PRODUCTS
 from loadworth.orchestration.commands.value_printing import percent
 from loadworth.orchestration.report import page
-from loadworth.orchestration.report.cases import ISO_NAMES, Row, partial_mark, place_name, records, words
+from loadworth.orchestration.report.cases import ISO_NAMES, Row, location_name, partial_mark, place_name, records, words
 from loadworth.orchestration.report.page import Block, Chart, Table, Trace, cents
 
 _LINES = {
@@ -119,7 +119,7 @@ def _monthly(connection: duckdb.DuckDBPyConnection, place: Row, years: list[int]
             # Years that are apart get one blank step between them, not a long empty stretch.
             months += [" " * len(months)] * bool(months and months[-1] != f"Dec {year - 1}")
             months += [f"{date(year, month, 1):%b %Y}" for month in range(1, 13)]
-        title = f"{ISO_NAMES[place['iso']]} {place['location']}: mean prices by month"
+        title = f"{location_name(place['iso'], place['location'])}: mean prices by month"
         caption = f"As ORNL's Figure 13, for the months with at least half of their prices. {_markets(rows)}"
         layout = {"showlegend": True, "xaxis": {"type": "category", "dtick": 3 * (len(months) // 30 + 1)}}
         marks = ["PARTIAL YEARS show as gaps in the lines"] * bool(partial_mark(_coverages(rows)))

@@ -6,7 +6,7 @@ from itertools import cycle, groupby, product
 from loadworth.optimize import PRODUCTS
 from loadworth.optimize.prices import REGULATION
 from loadworth.orchestration.report import page
-from loadworth.orchestration.report.cases import ISO_NAMES, Case, Row, charted, marks_of, words
+from loadworth.orchestration.report.cases import ISO_NAMES, Case, Row, charted, location_name, marks_of, words
 from loadworth.orchestration.report.page import Answer, Block, Chart, Table, Trace, dollars, label, whole
 from loadworth.orchestration.warehouse.value_columns import COSTS
 
@@ -155,7 +155,7 @@ def _years_chart(load: str, cases: list[Case]) -> Chart:
     ):
         values = {case["year"]: (case.upper or case.shown)["value_usd"] for case in group}
         years = list(range(min(values), max(values) + 1))
-        line = {"name": label(f"{ISO_NAMES[iso]} {location}"), "line": {"color": colour, "dash": dash}}
+        line = {"name": label(location_name(iso, location)), "line": {"color": colour, "dash": dash}}
         traces.append({"x": years, "y": list(map(values.get, years)), "mode": "lines+markers", **line})
     axes, layout = (
         {"x": "Year", "y": "US dollars in the year"},
@@ -175,7 +175,8 @@ def _years_chart(load: str, cases: list[Case]) -> Chart:
 def _value_table(load: str, cases: list[Case]) -> Table:
     rows = [
         (
-            f"{ISO_NAMES[case['iso']]} {case['location']}",
+            location_name(case["iso"], case["location"]),
+            case["location"],
             case["year"],
             words(case["market"]),
             *(
@@ -189,6 +190,7 @@ def _value_table(load: str, cases: list[Case]) -> Table:
     ]
     headers = [
         "Place",
+        "Location",
         "Year",
         "Market",
         "Realistic, $",
@@ -197,4 +199,4 @@ def _value_table(load: str, cases: list[Case]) -> Table:
         "Upper bound, $/MW",
         "What it lacks",
     ]
-    return Table(f"Every figure for {load}", headers, rows, range(3, 7), is_folded=True)
+    return Table(f"Every figure for {load}", headers, rows, range(4, 8), is_folded=True)
