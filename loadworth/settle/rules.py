@@ -28,11 +28,11 @@ class Rule(Terms):
     meaning: str = ""
 
     def holds_on(self, day: date) -> bool:
-        return (self.first_day or date.min) <= day <= (self.last_day or date.today())
+        return (self.first_day or date.min) <= day <= (self.last_day or date.max)
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if (self.first_day or date.min) > (self.last_day or date.today()):
+        if (self.first_day or date.min) > (self.last_day or date.max):
             raise ValueError(f"{self.name} has its first_day after its last_day")
         if self.name.endswith(_ABOVE_ZERO) and not self.value:
             raise ValueError(f"{self.name} must be above 0")

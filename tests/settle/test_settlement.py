@@ -111,6 +111,21 @@ def test_a_users_rule_holds_on_its_own_days():
 
 
 @pytest.mark.parametrize(
+    ("days", "day", "total_usd"),
+    [
+        ({"last_day": date(2099, 1, 1)}, None, 5600),
+        ({"last_day": date(2099, 1, 1)}, date(2099, 1, 2), 4281),
+        ({}, date(2099, 1, 1), 5600),
+        ({"first_day": date(2099, 1, 1)}, date(2099, 1, 1), 5600),
+        ({"first_day": date(2099, 1, 1)}, None, 4281),
+    ],
+)
+def test_a_users_rule_may_reach_into_the_future(days, day, total_usd):
+    own = Rules((Rule(name="edrp_floor_usd_per_mwh", value=700, **days),))
+    assert settle.edrp(settle.EdrpEvent(**example("edrp", day=day)), own).total_usd == total_usd
+
+
+@pytest.mark.parametrize(
     ("changes", "programme", "reason"),
     [
         ({"shed_mw": 1.9}, "spin", "size"),
@@ -144,11 +159,6 @@ def test_scr_eligibility_is_in_whole_blocks():
     assert [
         line.working for line in settle.check_eligibility(settle.Facility(shed_mw=0.395)).lines if line.item == "scr"
     ] == ["up to 0.3 MW"]
-
-
-def test_a_users_rule_with_an_end_holds_today():
-    own = Rules((Rule(name="edrp_floor_usd_per_mwh", value=700, last_day=date(2099, 1, 1)),))
-    assert settle.edrp(settle.EdrpEvent(**example("edrp")), own).total_usd == 5600
 
 
 def test_negative_prices_turn_no_penalty_or_minimum_round():
