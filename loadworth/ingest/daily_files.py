@@ -60,15 +60,11 @@ def joined(first: Table, files: Sequence[Document], text_columns: Collection[str
     bodies = [memoryview(file.content)[len(head) :] for file in files]
     schema = {key: pl.String if key in text_columns else pl.Float64 for key in first.headers}
     rows = pl.read_csv(b"".join(bodies), has_header=False, schema=schema)
-    origins = pl.DataFrame(
-        {
-            DAY: [datetime.strptime(file.names[0][:8], "%Y%m%d") for file in files],
-            "lines": [_line_ends(file.content) - header_line for file in files],
-        }
-    ).with_row_index(FILE)
-    if rows.height != origins["lines"].sum() or any(column.has_nulls() for column in rows):
+    lines = [_line_ends(file.content) - header_line for file in files]
+    if rows.height != sum(lines) or any(column.has_nulls() for column in rows):
         raise Irregular
-    origins = origins.select(pl.col(FILE, DAY).repeat_by("lines").explode())
+    days = np.array([datetime.strptime(file.names[0][:8], "%Y%m%d") for file in files], "datetime64[us]")
+    origins = pl.DataFrame({FILE: np.arange(len(files), dtype=np.uint32).repeat(lines), DAY: days.repeat(lines)})
     return replace(first, rows=rows.hstack(origins).with_row_index(ROW))
 
 

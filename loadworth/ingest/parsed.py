@@ -23,8 +23,8 @@ from loadworth.ingest.errors import DamagedStore, UnreadableFile
 from loadworth.ingest.prices import SCHEMAS, Kind
 from loadworth.ingest.reader import Reading, Source, read_file
 
-READING_THREADS = min(4, os.cpu_count() or 1)
-"""Threads are enough, since polars does the work outside the interpreter's lock."""
+READING_THREADS = min(4, (os.cpu_count() or 1) + 1)
+"""polars works outside the interpreter's lock. The spare thread keeps a core busy while another waits for that lock."""
 _SCHEMA_ERRORS = (pandera.errors.SchemaError, pandera.errors.SchemaErrors)
 
 

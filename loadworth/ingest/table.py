@@ -1,5 +1,6 @@
 """A sheet under its header, with typed columns whose errors name the place and the value."""
 
+import math
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
@@ -91,13 +92,15 @@ class Table:
                 cause = "could have a decimal comma or a thousands comma; save it with decimal points only"
                 self._fail(cells.str.contains(",", literal=True), column, cause)
             values = self._convert(column, lambda text: spellings.number(text, mark), pl.Float64())
-        self.refuse(~values.is_finite(), column, "is not a number; leave the cell blank if it has no price")
+        if not math.isfinite(values.sum()):  # Much quicker than looking at each.
+            self.refuse(~values.is_finite(), column, "is not a number; leave the cell blank if it has no price")
         return values
 
     def prices(self, *columns: str) -> pl.Series:
         """Null where blank. Six decimals keep all that an ISO publishes, and drop a workbook's float noise."""
         values = self.numbers(*columns)
-        self.refuse(values.abs() > MAX_PRICE, self.pick(*columns), f"is past the limit of {MAX_PRICE:,.0f}")
+        if any(isinstance(end, float) and abs(end) > MAX_PRICE for end in (values.min(), values.max())):
+            self._fail(values.abs() > MAX_PRICE, self.pick(*columns), f"is past the limit of {MAX_PRICE:,.0f}")
         self._note_last_price_if_short(self.pick(*columns))
         return values.round(6)
 
@@ -168,6 +171,8 @@ class Table:
                 values.append(convert(text))
             except ValueError as error:
                 self._fail(cells == text, column, str(error))
+        if dtype == pl.String and values == texts.to_list():
+            return cells
         positions = cells.cast(pl.Enum(texts)).to_physical().cast(pl.UInt32)
         return pl.Series(column, values, dtype).gather(positions)
 

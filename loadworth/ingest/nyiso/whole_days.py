@@ -4,10 +4,10 @@ Only whole days of 24 hours with every zone at every stamp are kept: none of the
 """
 
 from datetime import datetime, timedelta
+from zoneinfo import ZoneInfo
 
 import polars as pl
 
-from loadworth.ingest import clock
 from loadworth.ingest.clock import HOUR, QUARTER_HOUR
 from loadworth.ingest.daily_files import DAY, FILE, Irregular
 from loadworth.ingest.nyiso import ISO
@@ -55,17 +55,18 @@ def _stamps(table: Table, zones: pl.Series, pattern: str, form: str) -> pl.DataF
     is_grid = not left_over and opens_block.gather_every(width).all() and zones.slice(width).equals(zones.head(-width))
     if not (is_grid and (first_block.is_unique() & first_block.str.contains(_PLAIN_NAME)).all()):
         raise Irregular
-    day = stamps[DAY]
-    to_utc = clock.to_utc(day, ISO.time_zone) - day
-    is_ordinary = (
-        stamps["timestamp"].str.contains(pattern)
-        & day.is_between(*_YEARS)
-        & (clock.to_utc(day + _ONE_DAY, ISO.time_zone) == day + _ONE_DAY + to_utc)
-    )
+    lags = {day: _steady_lag_behind_utc(day) for day in stamps[DAY].unique()}
+    to_utc = stamps[DAY].replace_strict(lags, return_dtype=pl.Duration("us"))
+    is_ordinary = stamps["timestamp"].str.contains(pattern) & to_utc.is_not_null()
     if table.has("timezone"):
         is_ordinary &= stamps["timezone"].replace_strict({"EDT": 4, "EST": 5}) == to_utc.dt.total_hours()
     local = stamps["timestamp"].str.to_datetime(form, time_unit="us", cache=False)
     return stamps.with_columns(local=local, utc=local + to_utc, is_ordinary=is_ordinary)
+
+
+def _steady_lag_behind_utc(day: datetime) -> timedelta | None:
+    offset, next_offset = map(ZoneInfo(ISO.time_zone).utcoffset, (day, day + _ONE_DAY))
+    return -offset if offset and offset == next_offset and _YEARS[0] <= day <= _YEARS[1] else None
 
 
 def _for_each_zone(
@@ -73,5 +74,5 @@ def _for_each_zone(
 ) -> Intervals:
     spans = stamps.with_columns(start=start, end=end, keep=is_whole & pl.col("is_ordinary"))
     spans = spans.select("start", "end", pl.col("keep").all().over(FILE))
-    rows = spans[pl.int_range(table.rows.height, eager=True) // (table.rows.height // stamps.height)]
-    return Intervals(market, rows["start"], rows["end"], keep=rows["keep"])
+    starts, ends, keep = (pl.Series(each.to_numpy().repeat(table.rows.height // stamps.height)) for each in spans)
+    return Intervals(market, starts, ends, keep=keep)
