@@ -62,9 +62,12 @@ class Meter:
 
     @cached_property
     def sum_of_the_others(self) -> str | None:
-        rows = self.series.rows.select(*self.sites.values()).head(_ROWS_THAT_SHOW_A_SUM).drop_nulls()
+        """Among those that are not named as a total, which would hide it."""
+        if len(sites := {name: key for name, key in self.sites.items() if not TOTAL.fits(name)}) < 3:
+            return None
+        rows = self.series.rows.select(*sites.values()).head(_ROWS_THAT_SHOW_A_SUM).drop_nulls()
         total = rows.sum_horizontal()
-        for name, key in self.sites.items() if len(self.sites) > 2 and total.abs().sum() else ():
+        for name, key in sites.items() if total.abs().sum() else ():
             if ((2 * rows[key] - total).abs() <= _ROUNDING * total.abs()).all():
                 return name
         return None

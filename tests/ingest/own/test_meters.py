@@ -312,6 +312,11 @@ def test_a_total_is_known_by_its_size(header, total):
     assert read(table(header, lambda start, kw: f"{start},{kw},5,{kw + 5}"), unit="kW").totals == [total]
 
 
+def test_a_named_total_hides_no_other_sum():
+    meter = read(table("start,a,b,Works,Total", lambda start, kw: f"{start},{kw},5,{kw + 5},{kw + 5}"), unit="kW")
+    assert (meter.totals, meter.sum_of_the_others) == (["Total"], "Works")
+
+
 def test_closing_midnights_in_shuffled_rows_need_the_option():
     header, *rows = SAVED["00:00 closes"]
     assert kw_by_start(read([header, *random.Random(2).sample(rows, 192)], stamps="end")) == PAIRS
