@@ -36,6 +36,10 @@ class Sheet:
     """How many cells each of the first lines has, blank ones too."""
     separator: str | None = None
 
+    @property
+    def is_in_workbook(self) -> bool:
+        return self.row_word == "row"
+
 
 def delimited_sheet(
     text: str, *, max_columns: int = MAX_COLUMNS, like: Sheet | None = None, lines_before: int = 0

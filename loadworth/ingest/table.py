@@ -59,7 +59,7 @@ class Table:
         return not self.rows[column].str.contains(r":\d\d:\d\d|^\d{5}").any()
 
     def place(self, row: int) -> str:
-        sheet = f"sheet {self.sheet.name}, " if self.sheet.row_word == "row" else ""
+        sheet = f"sheet {self.sheet.name}, " if self.sheet.is_in_workbook else ""
         return f"{sheet}{self.sheet.row_word} {row}"
 
     def refuse(self, faulty: pl.Series, column: str, cause: str) -> None:
@@ -234,7 +234,7 @@ def _refuse_long_rows(table: Table, body: pl.DataFrame, beyond_header: list[str]
 
 def _without_footer(table: Table) -> Table:
     """Reports saved as workbooks close with a line that gives the page or the time of the run."""
-    if table.sheet.row_word != "row" or table.rows.is_empty():
+    if not table.sheet.is_in_workbook or table.rows.is_empty():
         return table
     first, last = table.rows.drop(ROW).row(0), table.rows.drop(ROW).row(-1)
     is_sparse = sum(cell is not None for cell in last) <= len(last) / 2

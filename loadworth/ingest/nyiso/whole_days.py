@@ -65,6 +65,7 @@ def _stamps(table: Table, zones: pl.Series, pattern: str, form: str) -> pl.DataF
 
 
 def _steady_lag_behind_utc(day: datetime) -> timedelta | None:
+    """None if the clock changes that day. For a month's few days this is much quicker than `clock.to_utc`."""
     offset, next_offset = map(ZoneInfo(ISO.time_zone).utcoffset, (day, day + _ONE_DAY))
     return -offset if offset and offset == next_offset and _YEARS[0] <= day <= _YEARS[1] else None
 

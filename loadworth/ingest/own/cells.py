@@ -121,7 +121,7 @@ class OwnTable(Table):
         separator, marked = self.sheet.separator, [text for text in texts if not re.fullmatch(r"-?\d{1,3}", text)]
         if (
             separator == ","
-            or self.sheet.row_word == "row"
+            or self.sheet.is_in_workbook
             or not marked
             or not all(re.fullmatch(_EITHER_MARK, text) for text in marked)
         ):

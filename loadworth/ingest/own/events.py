@@ -111,7 +111,7 @@ def _tells_the_time(table: OwnTable, key: str) -> bool:
 
 def _has_a_time_written(table: OwnTable, key: str) -> bool:
     """A workbook gives midnight with every date."""
-    return has_times(table, key) or (table.sheet.row_word != "row" and table.rows[key].str.contains(":").any())
+    return has_times(table, key) or (not table.sheet.is_in_workbook and table.rows[key].str.contains(":").any())
 
 
 def _moment(table: OwnTable, day: str, clock: str | None) -> Stamps:

@@ -165,22 +165,16 @@ def _header_rows(top: list[Row], start: int) -> list[Row]:
     """The header, with a row of units if one is under it."""
     if not start:
         return []
-    above, has_names_over_it = (
-        top[start - 1],
-        start > 1 and _filled(top[start - 2]) >= max(_filled(top[start - 1]) - 1, 2),
-    )
+    above, first_data_row = top[start - 1], top[min(start, len(top) - 1)]
+    has_names_over_it = start > 1 and _filled(top[start - 2]) >= max(_filled(above) - 1, _filled(first_data_row) - 1, 2)
     cells = [cell for cell in above if cell]
     is_units = any(map(_is_a_unit, cells)) and all(
         _is_a_unit(cell) or (TIME.fits(cell) and len(cells) > 2) for cell in cells
     )
     is_lone_time = len(cells) == 1 and TIME.fits(cells[0])
-    if (
-        has_names_over_it
-        and (is_units or is_lone_time)
-        and _filled(top[start - 2]) >= _filled(top[min(start, len(top) - 1)]) - 1
-    ):
+    if has_names_over_it and (is_units or is_lone_time):
         return top[start - 2 : start]
-    return [] if start < len(top) and _is_title(above, top[start]) else [above]
+    return [] if start < len(top) and _is_title(above, first_data_row) else [above]
 
 
 def _is_a_unit(cell: str) -> bool:

@@ -113,7 +113,7 @@ def _with_closing_midnights(table: OwnTable, stamps: Stamps, label: pl.Series) -
 
 
 def _spans_whole_dates(wall: pl.Series) -> bool:
-    first, last = (wall.sort()[end] for end in (0, -1))
+    first, last = wall.sort()[[0, -1]]
     return bool(first.time() == time.min and last.hour == 23)
 
 

@@ -1,6 +1,7 @@
 """loadworth status"""
 
 from datetime import UTC, date, datetime
+from typing import NamedTuple
 
 from loadworth.ingest.download.ledger import Ledger, State
 from loadworth.ingest.download.standing import Standing, standings
@@ -23,17 +24,23 @@ _PUBLISHED = """
 """
 
 
+class _Warehouse(NamedTuple):
+    headline: str
+    rows: list[dict[str, object]]
+    is_synthetic: bool
+
+
 def status(home: Home, form: Format) -> None:
     """A row for each kind of price in the warehouse, however it came, and one for each feed that was downloaded."""
-    rows = [*_published_rows(home), *(_feed_row(*item) for item in standings(Ledger(home.downloads).books()).items())]
-    is_synthetic = _is_synthetic(home)
+    headline, rows, is_synthetic = _warehouse(home)
+    rows += [_feed_row(*item) for item in standings(Ledger(home.downloads).books()).items()]
     if form != Format.TABLE:
         cells = ([row.get(column) for column in _COLUMNS] for row in rows)
         terminal.print_rows(_COLUMNS, cells, form, synthetic=is_synthetic)
         return
     if is_synthetic:
         print(terminal.SYNTHETIC_BANNER)
-    print(terminal.printable(_headline(home)))
+    print(terminal.printable(headline))
     for source, title, last in (("warehouse", "In the warehouse", 8), ("download", "Downloads", 12)):
         if its_rows := [row for row in rows if row["source"] == source]:
             print(f"\n{title}:")
@@ -44,31 +51,21 @@ def status(home: Home, form: Format) -> None:
             print(terminal.printable("{dataset}, {last_error_utc} UTC: {last_error}".format(**row)))
 
 
-def _is_synthetic(home: Home) -> bool:
+def _warehouse(home: Home) -> _Warehouse:
     if not home.database.exists():
-        return home.is_synthetic
-    with open_published(home) as connection:
-        return holds_synthetic(connection)
-
-
-def _headline(home: Home) -> str:
-    if not home.database.exists():
-        return f"{home.root} has no warehouse yet; run `loadworth refresh` or `loadworth import PATH`."
+        advice = f"{home.root} has no warehouse yet; run `loadworth refresh` or `loadworth import PATH`."
+        return _Warehouse(advice, [], home.is_synthetic)
     with open_published(home) as connection:
         [(rejected,)] = connection.sql("select count(*) from marts.rejected_files").fetchall()
-    published = datetime.fromtimestamp(home.database.stat().st_mtime, UTC)
-    set_aside = f" Files set aside: {rejected}, in marts.rejected_files." if rejected else ""
-    return f"{home.database} was published at {published:%Y-%m-%d %H:%M} UTC.{set_aside}"
-
-
-def _published_rows(home: Home) -> list[dict[str, object]]:
-    if not home.database.exists():
-        return []
-    with open_published(home) as connection:
-        return [
+        rows = [
             {"source": "warehouse", "iso": iso, "dataset": dataset, **_extent(sorted(days))}
             for iso, dataset, days in connection.sql(_PUBLISHED).fetchall()
         ]
+        is_synthetic = holds_synthetic(connection)
+    published = datetime.fromtimestamp(home.database.stat().st_mtime, UTC)
+    set_aside = f" Files set aside: {rejected}, in marts.rejected_files." if rejected else ""
+    headline = f"{home.database} was published at {published:%Y-%m-%d %H:%M} UTC.{set_aside}"
+    return _Warehouse(headline, rows, is_synthetic)
 
 
 def _feed_row(name: str, standing: Standing) -> dict[str, object]:

@@ -76,14 +76,8 @@ def _sections(
     yield Section("Is more worth buying?", curves)
     yield Section("How the load runs", weeks)
     yield Section("Programmes", list(programmes(connection, by_load)))
-    yield Section(
-        "Prices",
-        list(
-            prices(
-                connection, [case.shown | {"is_whole": case.is_whole} for cases in by_load.values() for case in cases]
-            )
-        ),
-    )
+    shown = [case.shown | {"is_whole": case.is_whole} for cases in by_load.values() for case in cases]
+    yield Section("Prices", list(prices(connection, shown)))
     yield Section(
         "Coverage and assumptions", [*_ASSUMPTIONS, *_loads(by_load, plants), *map(_coverage, by_load.values())]
     )

@@ -31,14 +31,13 @@ def programmes(connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[Ca
         yield " ".join([*(_GLOSSARY[iso] for iso in sorted({case["iso"] for case in having})), _CAVEAT])
     for _, cases in groupby(having, lambda case: (case["load"], case["iso"])):
         case = in_focus(list(cases))
-        key = _key(case)
+        key, gaps = _key(case), marks_of(case)
         choices = records(
             connection, f"from marts.programme_value where {_AT} order by value_usd desc, length(programmes)", *key
         )
-        yield _chart(choices, marks_of(case))
+        yield _chart(choices, gaps)
         yield _rates(
-            records(connection, f"from marts.programme_rates where {_AT} order by programme, product", *key),
-            marks_of(case),
+            records(connection, f"from marts.programme_rates where {_AT} order by programme, product", *key), gaps
         )
 
 
