@@ -3,11 +3,12 @@
 import hashlib
 from dataclasses import dataclass, field, replace
 from datetime import timedelta
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import polars as pl
+from propcache.api import cached_property
 
 from loadworth.home import user_files
 from loadworth.home.errors import UserError

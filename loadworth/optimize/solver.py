@@ -2,7 +2,8 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+
+from propcache.api import cached_property
 
 from loadworth.optimize.chain.structure import find_chain
 from loadworth.optimize.highs_backend import Highs

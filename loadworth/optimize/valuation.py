@@ -2,10 +2,10 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 
 import numpy as np
+from propcache.api import cached_property
 
 from loadworth.optimize import accounts
 from loadworth.optimize.accounts import Audited, Realism, Valuation

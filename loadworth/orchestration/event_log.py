@@ -5,11 +5,11 @@ Dagster makes a new engine for each statement. For the thousand events of a buil
 
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager
-from functools import cached_property
 from typing import Any, Self
 
 import sqlalchemy
 from dagster._core.storage.event_log import SqliteEventLogStorage  # The name by which a dagster.yaml knows it.
+from propcache.api import cached_property
 
 _PATIENCE_SECONDS = 30
 

@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 import duckdb
+from propcache.api import cached_property
 
 from loadworth.home import reference
 from loadworth.home.errors import UserError, nearest

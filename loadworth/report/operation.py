@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
 
 import duckdb
 import numpy as np
 import polars as pl
+from propcache.api import cached_property
 
 from loadworth.home.loads import Plant
 from loadworth.optimize import PRODUCTS, Profile

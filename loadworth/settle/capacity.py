@@ -3,12 +3,13 @@
 import csv
 import re
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from importlib import resources
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
+from propcache.api import cached_property
 
 from loadworth.settle import ers_periods
 from loadworth.settle.emergency import KW_PER_MW

@@ -11,12 +11,12 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
-from functools import cached_property
 from importlib import metadata
 from pathlib import Path
 from typing import Self
 
 from filelock import FileLock
+from propcache.api import cached_property
 
 from loadworth.home.errors import UserError
 from loadworth.home.fingerprint import code_fingerprint

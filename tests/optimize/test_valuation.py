@@ -1,10 +1,13 @@
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
 import highspy
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from loadworth.optimize import PRODUCTS, Load, Prices, SolverError, value_load, write_lp
+from loadworth.optimize import PRODUCTS, Load, Prices, Solver, SolverError, value_load, write_lp
 
 NAN = np.nan
 RESERVES = ("spin", "nonspin", "thirty_minute", "ecrs")
@@ -167,3 +170,17 @@ def test_more_room_never_lowers_the_value(case, key):
     roomier = value_load(plant.model_copy(update={key: getattr(plant, key) + 5}), prices)
     assert roomier.value_usd >= result.value_usd - 1e-6
     assert result.value_usd >= result.flat_cost_usd - result.energy_only_cost_usd - 1e-6 >= -2e-6
+
+
+def test_two_valuations_on_threads_do_not_wait_for_each_other():
+    both_are_solving = threading.Barrier(2, timeout=30)
+
+    class Meeting(Solver):
+        def solve(self, programme, start=None):
+            both_are_solving.wait()
+            return super().solve(programme, start)
+
+    load = Load(name="any", average_mw=1, min_mw=0, max_mw=2, storage_mwh=1)
+    with ThreadPoolExecutor(2) as pool:
+        valuations = [pool.submit(value_load, load, Prices([10.0, dear]), Meeting()) for dear in (30.0, 50.0)]
+        assert [each.result().value_usd for each in valuations] == pytest.approx([20, 40])

@@ -5,7 +5,8 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, date, datetime, time, timedelta
-from functools import cached_property
+
+from propcache.api import cached_property
 
 from loadworth.ingest.archive import Archive
 from loadworth.ingest.download.client import Client

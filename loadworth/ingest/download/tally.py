@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from enum import IntEnum
-from functools import cached_property
 from typing import NamedTuple
+
+from propcache.api import cached_property
 
 from loadworth.ingest.download.ledger import Book, Day, State
 from loadworth.ingest.download.plan import MISSES_UNTIL_BELIEVED, Planner, Task

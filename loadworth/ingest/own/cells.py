@@ -3,9 +3,9 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
 
 import polars as pl
+from propcache.api import cached_property
 
 from loadworth.ingest import spellings
 from loadworth.ingest.errors import UnreadableFile

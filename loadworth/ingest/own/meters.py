@@ -3,10 +3,10 @@
 import re
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cached_property
 from pathlib import PurePath
 
 import polars as pl
+from propcache.api import cached_property
 
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.documents import Document

@@ -1,10 +1,10 @@
 """What a schedule says that the load did, step by step, beside what it faced."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from propcache.api import cached_property
 
 from loadworth.optimize.load import Load
 from loadworth.optimize.prices import RESERVES, Floats, Prices, Profile

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
+from propcache.api import cached_property
 
 from loadworth.optimize.prices import Floats
 from loadworth.optimize.programme import Columns, Entries, Programme, firsts

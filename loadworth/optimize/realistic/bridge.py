@@ -2,8 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
+
+from propcache.api import cached_property
 
 from loadworth.optimize.accounts import Audited, Parts, Realism
 from loadworth.optimize.audit import AuditError

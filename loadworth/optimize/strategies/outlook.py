@@ -3,10 +3,10 @@
 from collections.abc import Collection
 from copy import copy
 from dataclasses import replace
-from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 import numpy as np
+from propcache.api import cached_property
 
 from loadworth.optimize.chain.structure import find_chain
 from loadworth.optimize.model.parts import Boundary, Model, missed_end_usd_per_mwh

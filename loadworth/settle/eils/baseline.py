@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import timedelta
-from functools import cached_property
 
 import numpy as np
 import polars as pl
+from propcache.api import cached_property
 
 from loadworth.settle.eils.calendar import Span, touched
 from loadworth.settle.eils.features import Features, Floats, Surroundings, features_of

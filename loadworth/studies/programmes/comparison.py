@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import cached_property
 
 import numpy as np
 import polars as pl
+from propcache.api import cached_property
 
 from loadworth.home.loads import Plant
 from loadworth.home.settings import ValuationSettings

@@ -3,11 +3,11 @@
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 from itertools import accumulate
 
 import numpy as np
 import polars as pl
+from propcache.api import cached_property
 
 from loadworth.home.fingerprint import code_fingerprint
 from loadworth.home.loads import Plant

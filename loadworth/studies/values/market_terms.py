@@ -2,10 +2,10 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Self
 
 import duckdb
+from propcache.api import cached_property
 
 from loadworth.home.folder import Home
 from loadworth.home.settings import Settings
