@@ -77,7 +77,7 @@ def command(
         comparisons = [
             Comparison(
                 plant,
-                price_year(connection, place, (), settings.market_rules),
+                price_year(connection, place, settings.market_rules),
                 files.at(connection, place),
                 settings.market_rules,
                 settings.valuation,

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from datetime import datetime, timedelta
+from functools import lru_cache
 
 _EXCEL_EPOCH = datetime(1899, 12, 30)
 _YEARS = range(1997, 2100)
@@ -11,6 +12,8 @@ _DATE = re.compile(
     r"|(?P<us_month>\d\d?)([/-])(?P<us_day>\d\d?)\6(?P<us_year>\d{4}|\d\d))"
     r"(?:[ T]+(?P<time>.+))?"
 )
+_SERIAL_NUMBER = re.compile(r"\d{5}(\.\d+)?")
+_OFFSET = re.compile(r":\d\d(\.\d+)?([+-]\d\d:?\d\d|Z)$")
 _NAMED_MONTH = re.compile(r"(\d\d?)[ -]([A-Za-z]{3})[ -]")
 MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 _TIME = re.compile(r"(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))? ?([AP]M)?", re.IGNORECASE)
@@ -65,6 +68,7 @@ def stamp(text: str) -> datetime:
     return (moment + timedelta(milliseconds=500)).replace(microsecond=0) if moment.microsecond else moment
 
 
+@lru_cache(maxsize=2048)  # Every day of a file has the same times.
 def time_of_day(text: str) -> timedelta:
     """The time since midnight on the clock."""
     match = _TIME.fullmatch(text.removeprefix("1899-12-31 "))  # How a workbook's time cell arrives.
@@ -87,16 +91,17 @@ def hour_ending(text: str) -> int:
 
 
 def _stamp(text: str) -> datetime:
-    if re.fullmatch(r"\d{5}(\.\d+)?", text):
+    if _SERIAL_NUMBER.fullmatch(text):
         return _EXCEL_EPOCH + timedelta(days=float(text))
-    if text[10:11] == "T" or re.search(r":\d\d(\.\d+)?([+-]\d\d:?\d\d|Z)$", text):
+    if text[10:11] == "T" or _OFFSET.search(text):
         return datetime.fromisoformat(text)
     if named := _NAMED_MONTH.match(text):
         text = f"{MONTHS.index(named[2].lower()) + 1}/{named[1]}/{text[named.end() :]}"
     match = _DATE.fullmatch(text)
     if not match:
         raise ValueError(text)
-    year, month, day = (int(match[part] or match[f"us_{part}"]) for part in ("year", "month", "day"))
+    parts = match.group("year", "month", "day") if match["year"] else match.group("us_year", "us_month", "us_day")
+    year, month, day = map(int, parts)
     if year < 100:
         year += 1900 if year >= _YEARS[0] % 100 else 2000
     return datetime(year, month, day) + (time_of_day(match["time"]) if match["time"] else timedelta())

@@ -33,7 +33,7 @@ class Focus:
 
     @cached_property
     def year(self) -> PriceYear:
-        return price_year(self.connection, self.place, (), self.rules)
+        return price_year(self.connection, self.place, self.rules)
 
     @cached_property
     def profile(self) -> Profile:

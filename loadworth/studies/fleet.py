@@ -66,17 +66,16 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[_Comparison]]:
         if place.hours >= WHOLE_YEAR * place.hours_in_year
     ]
     terms = MarketTerms(connection, settings.market_rules, ProgrammeFiles())
+    editions = editions_of(connection, places, _STRATEGIES, terms.rules)
 
     def comparison(place: Place, case_id: str) -> _Comparison:
-        fleet, year = (
-            fleets[place.iso, place.year],
-            terms.added_to(price_year(connection, place, _STRATEGIES, terms.rules)),
-        )
+        fleet = fleets[place.iso, place.year]
+        year = terms.added_to(price_year(connection, place, terms.rules, editions[place]))
         return _Comparison(
             Case(Plant(fleet_battery(float(fleet["duration_hours"]))), year, _STRATEGIES), fleet, case_id
         )
 
-    for place, edition in editions_of(connection, places, _STRATEGIES, terms.rules).items():
+    for place, edition in editions.items():
         case_id = case_id_of(terms.fingerprint(place, edition.fingerprint))
         yield Wanted(case_id, partial(comparison, place, case_id))
 

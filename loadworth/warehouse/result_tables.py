@@ -1,11 +1,13 @@
 """The marts that Python writes. Each is stated once: its DDL, comments and pandera schema all come from that."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import duckdb
 import pandera.polars as pa
 import polars as pl
+from propcache.api import cached_property
 
 Results = Mapping[str, pl.DataFrame]
 """The rows of one case or more, by table."""
@@ -43,7 +45,8 @@ CASE_ID = text("case_id", "A hash of all that the row came from. A case is worke
 IS_SYNTHETIC = flag("is_synthetic", "True for a result on the demo's made-up prices.")
 
 
-class ResultTable(NamedTuple):
+@dataclass(frozen=True)
+class ResultTable:
     name: str
     description: str
     key: tuple[Column, ...]
@@ -55,7 +58,7 @@ class ResultTable(NamedTuple):
     def columns(self) -> tuple[Column, ...]:
         return (*self.key, *self.values)
 
-    @property
+    @cached_property
     def schema(self) -> pl.Schema:
         return pl.Schema({column.name: column.dtype for column in self.columns})
 

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 
 from loadworth.settle import Rules
+from loadworth.studies.peaks.seasons import season_of
 from loadworth.studies.peaks.terms import peak_fingerprints, peak_terms
 from loadworth.studies.values.places import Place
 from tests.support import at, lines, loadworth, loadworth_json, query
@@ -15,7 +16,7 @@ from tests.support import at, lines, loadworth, loadworth_json, query
 def terms(connection, iso, year, minutes=60, last="12-31", **options):
     starts = pl.datetime_range(at(f"{year}-01-01"), at(f"{year}-{last}"), timedelta(minutes=minutes), eager=True)
     place = Place(iso, "day_ahead", year, "N.Y.C.", "somewhere", False, 1, starts.len())
-    return starts, peak_terms(connection, place, starts, Rules(), **options)
+    return starts, peak_terms(season_of(connection, place.iso, place.year, Rules()), place, starts, Rules(), **options)
 
 
 @pytest.fixture

@@ -13,7 +13,7 @@ from loadworth.optimize.prices import REGULATION
 from loadworth.settle.rules import PUBLISHED
 from loadworth.studies.plans import Eve, Request, planned
 from loadworth.studies.values.places import Place
-from loadworth.studies.values.price_years import price_year
+from loadworth.studies.values.price_years import editions_of, price_year
 from loadworth.warehouse.plan_columns import NEXT_DAY_BIDS
 from tests.support import loadworth, loadworth_json, query
 
@@ -84,7 +84,8 @@ def test_a_day_ahead_year_carries_the_real_time_prices_and_changes_with_them():
     hourly = hours[:3].with_columns(market=pl.lit("real_time"), lmp_usd_per_mwh=7.0)
     quarters = hours[2:4].with_columns(market=pl.lit("real_time_15min"), lmp_usd_per_mwh=9.0)
     without, year = (
-        price_year(*warehouse(pl.concat(each)), (), PUBLISHED) for each in ([hours], [hours, hourly, quarters])
+        price_year(connection, place, PUBLISHED, editions_of(connection, [place], (), PUBLISHED)[place])
+        for connection, place in (warehouse(pl.concat(each)) for each in ([hours], [hours, hourly, quarters]))
     )
     assert year.prices.imbalance_usd_per_mwh[:5] == pytest.approx([7, 7, 9, 9, np.nan], nan_ok=True)
     assert year.fingerprint != without.fingerprint

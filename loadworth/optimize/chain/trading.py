@@ -102,7 +102,8 @@ def trade(windows: Windows, actual: Chain, names: Names, caution: Caution, level
     book = Book(np.empty(actual.size), np.empty((0, 3)), np.zeros(actual.size + 1, np.int64))
     cleared, rows = np.empty_like(market.values), 16 * actual.size + 4 * MOST_BREAKPOINTS
     while rows < _MOST_ROWS_OF_MEMORY:
-        book = book._replace(curves=np.concatenate([book.curves, np.empty((rows, 3))]))
+        written, book = book.curves, book._replace(curves=np.empty((len(book.curves) + rows, 3)))
+        book.curves[: len(written)] = written
         memory = _memory(rows, windows.longest, actual.columns)
         status = run(_trade)(state, windows.layout, caution, backwards, planning, market, book, cleared, memory)
         if status == SOLVED:

@@ -17,21 +17,15 @@ from loadworth.optimize.programme import Columns
 _NOT_PROVED = -1
 
 
-class Window(NamedTuple):
-    stages: Columns
-    kept: int
-    """How many of them are carried out before the next plan takes over."""
-    penalty: float
-    """For each unit by which the plan's last level misses the target."""
-
-
 class Layout(NamedTuple):
-    """All windows at once: their stages end to end, where each begins, and the other fields of each."""
-
     stages: Columns
+    """Of all windows, end to end."""
     edges: Columns
+    """The place in `stages` at which each window begins, and that after the last."""
     kept: Columns
+    """How many of a window's stages are carried out before the next plan takes over."""
     penalties: Floats
+    """For each unit by which a plan's last level misses the target."""
 
 
 class _Rolling:
@@ -49,13 +43,9 @@ class _Rolling:
 
 
 class Windows:
-    def __init__(self, chain: Chain, windows: Sequence[Window], target: float) -> None:
-        self.chain, self.windows, self.target = chain, windows, target
-        stages, kept, penalties = zip(*windows, strict=True)
-        self.longest = max(each.size for each in stages)
-        self.layout = Layout(
-            np.concatenate(stages), np.cumsum([0, *map(len, stages)]), np.array(kept), np.array(penalties)
-        )
+    def __init__(self, chain: Chain, layout: Layout, target: float) -> None:
+        self.chain, self.layout, self.target = chain, layout, target
+        self.longest = int(np.diff(layout.edges).max())
         self._recursion = Recursion(chain, self.longest)
         self._recursion.values[:] = 0
         self.scales = self._recursion.scales

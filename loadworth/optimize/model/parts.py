@@ -67,9 +67,9 @@ class Model:
         return [(1.0, self.draw), *called]
 
 
-def missed_end_usd_per_mwh(load: Load, energy: Floats) -> float:
-    """The penalty for missing an end that is not firm: far above what a MWh could earn at these prices."""
-    return 10 * (float(np.abs(energy).max()) + (load.lost_production_usd_per_mwh or 0) + 1000)
+def missed_end_usd_per_mwh(load: Load, largest_usd_per_mwh: Floats) -> Floats:
+    """The penalty for missing an end that is not firm: far above what a MWh could earn at prices of that size."""
+    return 10 * (largest_usd_per_mwh + (load.lost_production_usd_per_mwh or 0) + 1000)
 
 
 def scaled(terms: list[Term], factor: float | Floats) -> list[Term]:

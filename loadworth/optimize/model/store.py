@@ -106,7 +106,7 @@ def _end_store(model: Model) -> None:
         return
     terms: list[Term] = [(1, model.store[-1:])]
     if not model.boundary.end_is_firm:
-        penalty = missed_end_usd_per_mwh(model.case.load, model.case.energy)
+        penalty = missed_end_usd_per_mwh(model.case.load, np.abs(model.case.energy).max())
         if model.case.tariff:
             penalty += model.case.tariff.dearest_usd_per_mw / model.case.interval_hours
         for name, sign in (("short_at_end", 1), ("over_at_end", -1)):

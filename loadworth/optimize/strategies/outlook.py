@@ -122,13 +122,16 @@ class Outlook:
             return None
         if (chain := find_chain(self.model.programme)) is None or chain.whole_columns:
             return None
-        from loadworth.optimize.chain.windows import Window, Windows  # numba is slow to import.
+        from loadworth.optimize.chain.windows import Layout, Windows  # numba is slow to import.
 
-        day, energy, windows = case.day, self.model.case.energy, []
-        for first, end, horizon in self.days:
-            stages = np.arange(first, horizon) + case.size * (day[first:horizon] - day[first])
-            windows.append(Window(stages, end - first, missed_end_usd_per_mwh(load, energy[stages])))
-        return Windows(chain, windows, resting_level(case))
+        first, end, horizon = np.transpose(self.days)
+        lengths, day = horizon - first, case.day
+        edges = np.append(0, lengths.cumsum())
+        intervals = np.arange(edges[-1]) + np.repeat(first - edges[:-1], lengths)
+        stages = intervals + case.size * (day[intervals] - np.repeat(day[first], lengths))
+        highest = np.maximum.reduceat(np.abs(self.model.case.energy[stages]), edges[:-1])
+        layout = Layout(stages, edges, end - first, missed_end_usd_per_mwh(load, highest))
+        return Windows(chain, layout, resting_level(case))
 
 
 def _at_prices(case: Situation, energy: Floats, margins: dict[str, Floats]) -> Situation:

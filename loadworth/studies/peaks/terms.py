@@ -12,7 +12,7 @@ from loadworth.optimize.terms import PeakTerms
 from loadworth.settle import Rules
 from loadworth.settle.capacity import Zone, capacity_zone
 from loadworth.settle.peaks import Case, Rate, charge_name, rate
-from loadworth.studies.peaks.seasons import Outcome, Peak, has_peak_tables, season_of
+from loadworth.studies.peaks.seasons import Outcome, Peak, Season, has_peak_tables
 from loadworth.studies.values.places import Place
 
 _HOUR = timedelta(hours=1)
@@ -21,14 +21,10 @@ _LEAST_COVERAGE = 0.5
 
 
 def peak_terms(
-    connection: duckdb.DuckDBPyConnection,
-    place: Place,
-    interval_start_utc: pl.Series,
-    rules: Rules,
-    case: Case = "usual",
+    season: Season | str, place: Place, interval_start_utc: pl.Series, rules: Rules, case: Case = "usual"
 ) -> PeakTerms | str:
     """Or why there are none. A period counts only if the prices hold a peak of it."""
-    if isinstance(season := season_of(connection, place.iso, place.year, rules), str):
+    if isinstance(season, str):
         return season
     zone = capacity_zone(place.iso, place.location, place.region)
     if isinstance(its_rate := rate_in(rules, zone, place.year, case), str):
@@ -59,7 +55,7 @@ def rate_in(rules: Rules, zone: Zone, year: int, case: Case = "usual") -> Rate |
 
 
 def peak_fingerprints(connection: duckdb.DuckDBPyConnection) -> dict[tuple[str, int], str]:
-    """By ISO and year, a digest of all that `peak_terms` reads from the warehouse. A year with no peak has none."""
+    """By ISO and year, a digest of all that `season_of` reads from the warehouse. A year with no peak has none."""
     if not has_peak_tables(connection):
         return {}
     rows = connection.sql("""

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import partial
+from functools import lru_cache, partial
 
 from loadworth.home.errors import UserError
 from loadworth.home.loads import Plant, home_plants
@@ -14,7 +14,7 @@ from loadworth.studies.programmes.results import compare_all
 from loadworth.studies.programmes.tables import PROGRAMME_TABLES
 from loadworth.studies.upkeep import Inputs, ResultSet, Wanted, case_id_of
 from loadworth.studies.values.places import Place, priced_places
-from loadworth.studies.values.price_years import price_year
+from loadworth.studies.values.price_years import PriceYear, price_year
 
 _METHOD = 3
 """Raise it when the same inputs would give other results, so that stored ones are made again."""
@@ -30,9 +30,12 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[Comparison] | str]:
         yield f"{error}; no programmes are compared"
         return
 
+    @lru_cache(1)  # The loads at one place follow each other.
+    def year_at(place: Place) -> PriceYear:
+        return price_year(connection, place, settings.market_rules)
+
     def comparison(plant: Plant, place: Place, outside: Outside, case_id: str) -> Comparison:
-        year = price_year(connection, place, (), settings.market_rules)
-        return Comparison(plant, year, outside, settings.market_rules, settings.valuation, case_id)
+        return Comparison(plant, year_at(place), outside, settings.market_rules, settings.valuation, case_id)
 
     valued = _valued_cases(inputs) if settings.valuation.compare_programmes else {}
     for place in one_market_each([place for place in valued if place.iso in PROGRAMMES]):

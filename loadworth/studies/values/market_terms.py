@@ -1,7 +1,7 @@
 """Adding to a year of prices what the realistic strategy needs: awards, fees, peak charges and capacity."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import duckdb
@@ -13,6 +13,7 @@ from loadworth.ingest.own.hints import Hints
 from loadworth.optimize.terms import Terms
 from loadworth.settle import Rules
 from loadworth.settle.peaks import Case
+from loadworth.studies.peaks.seasons import Season, season_of
 from loadworth.studies.peaks.terms import peak_fingerprints, peak_terms
 from loadworth.studies.programmes.inputs import ProgrammeFiles, home_files, read_files
 from loadworth.studies.terms import terms_fingerprint, terms_for
@@ -27,6 +28,7 @@ class MarketTerms:
     """None for a user's own prices."""
     rules: Rules
     files: ProgrammeFiles
+    _seasons: dict[tuple[str, int], Season | str] = field(default_factory=dict, init=False)
 
     @classmethod
     def wanted_by(
@@ -56,7 +58,9 @@ class MarketTerms:
             return terms
         if self.connection is None:
             return replace(terms, notes=(*terms.notes, "on your own prices, the system's peak charges are left out"))
-        peaks = peak_terms(self.connection, year.place, year.rows["interval_start_utc"], self.rules, case)
+        if (its_year := (year.place.iso, year.place.year)) not in self._seasons:
+            self._seasons[its_year] = season_of(self.connection, *its_year, self.rules)
+        peaks = peak_terms(self._seasons[its_year], year.place, year.rows["interval_start_utc"], self.rules, case)
         return replace(terms, notes=(*terms.notes, peaks)) if isinstance(peaks, str) else replace(terms, peaks=peaks)
 
     @cached_property

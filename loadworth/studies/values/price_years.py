@@ -65,6 +65,9 @@ class Edition(NamedTuple):
     has_five_minutes: bool
 
 
+_HOURS_ALONE = Edition("", has_five_minutes=False)
+
+
 def editions_of(
     connection: duckdb.DuckDBPyConnection, places: Sequence[Place], strategies: Collection[str], rules: Rules
 ) -> dict[Place, Edition]:
@@ -106,8 +109,9 @@ def editions_of(
 
 
 def price_year(
-    connection: duckdb.DuckDBPyConnection, place: Place, strategies: Collection[str], rules: Rules
+    connection: duckdb.DuckDBPyConnection, place: Place, rules: Rules, edition: Edition = _HOURS_ALONE
 ) -> PriceYear:
+    """Without its edition, it has no fingerprint and no five-minute prices."""
     rows = connection.sql(
         f"""
         select {_COLUMNS}, if(market = 'day_ahead', imbalance_usd_per_mwh, null) as imbalance_usd_per_mwh
@@ -119,7 +123,6 @@ def price_year(
         """,
         params=[place.iso, place.market, place.location, place.year],
     ).pl()
-    edition = editions_of(connection, [place], strategies, rules)[place]
     real_time = _five_minute_prices(connection, place, rows["interval_start_utc"]) if edition.has_five_minutes else None
     return replace(_with_rules(place, rows, 1, real_time, rules), fingerprint=edition.fingerprint)
 

@@ -21,7 +21,7 @@ from loadworth.optimize.valuation import FIVE_MINUTE_STRATEGIES
 from loadworth.settle import Rules
 from loadworth.studies.values.market_terms import MarketTerms
 from loadworth.studies.values.places import priced_places, requested_places
-from loadworth.studies.values.price_years import PriceYear, own_price_years, price_year
+from loadworth.studies.values.price_years import PriceYear, editions_of, own_price_years, price_year
 from loadworth.studies.values.tariff_years import names_its_products, tariff_places, tariff_year
 from loadworth.warehouse.published import open_published
 
@@ -91,7 +91,8 @@ class Selection(NamedTuple):
     ) -> list[PriceYear]:
         asked = {"iso": self.iso, "location": self.location, "market": self.market}
         places = requested_places(priced_places(connection), settings, year=self.year, **asked)
-        return [price_year(connection, place, strategies, rules) for place in places]
+        editions = editions_of(connection, places, strategies, rules)
+        return [price_year(connection, place, rules, edition) for place, edition in editions.items()]
 
     def _own(self, path: Path, rules: Rules, on_notes: OnNotes) -> list[PriceYear]:
         time_zone = time_zones()[self.iso.lower()] if self.iso else None

@@ -24,6 +24,7 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[Case] | str]:
     plants, faults = home_plants(inputs.home)
     priced = [place for place in priced_places(connection) if place.market in settings.markets]
     yield from (*faults, *unpriced_locations(priced, settings))
+    editions = editions_of(connection, configured_places(priced, settings), settings.strategies, rules)
 
     try:
         terms, wanted = MarketTerms.wanted_by(settings.strategies, connection, inputs.home), settings.strategies
@@ -36,7 +37,7 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[Case] | str]:
 
     @lru_cache(1)  # The loads at one place follow each other.
     def year_at(place: Place) -> PriceYear:
-        return with_terms(price_year(connection, place, settings.strategies, rules))
+        return with_terms(price_year(connection, place, rules, editions[place]))
 
     def with_terms(year: PriceYear) -> PriceYear:
         return its_terms.added_to(year) if (its_terms := terms_at(year.place)) else year
@@ -44,7 +45,7 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[Case] | str]:
     def case(plant: Plant, place: Place, strategies: tuple[str, ...]) -> Case:
         if not plant.tariff:
             return Case(plant, year_at(place), strategies, settings)
-        where = price_year(connection, place, settings.strategies, rules) if place.iso else place
+        where = price_year(connection, place, rules, editions[place]) if place.iso else place
         return Case(plant, with_terms(tariff_year(plant, plant.tariff, where, rules)), strategies, settings)
 
     def wanted_case(plant: Plant, place: Place, prices: str, strategies: Iterable[str]) -> Iterator[Wanted[Case]]:
@@ -56,7 +57,6 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[Case] | str]:
             yield from wanted_case(plant, place, case_id_of(place), wanted)
 
     market_of_products = min(settings.markets, key=lambda market: market != "day_ahead", default=None)
-    editions = editions_of(connection, configured_places(priced, settings), settings.strategies, rules)
     for place, edition in editions.items():
         strategies = tuple(name for name in wanted if _applies(name, place, edition.has_five_minutes))
         its_terms = terms_at(place)
