@@ -47,15 +47,29 @@ def most_mw(case: Situation, duty: Duty, habit: Habit) -> float:
     return float(np.max((habit.baseline_mw - _floor_mw(case, duty))[duty.on_call], initial=0))
 
 
-def committed(
-    problem: Problem, duty: Duty, mw: float, habit: Habit | None = None, *, is_steady: bool = False
-) -> Commitment:
+def committed(problem: Problem, duty: Duty, mw: float) -> Commitment:
     """On call it stays that far above its floor, with the stock to last. In an event it sheds that much.
 
-    Without a habit, its baseline is its demand. The problem is infeasible if the load cannot do all that.
-    A load that relies on its store alone may still dip deeper than it could keep up, unless it `is_steady`.
+    Its baseline is its demand. The problem is infeasible if the load cannot do all that.
     """
+    return _committed(problem, situation(*problem), duty, mw, None, is_steady=False)
+
+
+def ways_to_commit(problem: Problem, duty: Duty, mw: float, habit: Habit) -> list[Commitment]:
+    """From the baseline of its habit. Where its dips lower that in an event, it may do better to give them up."""
     case = situation(*problem)
+    free = _committed(problem, case, duty, mw, habit, is_steady=False)
+    if not duty.called.any():
+        return [free]
+    steady = _committed(problem, case, duty, mw, habit, is_steady=True)
+    raised_mw = steady.events.habit.baseline_mw - free.events.habit.baseline_mw
+    return [free, steady] if (raised_mw[duty.called > 0] > NOISE_MW).any() else [free]
+
+
+def _committed(
+    problem: Problem, case: Situation, duty: Duty, mw: float, habit: Habit | None, *, is_steady: bool
+) -> Commitment:
+    """A load that relies on its store alone may still dip deeper than it could keep up, unless it `is_steady`."""
     usual, floor, is_called = usual_mw(case), _floor_mw(case, duty), duty.called > 0
     held = np.clip(usual - floor, 0, mw) * duty.on_call
     may_dip = (backup_mw(case) == 0) & (not is_steady and not case.load.on_off)
@@ -78,13 +92,6 @@ def committed(
     if not duty.shares_mw:
         profile = replace(profile, min_called_mw=np.fmax(case.min_called_mw, np.where(is_released, np.nan, ready)))
     return Commitment(bounded._replace(profile=profile), duty, held, events, is_released, is_refilling)
-
-
-def ways_to_commit(problem: Problem, duty: Duty, mw: float, habit: Habit) -> list[Commitment]:
-    """Where its dips lower its baseline in an event, it may do better to give them up."""
-    free, steady = (committed(problem, duty, mw, habit, is_steady=is_steady) for is_steady in (False, True))
-    raised_mw = steady.events.habit.baseline_mw - free.events.habit.baseline_mw
-    return [free, steady] if (raised_mw[duty.called > 0] > NOISE_MW).any() else [free]
 
 
 def _floor_mw(case: Situation, duty: Duty) -> Floats:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -97,7 +98,14 @@ class Prices:
         return self.each_interval(self.ancillary_usd_per_mw_hour.get(product, np.nan))
 
     def each_interval(self, values: ArrayLike) -> Floats:
-        return np.broadcast_to(np.asarray(values, dtype=float), self.energy.shape)
+        numbers, size = np.asarray(values, dtype=float), self.energy.size
+        return np.broadcast_to(numbers, size) if numbers.ndim else _repeated(numbers.tobytes(), size)
+
+
+@lru_cache(256)
+def _repeated(number: bytes, size: int) -> Floats:
+    """It is read-only, and takes no memory."""
+    return np.broadcast_to(np.frombuffer(number), size)
 
 
 @dataclass(frozen=True)

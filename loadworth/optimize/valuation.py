@@ -62,9 +62,16 @@ def value_strategies(
 ) -> list[Valuation]:
     """Like `value_load` for each, but the plans that they share are made once."""
     solver = Solver(solver) if isinstance(solver, str) else solver
-    valuer = _Valuer(situation(load, prices, profile), prices, profile, solver)
+    return valuations(Problem(load, prices, profile or Profile()), strategies, solver, with_energy_only=True)
+
+
+def valuations(
+    problem: Problem, strategies: Iterable[str], solver: Solver, *, with_energy_only: bool
+) -> list[Valuation]:
+    """`energy_only_cost_usd` takes a solve of its own, and is NaN unless it is asked for."""
+    valuer = _Valuer(situation(*problem), problem.prices, problem.profile, solver)
     try:
-        return [valuer.valuation(strategy) for strategy in strategies]
+        return [valuer.valuation(strategy, with_energy_only=with_energy_only) for strategy in strategies]
     except Infeasible:
         raise InvalidLoad(_why_infeasible(valuer.case)) from None
 
@@ -81,7 +88,7 @@ def write_lp(load: Load, prices: Prices, path: Path | str, *, profile: Profile |
 class _Valuer:
     with_gaps: Situation
     prices: Prices
-    profile: Profile | None
+    profile: Profile
     solver: Solver
 
     @cached_property
@@ -147,11 +154,11 @@ class _Valuer:
         def bids(problem: Problem) -> Audited:
             return _Valuer(situation(*problem), problem.prices, problem.profile, self.solver).bids
 
-        given = Problem(self.case.load, self.prices, self.profile or Profile())
+        given = Problem(self.case.load, self.prices, self.profile)
         bridge = Bridge(given, self.with_gaps, self.bids, bids)
         return bridge.realistic(self.prices.terms or Terms(), self.foresight.value_usd)
 
-    def valuation(self, strategy: str) -> Valuation:
+    def valuation(self, strategy: str, *, with_energy_only: bool) -> Valuation:
         # Foresight comes first: only it can tell that the load is infeasible.
         case, foresight, result = self.case, self.foresight, self._result(strategy)
         reasons = reasons_ruled_out(case.load, self.prices, self.with_gaps.offers)
@@ -160,7 +167,7 @@ class _Valuer:
             strategy=strategy,
             hours=case.interval_hours * case.size,
             flat_cost_usd=result.flat_cost_usd,
-            energy_only_cost_usd=result.flat_cost_usd - self.energy_only.value_usd,
+            energy_only_cost_usd=result.flat_cost_usd - self.energy_only.value_usd if with_energy_only else np.nan,
             foresight_value_usd=foresight.value_usd,
             gap=result.plan.gap,
             product_coverage=_product_coverage(case, self.prices),

@@ -14,7 +14,7 @@ from loadworth.report import page
 from loadworth.report.cases import marks_of
 from loadworth.report.operation import Focus
 from loadworth.report.page import Block, Chart, Trace, dollars
-from loadworth.studies.batches import Job, run_jobs
+from loadworth.studies.batches import Job, foresight_job, run_jobs
 
 _MULTIPLES = (0, 0.5, 1, 2, 4)
 _CAVEAT = (
@@ -69,7 +69,7 @@ def _job(focus: Focus, max_mw: float, settings: ValuationSettings) -> Job:
         loads.append(
             (load.model_copy(update={"max_mw": max_mw, "storage_mwh": size, "storage_start_mwh": start}), focus.profile)
         )
-    return Job(loads, focus.year.prices, ["perfect_foresight"], settings.solver, settings.time_limit_seconds)
+    return foresight_job(loads, focus.year.prices, settings)
 
 
 def _chart(focus: Focus, curves: dict[float, Curve]) -> Block:

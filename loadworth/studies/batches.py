@@ -12,10 +12,15 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPool
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from itertools import chain, islice
-from typing import NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from loadworth.home.errors import UserError
-from loadworth.optimize import InvalidLoad, Load, Prices, Profile, Solver, SolverError, Valuation, value_strategies
+from loadworth.optimize import InvalidLoad, Load, Prices, Profile, Solver, SolverError, Valuation
+from loadworth.optimize.shedding import Problem
+from loadworth.optimize.valuation import valuations
+
+if TYPE_CHECKING:
+    from loadworth.home.settings import ValuationSettings
 
 _INTERVALS_WORTH_A_POOL = 20_000
 _MOST_THREADS = 2
@@ -36,6 +41,13 @@ class Job(NamedTuple):
     strategies: Sequence[str]
     solver_name: str
     time_limit_seconds: float
+    with_energy_only: bool = True
+
+
+def foresight_job(loads: Sequence[tuple[Load, Profile]], prices: Prices, settings: "ValuationSettings") -> Job:
+    """For the best schedules and their values alone."""
+    solver, seconds = settings.solver, settings.time_limit_seconds
+    return Job(loads, prices, ["perfect_foresight"], solver, seconds, with_energy_only=False)
 
 
 def run_job(job: Job) -> list[Outcome]:
@@ -43,7 +55,8 @@ def run_job(job: Job) -> list[Outcome]:
     outcomes: list[Outcome] = []
     for load, profile in job.loads:
         try:
-            outcomes.append(value_strategies(load, job.prices, job.strategies, solver, profile=profile))
+            problem = Problem(load, job.prices, profile)
+            outcomes.append(valuations(problem, job.strategies, solver, with_energy_only=job.with_energy_only))
         except (InvalidLoad, SolverError) as error:
             outcomes.append(str(error))
     return outcomes

@@ -138,14 +138,14 @@ def test_a_schedule_that_breaks_its_commitment_is_an_error(monkeypatch, forgotte
 
 
 def test_a_trial_that_fails_is_not_taken_for_an_infeasible_size(monkeypatch):
-    solve = batches.value_strategies
+    solve = batches.valuations
 
-    def failing(load, *rest, profile):
-        if profile.min_draw_mw is not None:
+    def failing(problem, *rest, **options):
+        if problem.profile.min_draw_mw is not None:
             raise batches.SolverError("energy is not conserved")
-        return solve(load, *rest, profile=profile)
+        return solve(problem, *rest, **options)
 
-    monkeypatch.setattr(batches, "value_strategies", failing)
+    monkeypatch.setattr(batches, "valuations", failing)
     case = comparison(MILL)
     [message] = compare_all([case], case.settings)
     assert "energy is not conserved" in message

@@ -152,7 +152,7 @@ class Comparison:
             and self.year.place.market == "day_ahead"
         )
 
-    @property
+    @cached_property
     def priced_products(self) -> tuple[str, ...]:
         prices = self.year.prices
         return tuple(name for name in prices.ancillary_usd_per_mw_hour if not np.isnan(prices.of(name)).all())

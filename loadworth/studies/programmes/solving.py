@@ -7,7 +7,7 @@ from typing import NamedTuple
 from loadworth.home.settings import ValuationSettings
 from loadworth.optimize import InvalidLoad, SolverError, Valuation
 from loadworth.optimize.shedding import Problem
-from loadworth.studies.batches import Job, Outcome, run_job, run_jobs
+from loadworth.studies.batches import Job, Outcome, foresight_job, run_job, run_jobs
 from loadworth.studies.programmes.comparison import Comparison
 from loadworth.studies.programmes.trials import Option, Trial, trials
 
@@ -85,8 +85,7 @@ def _valuation(outcomes: Sequence[Outcome]) -> Valuation:
 
 def _job(comparison: Comparison, problem: Problem) -> Job:
     load, prices, profile = problem
-    settings = comparison.settings
-    return Job([(load, profile)], prices, ["perfect_foresight"], settings.solver, settings.time_limit_seconds)
+    return foresight_job([(load, profile)], prices, comparison.settings)
 
 
 def _fault(comparison: Comparison, cause: object) -> str:
