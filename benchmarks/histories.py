@@ -11,6 +11,7 @@ from multiprocessing import get_context
 from pathlib import Path
 
 from loadworth.home import reference
+from loadworth.home.fingerprint import code_fingerprint
 from loadworth.home.folder import Home
 from loadworth.ingest.archive import Archive
 from loadworth.ingest.synthetic import WRITERS, caiso, nyiso
@@ -19,6 +20,7 @@ from loadworth.ingest.synthetic.market import Location, Market
 
 RELEASED_ISOS = ("nyiso", "isone", "caiso", "ercot")
 """The first release, which is timed on the same files, reads no other."""
+TODAY = f"today-{code_fingerprint()}"
 NEW_DAY = date(2024, 12, 31)
 """The night's day ends a year, when there is most to value again."""
 
@@ -65,6 +67,14 @@ def add_to_archive(home: Home, folders: Iterable[Path]) -> None:
     for folder in folders:
         for path in sorted(folder.iterdir()):
             Archive(home.archive).add(path.read_bytes(), path.name)
+
+
+def kept_home(folder: Path, years: int, version: str = TODAY) -> Path:
+    """The place for a home that is built but for the new day. One that earlier code of the working tree built goes."""
+    kept = folder / f"built-{years}-{version}"
+    for outdated in set(folder.glob(f"built-{years}-today-*")) - {kept} if version == TODAY else ():
+        shutil.rmtree(outdated)
+    return kept
 
 
 def _files(first_day: date, last_day: date) -> Iterator[File]:

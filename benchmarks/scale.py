@@ -1,13 +1,14 @@
 """A full build, a nightly run and a query, on 1 year and on 10. It exits with 1 if a target is missed."""
 
 import argparse
+import os
 import shutil
 import sys
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from benchmarks.histories import NEW_DAY, add_to_archive, written, written_history
+from benchmarks.histories import NEW_DAY, add_to_archive, kept_home, written, written_history
 from benchmarks.measuring import Run, at_most, median_seconds, tell_steps, watched
 from loadworth.home.folder import Home
 from loadworth.warehouse.published import open_published
@@ -34,6 +35,9 @@ def measured(folder: Path, years: int) -> Figures:
         [(rows,)] = connection.sql("select sum(rows) from raw.parts").fetchall()
     sizes = {part: gigabytes(getattr(home, part)) for part in ("archive", "parsed", "build", "database")}
     print(f"{years} y: {rows:,} prices read; " + ", ".join(f"{part} {size:.2f} GB" for part, size in sizes.items()))
+    if not (kept := kept_home(folder, years)).exists():
+        shutil.copytree(home.root, kept.with_suffix(".partial"), dirs_exist_ok=True).rename(kept)
+    os.sync()
     add_to_archive(home, [written(files, (NEW_DAY, NEW_DAY))])
     return Figures(rows, build, refreshed(home, f"{years} y, one more day"), slowest_query_seconds(home, years))
 
@@ -70,7 +74,9 @@ def slowest_query_seconds(home: Home, years: int) -> float:
 
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path, help="for the generated files, which are kept, and the two homes")
+    parser.add_argument(
+        "folder", type=Path, help="for the generated files and the homes, which benchmarks.waiting shares"
+    )
     folder = parser.parse_args().folder.resolve()
     one, ten = measured(folder, 1), measured(folder, 10)
     growth = ten.rows / one.rows

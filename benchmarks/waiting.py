@@ -10,9 +10,8 @@ import tempfile
 from pathlib import Path
 from typing import NamedTuple
 
-from benchmarks.histories import NEW_DAY, add_to_archive, daily_files, written, written_history
+from benchmarks.histories import NEW_DAY, TODAY, add_to_archive, daily_files, kept_home, written, written_history
 from benchmarks.measuring import RELEASE, ROOT, Run, at_least, tell_steps, unpack_release, watched
-from loadworth.home.fingerprint import code_fingerprint
 from loadworth.home.folder import Home
 
 CASES = ("import", "demo", "night")
@@ -38,7 +37,7 @@ def installed_versions(scratch: Path) -> tuple[Version, Version]:
     The release lies beside its kept home, which holds the paths of its seeds.
     """
     release = Version(RELEASE, scratch.parent / "release")
-    today = Version(f"today-{code_fingerprint()}", scratch / "today")
+    today = Version(TODAY, scratch / "today")
     unpack_release(release.installed)
     shutil.copytree(ROOT / "loadworth", today.installed / "loadworth", ignore=shutil.ignore_patterns("__pycache__"))
     for version in (release, today):
@@ -68,10 +67,8 @@ def import_ratio(release: Version, today: Version, scratch: Path) -> float:
 
 def built_home(version: Version, folder: Path, years: int) -> Path:
     """It is kept. It is built where the night will run, since the release parses its dbt project anew when moved."""
-    kept, home = folder / f"built-{years}-{version.name}", folder / "night"
+    kept, home = kept_home(folder, years, version.name), folder / "night"
     if not kept.exists():
-        for outdated in folder.glob(f"built-{years}-today-*") if version.name != RELEASE else ():
-            shutil.rmtree(outdated)
         shutil.rmtree(home, ignore_errors=True)
         add_to_archive(Home(home), written_history(folder / "files", years))
         version.run(home, "refresh", "--offline", told_as=f"building {years} y")
