@@ -84,7 +84,8 @@ def print_by_region(values: pl.DataFrame) -> None:
         "load", index=["iso", "region", "location"], values="text", sort_columns=True
     )
     unit = _per_mw(values["coverage"].to_list())
-    print(f"Dollars {unit}, realistically. In brackets, the upper bound with perfect foresight.\n")
+    print(f"Dollars {unit}, realistically, with what the load saves on peak charges and earns for capacity.")
+    print("In brackets, the most that energy and ancillary services alone could give, with perfect foresight.\n")
     terminal.print_table(table.columns, table.sort("iso", "region").rows(), figures=range(3, table.width), keys=3)
 
 

@@ -58,6 +58,7 @@ class Realism:
     high_usd: float
     assumptions: tuple[str, ...]
     notes: tuple[str, ...]
+    peak_and_capacity_notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -72,9 +72,11 @@ class Terms:
     capacity: tuple[CapacityTerms, ...] = ()
     """A load joins one at most. Where a programme can be joined for some periods alone, each choice is one."""
     notes: tuple[str, ...] = ()
-    """What is left out, such as a charge that has no rate for the year."""
+    """On the ancillary market."""
     assumptions: tuple[str, ...] = ()
     """Here and in the parts: the figures that no source vouches for on these days, a short line each."""
     low: "Terms | None" = None
     """The same, with each of the least known figures at the unfavourable end of its range."""
     high: "Terms | None" = None
+    peak_and_capacity_notes: tuple[str, ...] = ()
+    """What is left out of those, such as a charge that has no rate for the year."""

@@ -1,6 +1,5 @@
 """One screen for each load: a figure, how it comes about, what to join, and the other places and years."""
 
-import re
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
@@ -17,7 +16,6 @@ _ABOVE_THE_BOUND = (
 )
 _ONLY_ON_PAPER = "It counts every offer as taken, and leaves out fees, the system's peak charges and capacity."
 _ON_THE_BILL = "It is what the load saves on the bill of its tariff, after its costs."
-_ON_PEAKS_OR_CAPACITY = re.compile(r"\b(peaks?|capacity)\b")
 _HATCHED = (
     "Hatched figures are not comparable, and are never scaled up: a percentage is the part of the year with prices, "
     '"partial" lacks many ancillary prices, and "bound" is an upper bound.'
@@ -123,7 +121,7 @@ def _lacks_a_price(case: Case) -> bool:
 
 def _uncounted(case: Case) -> list[str]:
     """The notes that say why peaks or capacity bring less than they might."""
-    return list(filter(_ON_PEAKS_OR_CAPACITY.search, _listed(case["notes"]))) if case.realistic else []
+    return _listed(case.shown.get("peak_and_capacity_notes", ""))
 
 
 def _remarks(case: Case) -> Iterator[str]:

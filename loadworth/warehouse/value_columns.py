@@ -91,6 +91,7 @@ ANNUAL_VALUE = ResultTable(
         IS_SYNTHETIC,
         CASE_ID,
         text("tariff", "The retail tariff that bills its energy and peaks. Empty if it pays wholesale prices."),
+        text("peak_and_capacity_notes", "Those of the notes that say what a realistic value lacks of these two."),
     ),
     order="load, iso, region, location, year, market, strategy desc",
 )

@@ -76,8 +76,10 @@ def test_it_opens_on_the_newest_whole_year_and_compares_like_with_like():
 
 
 def test_a_year_without_a_peak_rate_says_so_unfolded():
-    result = screen_of(rows("isone", 2008, 2000, notes="prices are estimated; its peak charge has no rate")).chosen
-    assert (result.cell, result.remarks) == ("$2k*", ["Note: its peak charge has no rate."])
+    lacking = "no ERS price is known"
+    notes = {"notes": f"prices are estimated at the peak; {lacking}", "peak_and_capacity_notes": lacking}
+    result = screen_of(rows("ercot", 2008, 2000, **notes)).chosen
+    assert (result.cell, result.remarks) == ("$2k*", [f"Note: {lacking}."])
 
 
 def test_the_waterfall_may_fall_below_zero_and_end_above_the_upper_bound():

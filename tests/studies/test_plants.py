@@ -103,6 +103,9 @@ def test_the_markets_rules_give_reasons_and_warn_of_a_large_offer(tmp_path):
     assert "60 MW of regulation is about 22% of the market" in printed("big.toml", "--iso", "nyiso")
     assert "spin is ruled out: it is due within 10 minutes" in printed("slow.toml", "--iso", "nyiso")
     assert "set the load's reserve_backing_hours" in printed("big.toml", status=1)
+    (tmp_path / "small.toml").write_text("average_mw = 0.01\nmin_mw = 0.004\nmax_mw = 0.016\nstorage_mwh = 0.05")
+    assert "it offers at most 6 kW of a product" in " ".join(printed("small.toml", "--iso", "nyiso").split())
+    assert "aggregator" not in printed("big.toml", "--iso", "nyiso")
 
 
 def jobs():

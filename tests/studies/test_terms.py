@@ -113,7 +113,7 @@ def test_a_year_that_no_row_covers_says_so():
     )
     found = terms("nyiso", 2015)
     assert not found.capacity
-    assert "no capacity price is known for 365 days" in found.notes[0]
+    assert "no capacity price is known for 365 days" in found.peak_and_capacity_notes[0]
 
 
 @pytest.mark.parametrize("name", ["award_share", "storage_availability_low", "caiso_capacity_4h_accreditation"])
@@ -225,7 +225,7 @@ def test_prices_without_an_iso_have_fees_but_no_programme():
     found = terms("", 2024, region="")
     assert (found.capacity, found.most_mw, found.classes["controllable"].fee_share) == ((), {}, 0.2)
     assert set(*found.classes["interruptible"].roles.values()) == {"spin", "nonspin", "thirty_minute", "ecrs"}
-    assert len(found.notes) == 2
+    assert len(found.notes) == len(found.peak_and_capacity_notes) == 1
 
 
 def test_a_programme_that_may_have_closed_is_told():

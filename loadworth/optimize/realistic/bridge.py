@@ -90,6 +90,7 @@ class Bridge:
             high_usd=max(ends),
             assumptions=tuple(dict.fromkeys(assumptions)),
             notes=terms.notes,
+            peak_and_capacity_notes=terms.peak_and_capacity_notes,
         )
         return best.result._replace(parts=best.parts), realism
 

@@ -31,7 +31,7 @@ def terms_for(
     def terms(estimate: Estimate) -> Terms:
         awards = award_terms(rules, place.iso, *intervals.span, estimate)
         programmes, notes = capacity_terms(place, intervals, Figures(rules, *intervals.span, estimate), given)
-        return replace(awards, capacity=programmes, notes=(*awards.notes, *notes))
+        return replace(awards, capacity=programmes, peak_and_capacity_notes=notes)
 
     return replace(terms(Estimate.CENTRAL), low=terms(Estimate.LOW), high=terms(Estimate.HIGH))
 

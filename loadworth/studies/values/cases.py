@@ -16,7 +16,7 @@ from loadworth.optimize import InvalidLoad, Profile, Valuation
 from loadworth.optimize.accounts import Realism
 from loadworth.studies.batches import Job, run_jobs
 from loadworth.studies.upkeep import case_id_of
-from loadworth.studies.values.notes import notes
+from loadworth.studies.values.notes import notes, peak_and_capacity_notes
 from loadworth.studies.values.price_years import PriceYear
 from loadworth.studies.values.profiles import profile_for
 from loadworth.studies.values.tariff_notes import tariff_notes
@@ -102,6 +102,7 @@ def value_row(case: Case, valuation: Valuation) -> dict[str, object]:
         "products_without_prices": ", ".join(name for name, share in valuation.product_coverage.items() if not share),
         "notes": "; ".join([*notes(load, year, valuation, case.profile[0]), *case.profile[1], *on_tariff]),
         "tariff": tariff.name if tariff else "",
+        "peak_and_capacity_notes": "; ".join(peak_and_capacity_notes(load, valuation.realism)),
     }
 
 

@@ -57,12 +57,16 @@ class MarketTerms:
         if year.prices.tariff:
             return terms
         if self.connection is None:
-            return replace(terms, notes=(*terms.notes, "on your own prices, the system's peak charges are left out"))
+            return _noted(terms, "on your own prices, the system's peak charges are left out")
         if (its_year := (year.place.iso, year.place.year)) not in self._seasons:
             self._seasons[its_year] = season_of(self.connection, *its_year, self.rules)
         peaks = peak_terms(self._seasons[its_year], year.place, year.rows["interval_start_utc"], self.rules, case)
-        return replace(terms, notes=(*terms.notes, peaks)) if isinstance(peaks, str) else replace(terms, peaks=peaks)
+        return _noted(terms, peaks) if isinstance(peaks, str) else replace(terms, peaks=peaks)
 
     @cached_property
     def _peak_fingerprints(self) -> dict[tuple[str, int], str]:
         return peak_fingerprints(self.connection) if self.connection else {}
+
+
+def _noted(terms: Terms, note: str) -> Terms:
+    return replace(terms, peak_and_capacity_notes=(*terms.peak_and_capacity_notes, note))

@@ -36,18 +36,36 @@ def notes(load: Load, year: PriceYear, valuation: Valuation, profile: Profile | 
     yield from _on_limits(load, year, valuation, demand, profile or Profile())
     yield from _on_prices(load, year, valuation)
     yield from _on_unvalued_products(year)
-    yield from _on_realism(load, valuation.realism) if valuation.realism else ()
+    yield from valuation.realism.notes if valuation.realism else ()
+    yield from peak_and_capacity_notes(load, valuation.realism)
     for product, reason in valuation.ruled_out.items():
         yield f"{product} is ruled out: {reason.replace('; ', ', so ')}"
-    for product, market_mw in () if valuation.realism else year.market_mw.items():
-        award = valuation.schedule.awards_mw[product]
-        if (share := float(np.max(award / year.prices.each_interval(market_mw)))) > _LARGE_SHARE_OF_MARKET:
-            yield f"{award.max():,.0f} MW of {product} is about {share:.0%} of the market, and would lower its price"
+    yield from _on_size(year, valuation)
+
+
+def peak_and_capacity_notes(load: Load, realism: Realism | None) -> Iterator[str]:
+    if realism:
+        yield from realism.peak_and_capacity_notes
+        if load.coincident_peak_usd_per_kw_year and not realism.peak_charge:
+            yield "no rule calls the load's own peaks, so it is taken to know them in advance"
 
 
 def percent(share: float) -> str:
     """A partial year never rounds up to a whole one, nor down to none."""
     return "100%" if share == 1 else "<0.1%" if 0 < share < 0.001 else f"{min(share, 0.999):.1%}"
+
+
+def _on_size(year: PriceYear, valuation: Valuation) -> Iterator[str]:
+    most_mw = max(float(award.max()) for award in valuation.schedule.awards_mw.values())
+    if NOISE_MW < most_mw < year.least_offer_mw - NOISE_MW:
+        yield (
+            f"it offers at most {1000 * most_mw:.3g} kW of a product, and the least offer is taken to be "
+            f"{1000 * year.least_offer_mw:g} kW, so it can sell only in an aggregator's pool"
+        )
+    for product, market_mw in () if valuation.realism else year.market_mw.items():
+        award = valuation.schedule.awards_mw[product]
+        if (share := float(np.max(award / year.prices.each_interval(market_mw)))) > _LARGE_SHARE_OF_MARKET:
+            yield f"{award.max():,.0f} MW of {product} is about {share:.0%} of the market, and would lower its price"
 
 
 def _on_gap(year: PriceYear, valuation: Valuation) -> Iterator[str]:
@@ -132,12 +150,6 @@ def _on_prices(load: Load, year: PriceYear, valuation: Valuation) -> Iterator[st
     for flag, word in (("is_estimated", "estimated"), ("is_preliminary", "preliminary")):
         if count := year.rows[flag].sum():
             yield f"prices are {word} in {count:,} of the hours"
-
-
-def _on_realism(load: Load, realism: Realism) -> Iterator[str]:
-    yield from realism.notes
-    if load.coincident_peak_usd_per_kw_year and not realism.peak_charge:
-        yield "no rule calls the load's own peaks, so it is taken to know them in advance"
 
 
 def _on_unvalued_products(year: PriceYear) -> Iterator[str]:

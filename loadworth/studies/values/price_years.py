@@ -58,6 +58,7 @@ class PriceYear:
     market_mw: dict[str, ArrayLike] = field(default_factory=dict)
     fingerprint: str = ""
     """Changes with any price or rule."""
+    least_offer_mw: float = 0
 
 
 class Edition(NamedTuple):
@@ -184,7 +185,7 @@ def _wants_five_minutes(strategies: Collection[str]) -> bool:
 
 def _fingerprint(place: Place, prices: object, rules: Rules) -> str:
     terms = [rule[:-1] for rule in product_rules(rules) if rule.iso == place.iso]
-    inputs = place._replace(preference=None), prices, terms, _figures(place, rules)
+    inputs = place._replace(preference=None), prices, terms, _figures(place, rules), _least_offer_mw(place, rules)
     return hashlib.sha256(repr(inputs).encode()).hexdigest()
 
 
@@ -192,6 +193,10 @@ def _figures(place: Place, rules: Rules) -> dict[str, Any]:
     """As in force in the middle of the year."""
     in_force = rules.on(date(place.year, 7, 1))
     return {name: float(in_force[rule]) for name, rule in _FIGURES_OF_RULES.items()}
+
+
+def _least_offer_mw(place: Place, rules: Rules) -> float:
+    return float(rules.on(date(place.year, 7, 1))["least_ancillary_offer_mw"])
 
 
 def _five_minute_prices(connection: duckdb.DuckDBPyConnection, place: Place, hours: pl.Series) -> ArrayLike:
@@ -233,4 +238,4 @@ def _with_rules(
         imbalance_usd_per_mwh=rows["imbalance_usd_per_mwh"].to_numpy(),
         **_figures(place, rules),
     )
-    return PriceYear(place, rows, prices, terms["market_mw"])
+    return PriceYear(place, rows, prices, terms["market_mw"], least_offer_mw=_least_offer_mw(place, rules))
