@@ -74,9 +74,7 @@ def slowest_query_seconds(home: Home, years: int) -> float:
 
 def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "folder", type=Path, help="for the generated files and the homes, which benchmarks.waiting shares"
-    )
+    parser.add_argument("folder", type=Path, help="for the generated files and the homes, which are kept")
     folder = parser.parse_args().folder.resolve()
     one, ten = measured(folder, 1), measured(folder, 10)
     growth = ten.rows / one.rows

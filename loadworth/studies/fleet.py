@@ -66,7 +66,7 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[_Comparison]]:
         if place.hours >= WHOLE_YEAR * place.hours_in_year
     ]
     terms = MarketTerms(connection, settings.market_rules, ProgrammeFiles())
-    editions = editions_of(connection, places, _STRATEGIES, terms.rules)
+    editions = editions_of(connection, places, _STRATEGIES, terms.rules, keep=True)
 
     def comparison(place: Place, case_id: str) -> _Comparison:
         fleet = fleets[place.iso, place.year]

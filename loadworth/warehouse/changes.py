@@ -6,6 +6,7 @@ from contextlib import contextmanager
 import duckdb
 
 from loadworth.ingest.dataset import time_zones
+from loadworth.warehouse.digests import forget_rebuilt_years
 
 ROWS_PER_BATCH = 3_000_000
 """Of the raw tables. About this many go through dbt's models, or through pandera, at a time."""
@@ -50,6 +51,7 @@ def recorded(
     )
     _write_spans(connection, " union ".join(("from differing_years", *of_nodes)))
     _write_hours(connection)
+    forget_rebuilt_years(connection)
     connection.execute(
         "insert or ignore into raw.changed_tables select iso || '_' || kind from differing_parts "
         "union select iso || '_' || kind from raw.parts semi join differing_years using (iso) "

@@ -19,6 +19,7 @@ from loadworth.optimize.prices import REGULATION
 from loadworth.optimize.valuation import FIVE_MINUTE_STRATEGIES
 from loadworth.settle.rules import PUBLISHED, Rules
 from loadworth.studies.values.places import Place
+from loadworth.warehouse.digests import Digests, Key, keep_digests, kept_digests
 
 _PRICE_COLUMNS = ["lmp_usd_per_mwh", *(f"{product}_usd_per_mw_hour" for product in PRODUCTS)]
 _MILEAGE_COLUMNS = [f"{product}_mileage_usd_per_mw" for product in REGULATION]
@@ -70,16 +71,34 @@ _HOURS_ALONE = Edition("", has_five_minutes=False)
 
 
 def editions_of(
-    connection: duckdb.DuckDBPyConnection, places: Sequence[Place], strategies: Collection[str], rules: Rules
+    connection: duckdb.DuckDBPyConnection,
+    places: Sequence[Place],
+    strategies: Collection[str],
+    rules: Rules,
+    *,
+    keep: bool = False,
 ) -> dict[Place, Edition]:
-    """How each place's prices stand. DuckDB hashes them all in the time that fetching a few would take."""
-    if not places:
-        return {}
-    wanted = pl.DataFrame([place.key for place in places], ["iso", "market", "year", "location"], orient="row")
-    first, last = min(place.year for place in places), max(place.year for place in places)
+    """How each place's prices stand. To `keep` their digests until the year is rebuilt takes the build file."""
+    with_five_minutes = any(strategy in FIVE_MINUTE_STRATEGIES for strategy in strategies)
+    digests = kept_digests(connection, with_five_minutes) if keep else {}
+    if new := [place.key for place in places if place.key not in digests]:
+        found = _digests(connection, new, with_five_minutes)
+        digests |= found
+        if keep:
+            keep_digests(connection, with_five_minutes, found)
+    return {
+        place: Edition(_fingerprint(place, digests[place.key], rules), digests[place.key][1] is not None)
+        for place in places
+    }
+
+
+def _digests(connection: duckdb.DuckDBPyConnection, keys: Sequence[Key], with_five_minutes: bool) -> Digests:
+    """DuckDB hashes them all in the time that fetching a few would take."""
+    wanted = pl.DataFrame(keys, ["iso", "market", "year", "location"], orient="row")
+    first, last = min(wanted["year"]), max(wanted["year"])
     in_years = f"interval_start_local >= '{first}-01-01' and interval_start_local < '{last + 1}-01-01'"
     connection.register("wanted", wanted.to_arrow())
-    digests = connection.sql(f"""
+    rows = connection.sql(f"""
         with hours as (
             from (select *, year(interval_start_local) as year from marts.market_prices_hourly where {in_years})
             semi join wanted using (iso, market, year, location)
@@ -88,7 +107,7 @@ def editions_of(
             select iso, location, date_trunc('hour', interval_start_utc) as interval_start_utc,
                 sum(hash((interval_start_utc, lmp_usd_per_mwh))) as digest
             from marts.energy_prices_5min
-            where {_wants_five_minutes(strategies)} and market = 'real_time' and {in_years}
+            where {with_five_minutes} and market = 'real_time' and {in_years}
                 and location in (select location from wanted)
             group by all
         ),
@@ -102,11 +121,7 @@ def editions_of(
         left join imbalance using (iso, location, interval_start_utc)
         group by all
     """).fetchall()
-    by_key = {tuple(key): (hourly, five_minute) for *key, hourly, five_minute in digests}
-    return {
-        place: Edition(_fingerprint(place, by_key[place.key], rules), by_key[place.key][1] is not None)
-        for place in places
-    }
+    return {row[:4]: row[4:] for row in rows}
 
 
 def price_year(
@@ -177,10 +192,6 @@ def own_price_years(
             replace(_with_rules(place, its_rows, series.interval / HOUR, None, rules), fingerprint=fingerprint)
         )
     return years
-
-
-def _wants_five_minutes(strategies: Collection[str]) -> bool:
-    return any(strategy in FIVE_MINUTE_STRATEGIES for strategy in strategies)
 
 
 def _fingerprint(place: Place, prices: object, rules: Rules) -> str:

@@ -24,7 +24,7 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[Case] | str]:
     plants, faults = home_plants(inputs.home)
     priced = [place for place in priced_places(connection) if place.market in settings.markets]
     yield from (*faults, *unpriced_locations(priced, settings))
-    editions = editions_of(connection, configured_places(priced, settings), settings.strategies, rules)
+    editions = editions_of(connection, configured_places(priced, settings), settings.strategies, rules, keep=True)
 
     try:
         terms, wanted = MarketTerms.wanted_by(settings.strategies, connection, inputs.home), settings.strategies
