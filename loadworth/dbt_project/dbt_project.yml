@@ -19,7 +19,6 @@ vars:
 
 models:
   loadworth:
-    +persist_docs: {relation: true, columns: true}
     staging:
       +schema: staging
       +materialized: view
@@ -43,7 +42,6 @@ models:
 seeds:
   loadworth:
     +schema: reference
-    +persist_docs: {relation: true, columns: true}
 
 data_tests:
   loadworth:

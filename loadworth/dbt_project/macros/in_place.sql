@@ -32,3 +32,24 @@
     {{ adapter.commit() }}
     {{ return({'relations': [table]}) }}
 {% endmaterialization %}
+
+
+{# dbt's own makes it under another name, and then swaps the two. #}
+{% materialization view, adapter='duckdb' %}
+    {% set view = this.incorporate(type='view') %}
+    {% call statement('main') %}create or replace view {{ view }} as ({{ compiled_code }}){% endcall %}
+    {% do persist_docs(view, model) %}
+    {{ adapter.commit() }}
+    {{ return({'relations': [view]}) }}
+{% endmaterialization %}
+
+
+{# dbt's own first asks twice which columns there are. Here the description of one that is not there is an error. #}
+{% macro duckdb__persist_docs(relation, model, for_relation, for_columns) %}
+    {% call statement('comments') %}
+        {{ duckdb__alter_relation_comment(relation, model.description) }}
+        {% for name, column in model.columns.items() %}
+            comment on column {{ relation }}."{{ name }}" is {{ duckdb_escape_comment(column.description) }};
+        {% endfor %}
+    {% endcall %}
+{% endmacro %}

@@ -3,11 +3,12 @@
     A copy that only rounds the standing price is no revision of it.
 #}
 {% macro replaced_prices(editions, keys) %}
-    with disputed as (
-        select * from {{ editions }}
-        qualify
-            min(price_usd) over (partition by {{ keys | join(', ') }})
-            != max(price_usd) over (partition by {{ keys | join(', ') }})
+    with hashed as materialized (select *, hash({{ keys | join(', ') }}) as key_hash from {{ editions }}),
+
+    -- Keys that share a hash by chance are told apart below.
+    disputed as (
+        select * from hashed
+        where key_hash in (select key_hash from hashed group by key_hash having min(price_usd) != max(price_usd))
     ),
 
     standing as ({{ best_edition('disputed', keys) }})
