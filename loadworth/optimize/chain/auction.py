@@ -9,7 +9,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 
 from loadworth.optimize.chain import proof
-from loadworth.optimize.chain.compiling import compiled, kernel, record, run
+from loadworth.optimize.chain.compiling import compiled, inlined, kernel, record, run
 from loadworth.optimize.chain.curves import add_curves, lowest_row
 from loadworth.optimize.chain.recursion import Scales, new_tableau, walk_back
 from loadworth.optimize.chain.stage import MOST_PIVOTS, SOLVED, lay_out, solve_stage
@@ -149,7 +149,7 @@ def open_choice(choices: Choices, values: Floats, interval: int) -> int:
     return smaller if values[smaller, interval] > choices.slack else X
 
 
-@compiled
+@inlined
 def _try(auction: Auction, interval: int, level: float, curve: Floats) -> float:
     """The least cost with the choices made so far. Its solution goes to the place for trials."""
     tableau, curves, choices = auction.tableau, auction.curves, auction.choices
@@ -171,7 +171,7 @@ def _try(auction: Auction, interval: int, level: float, curve: Floats) -> float:
     return float(total[best, HEIGHT])
 
 
-@compiled
+@inlined
 def _lay_out_choices(auction: Auction, interval: int) -> bool:
     """False if the stage's own bounds forbid them."""
     stage, choices = auction.stage, auction.choices
@@ -189,7 +189,7 @@ def _lay_out_choices(auction: Auction, interval: int) -> bool:
     return True
 
 
-@compiled
+@inlined
 def lay_out_afresh(auction: Auction, interval: int) -> None:
     """Without the bounds that a search has left in the stage."""
     for column in range(auction.stage.shape[1]):

@@ -30,6 +30,11 @@ def compiled(function: _Function) -> _Function:
     return cast(_Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})(function))
 
 
+def inlined(function: _Function) -> _Function:
+    """The same, for a step of an inner loop. It is copied into each caller, which takes longer to compile."""
+    return cast(_Function, numba.njit(**_OPTIONS | {"no_cpython_wrapper": True, "forceinline": True})(function))
+
+
 def kernel(function: _Function) -> _Function:
     """For a function that Python calls, through `run`. Its machine code is kept on disk."""
     dispatcher = numba.njit(**_OPTIONS)(function)

@@ -1,6 +1,6 @@
 """One step of the recursion: from the least cost of each level before an interval, that of each level after it."""
 
-from loadworth.optimize.chain.compiling import compiled
+from loadworth.optimize.chain.compiling import compiled, inlined
 from loadworth.optimize.chain.structure import COST, FIRST_CONSTRAINT, LOWER, ROW_LOWER, ROW_UPPER, UPPER, X, Y
 from loadworth.optimize.chain.tableau import (
     HEIGHT,
@@ -24,7 +24,7 @@ MOST_PIVOTS = 500
 """Also the most rows of policy, and the most new breakpoints, that a stage can need."""
 
 
-@compiled
+@inlined
 def lay_out(stage: Floats, places: Columns, series: Floats, interval: int) -> None:
     for place in range(places.shape[0]):
         stage[places[place, 0], places[place, 1]] = series[place, interval]
@@ -79,7 +79,7 @@ def solve_stage(tableau: Tableau, stage: Floats, curves: Floats, policy: Floats)
     return GAVE_UP
 
 
-@compiled
+@inlined
 def _reach_lowest_level(tableau: Tableau, curves: Floats) -> int:
     """The dual simplex. Where no variable can mend a row, only a higher x can."""
     for _ in range(MOST_PIVOTS):
@@ -102,7 +102,7 @@ def _reach_lowest_level(tableau: Tableau, curves: Floats) -> int:
     return GAVE_UP
 
 
-@compiled
+@inlined
 def _most_violated(tableau: Tableau) -> tuple[int, float]:
     """The row, and what its variable lacks to be within its bounds."""
     worst, most = NONE, 0.0
@@ -117,7 +117,7 @@ def _most_violated(tableau: Tableau) -> tuple[int, float]:
     return worst, most
 
 
-@compiled
+@inlined
 def _piece_towards_y(tableau: Tableau, curves: Floats, leeway: float) -> int:
     """The piece nearest to y's value whose slope is within `leeway` of the present one."""
     piece, level, slope = tableau.piece, tableau.value[Y], curves[tableau.piece, SLOPE]
@@ -128,7 +128,7 @@ def _piece_towards_y(tableau: Tableau, curves: Floats, leeway: float) -> int:
     return piece
 
 
-@compiled
+@inlined
 def _first_bound_met(tableau: Tableau) -> tuple[float, int, float]:
     """How far x can rise, the row that stops it, and the way in which that row must then be pushed. y is left out."""
     step, first, direction = max(tableau.upper[X] - tableau.value[X], 0.0), NONE, 0.0
@@ -142,7 +142,7 @@ def _first_bound_met(tableau: Tableau) -> tuple[float, int, float]:
     return step, first, direction
 
 
-@compiled
+@inlined
 def _follow_curve(tableau: Tableau, curves: Floats, step: float) -> float:
     """y moves with x, and hands its pieces on until a pivot is cheaper. Gives how much of the step x can take."""
     row, piece, end = tableau.row_of_y, tableau.piece, tableau.new_last
@@ -162,7 +162,7 @@ def _follow_curve(tableau: Tableau, curves: Floats, step: float) -> float:
     return float(reach)
 
 
-@compiled
+@inlined
 def _open_curve(tableau: Tableau, stage: Floats, curves: Floats) -> None:
     height = curves[tableau.piece, HEIGHT]
     if tableau.row_of_y != NONE:
@@ -173,7 +173,7 @@ def _open_curve(tableau: Tableau, stage: Floats, curves: Floats) -> None:
     curves[end, LEVEL], curves[end, HEIGHT], curves[end, SLOPE] = tableau.value[X], height, 0.0
 
 
-@compiled
+@inlined
 def _extend_curve(tableau: Tableau, curves: Floats, end: int, level: float, slope: float) -> int:
     """Gives the new last breakpoint. A piece that is too like the last only lengthens that one.
 
@@ -190,7 +190,7 @@ def _extend_curve(tableau: Tableau, curves: Floats, end: int, level: float, slop
     return end
 
 
-@compiled
+@inlined
 def _note_policy(tableau: Tableau, policy: Floats) -> None:
     point = tableau.points
     for column in range(policy.shape[1]):

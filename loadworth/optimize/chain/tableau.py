@@ -10,7 +10,7 @@ from typing import Annotated
 
 import numpy as np
 
-from loadworth.optimize.chain.compiling import compiled
+from loadworth.optimize.chain.compiling import inlined
 from loadworth.optimize.chain.structure import COST, LOWER, MOST_COLUMNS, MOST_ROWS, ROW_LOWER, ROW_UPPER, UPPER, X, Y
 from loadworth.optimize.prices import Floats
 from loadworth.optimize.programme import Columns
@@ -23,20 +23,22 @@ LEAST_PIVOT = 1e-10
 
 _VARIABLES = MOST_ROWS + MOST_COLUMNS
 _STALLS_BEFORE_BLAND = 20
+_Index = Annotated[int, np.uint32]
+"""numba tests a signed index for being negative at each use."""
 
 
 class Tableau:
-    rows: int
-    columns: int
+    rows: _Index
+    columns: _Index
     cells: Annotated[Floats, float, (MOST_ROWS, MOST_COLUMNS)]
-    basic: Annotated[Columns, int, (MOST_ROWS,)]
+    basic: Annotated[Columns, np.uint32, (MOST_ROWS,)]
     """The variable of each row."""
-    nonbasic: Annotated[Columns, int, (MOST_COLUMNS,)]
+    nonbasic: Annotated[Columns, np.uint32, (MOST_COLUMNS,)]
     value: Annotated[Floats, float, (_VARIABLES,)]
     lower: Annotated[Floats, float, (_VARIABLES,)]
     upper: Annotated[Floats, float, (_VARIABLES,)]
-    row_of_y: int
-    piece: int
+    row_of_y: _Index
+    piece: _Index
     """The piece in which y lies while it is basic, and otherwise the breakpoint at which it stands."""
     stalls: int
     """Pivots since x last rose."""
@@ -55,7 +57,7 @@ class Tableau:
     height_tolerance: float
 
 
-@compiled
+@inlined
 def begin(tableau: Tableau, stage: Floats, curves: Floats) -> None:
     """Each variable at its cheaper bound, y at its curve's lowest point and x at its least. That is dual feasible."""
     rows, columns, width = tableau.rows, tableau.columns, stage.shape[1]
@@ -78,7 +80,7 @@ def begin(tableau: Tableau, stage: Floats, curves: Floats) -> None:
         tableau.upper[variable] = stage[COST + row, width + ROW_UPPER]
 
 
-@compiled
+@inlined
 def move(tableau: Tableau, column: int, step: float) -> None:
     """Change a nonbasic variable, and the basic ones with it."""
     tableau.value[tableau.nonbasic[column]] += step
@@ -86,13 +88,13 @@ def move(tableau: Tableau, column: int, step: float) -> None:
         tableau.value[tableau.basic[row]] += tableau.cells[row, column] * step
 
 
-@compiled
+@inlined
 def is_stalling(tableau: Tableau) -> bool:
     """Ties then go to the variable with the lowest number. That is Bland's rule, under which no basis returns."""
     return tableau.stalls > _STALLS_BEFORE_BLAND
 
 
-@compiled
+@inlined
 def cheapest_way(tableau: Tableau, curves: Floats, row: int, direction: float) -> tuple[int, float]:
     """The ratio test: the column that pushes the row's variable up (1) or down (-1) at least cost, and that cost."""
     best, least, best_rate = NONE, np.inf, 0.0
@@ -116,7 +118,7 @@ def cheapest_way(tableau: Tableau, curves: Floats, row: int, direction: float) -
     return best, least
 
 
-@compiled
+@inlined
 def exchange(tableau: Tableau, curves: Floats, row: int, column: int, direction: float) -> None:
     """The row's variable leaves the basis for the bound that it was pushed to, and the column's enters."""
     leaving, entering = tableau.basic[row], tableau.nonbasic[column]
@@ -135,7 +137,7 @@ def exchange(tableau: Tableau, curves: Floats, row: int, column: int, direction:
         tableau.row_of_y = NONE
 
 
-@compiled
+@inlined
 def shift_y(tableau: Tableau, curves: Floats, piece: int) -> None:
     """While it is basic, y goes on to another piece. Only the costs change."""
     change, row = curves[piece, SLOPE] - curves[tableau.piece, SLOPE], tableau.row_of_y
@@ -144,7 +146,7 @@ def shift_y(tableau: Tableau, curves: Floats, piece: int) -> None:
     tableau.piece, tableau.lower[Y], tableau.upper[Y] = piece, curves[piece, LEVEL], curves[piece + 1, LEVEL]
 
 
-@compiled
+@inlined
 def _pivot(tableau: Tableau, row: int, column: int) -> None:
     cells, columns = tableau.cells, tableau.columns
     inverse = 1 / cells[row, column]
