@@ -83,6 +83,8 @@ for _name, _summary in COMMANDS.items():
 
 def main() -> None:
     gc.set_threshold(50_000)  # Dagster and dbt make a million lasting objects as they are imported.
+    # pandera runs many small queries, and polars' streaming engine takes longer to start than each does to run.
+    os.environ.setdefault("POLARS_ENGINE_AFFINITY", "in-memory")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # A name need not fit the terminal's encoding.

@@ -1,8 +1,10 @@
 """loadworth demo"""
 
+import importlib
 import shlex
 import sys
 from datetime import date
+from functools import partial
 
 import typer
 
@@ -11,8 +13,10 @@ from loadworth.cli.progress import TerminalProgress
 from loadworth.cli.terminal import SYNTHETIC_BANNER
 from loadworth.cli.value_printing import print_by_region
 from loadworth.home.folder import Home
+from loadworth.home.processes import process_pool
 from loadworth.ingest.archive import Archive
-from loadworth.ingest.synthetic import synthetic_files
+from loadworth.ingest.parsed import ParsedStore
+from loadworth.ingest.synthetic import WRITERS, import_synthetic
 from loadworth.warehouse.dbt_setup import DbtSetup
 from loadworth.warehouse.published import open_published
 
@@ -26,7 +30,7 @@ def command(context: typer.Context) -> None:
         home = Home.at(home.root.with_name(f"{home.root.name}-demo"))
     home.create(synthetic=True)
     with DbtSetup(home) as dbt:
-        _write_files(home)
+        _import_files(home)
         if build(home, prices_only=False, skip_if_current=True, dbt=dbt):
             raise typer.Exit(1)
     with open_published(home) as connection:
@@ -46,8 +50,12 @@ Or on real price files, in a home of their own:
 The report: {home.report}""")
 
 
-def _write_files(home: Home) -> None:
-    with TerminalProgress() as progress:
-        progress.begin("Writing made-up price files in each ISO's own layouts")
-        for name, content in synthetic_files(FIRST_DAY, LAST_DAY, REAL_TIME_DAYS):
-            Archive(home.archive).add(content, name)
+def _import_files(home: Home) -> None:
+    """In other processes, while this one imports Dagster."""
+    store = ParsedStore(home.parsed, Archive(home.archive), synthetic=True)
+    with TerminalProgress() as progress, process_pool(2) as pool:
+        progress.begin("Writing made-up price files in each ISO's own layouts, and reading them")
+        imported = pool.map(partial(import_synthetic, store, FIRST_DAY, LAST_DAY, REAL_TIME_DAYS), WRITERS)
+        importlib.import_module("loadworth.orchestration.build_run")
+        for done, _ in enumerate(imported, start=1):
+            progress.advance(done, len(WRITERS))

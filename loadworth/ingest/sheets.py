@@ -17,6 +17,7 @@ from loadworth.ingest.documents import ZIP_ERRORS
 from loadworth.ingest.errors import NoPrices, UnreadableFile
 
 HEADER_SEARCH_ROWS = 40
+_ROWS_WORTH_STREAMING = 100_000
 MAX_COLUMNS = 500
 ROW = "_row"
 WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -124,7 +125,7 @@ def _tidy(cells: pl.DataFrame, first_row: int = 1) -> pl.DataFrame:
         .select(trimmed.replace("", None))
         .with_row_index(ROW, offset=first_row)
         .filter(pl.any_horizontal(pl.exclude(ROW).is_not_null()))
-        .collect()
+        .collect(engine="streaming" if cells.height > _ROWS_WORTH_STREAMING else "in-memory")
     )
 
 

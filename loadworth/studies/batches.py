@@ -3,18 +3,17 @@
 Workers import this module, so it imports little.
 """
 
-import multiprocessing
-import os
 import threading
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from loadworth.home.errors import UserError
+from loadworth.home.processes import process_pool
 from loadworth.optimize import InvalidLoad, Load, Prices, Profile, Solver, SolverError, Valuation
 from loadworth.optimize.shedding import Problem
 from loadworth.optimize.valuation import valuations
@@ -100,28 +99,13 @@ def run_jobs(
 
 @contextmanager
 def _pool(workers: int) -> Iterator[tuple[Executor, int]]:
-    # A fork would copy DuckDB's and polars' threads in the middle of their work.
-    spawn = multiprocessing.get_context("spawn")
-    pool = (
-        ProcessPoolExecutor(workers, spawn, _die_with_parent)
-        if workers > _MOST_THREADS
-        else ThreadPoolExecutor(workers)
-    )
+    pool = process_pool(workers) if workers > _MOST_THREADS else ThreadPoolExecutor(workers)
     try:
         yield pool, workers
     except BrokenProcessPool:
         raise UserError("a solver's process was killed, perhaps for want of memory; lower valuation.workers") from None
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def _die_with_parent() -> None:
-    def wait() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=wait, daemon=True).start()
 
 
 @contextmanager

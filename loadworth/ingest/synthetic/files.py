@@ -29,7 +29,11 @@ def workbook_bytes(sheets: Mapping[str, pl.DataFrame]) -> bytes:
         for name, rows in sheets.items():
             sheet = workbook.add_worksheet(name)
             for position, column in enumerate(rows):
-                sheet.write_column(0, position, [column.name, *column])
+                sheet.write_string(0, position, column.name)
+                # It is slow to ask of each cell what it holds.
+                write = sheet.write_number if column.dtype.is_numeric() and not column.has_nulls() else sheet.write
+                for row, cell in enumerate(column.to_list(), start=1):
+                    write(row, position, cell)
     return content.getvalue()
 
 
