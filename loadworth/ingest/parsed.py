@@ -17,7 +17,7 @@ from pydantic import BaseModel, ValidationError
 
 from loadworth.ingest import atomic, clock
 from loadworth.ingest.archive import Archive, Receipt
-from loadworth.ingest.dataset import Dataset, time_zones
+from loadworth.ingest.dataset import Dataset, datasets, time_zones
 from loadworth.ingest.documents import Problem
 from loadworth.ingest.errors import DamagedStore, UnreadableFile
 from loadworth.ingest.prices import SCHEMAS, Kind
@@ -91,11 +91,11 @@ class ParsedStore:
             raise self._damaged([part], f"it has {frame.height} rows, not {part.rows}")
         return frame
 
-    def validate(self, dataset: Dataset, outcomes: Iterable[Outcome]) -> None:
+    def validate(self, dataset: Dataset, parts: Iterable[Part]) -> None:
         """Check a dataset's Parquet on disk with pandera. A part that has passed as it is is not read again."""
         record = self.root / dataset.iso.name / dataset.name / "validated.json"
         passed = set(json.loads(record.read_bytes())) if record.exists() else set()
-        current = {self.fingerprint(part): part for part in parts_of(dataset, outcomes)}
+        current = {self.fingerprint(part): part for part in parts}
         for batch in batches(part for fingerprint, part in current.items() if fingerprint not in passed):
             try:
                 SCHEMAS[batch[0].kind].validate(pl.concat(map(self.read, batch)))
@@ -159,9 +159,12 @@ class ParsedStore:
                 )
 
 
-def parts_of(dataset: Dataset, outcomes: Iterable[Outcome]) -> list[Part]:
-    wanted = (dataset.iso.name, dataset.name)
-    return [part for outcome in outcomes for part in outcome.parts if (part.iso, part.dataset) == wanted]
+def parts_by_dataset(outcomes: Iterable[Outcome]) -> list[tuple[Dataset, list[Part]]]:
+    """Every dataset, with or without parts."""
+    parts = defaultdict(list)
+    for part in (part for outcome in outcomes for part in outcome.parts):
+        parts[part.iso, part.dataset].append(part)
+    return [(dataset, parts[dataset.iso.name, dataset.name]) for dataset in datasets()]
 
 
 def batches(parts: Iterable[Part], rows: int = 1_000_000) -> Iterator[list[Part]]:

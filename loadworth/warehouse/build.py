@@ -22,6 +22,8 @@ DUCKDB_CONFIG: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
     # DuckDB would keep pages until it held 80% of the machine. Past this limit it spills beside the file.
     "memory_limit": "2GB",
+    # A checkpoint takes longer the larger the file is, and by default there is one for every 16 MB that is written.
+    "checkpoint_threshold": "256MB",
     # Each thread needs a share of that memory.
     "threads": min(4, os.cpu_count() or 1),
 }

@@ -9,7 +9,7 @@ import polars as pl
 from loadworth.home.product_rules import FIGURES, product_rules
 from loadworth.home.settings import Settings
 from loadworth.ingest.dataset import datasets
-from loadworth.ingest.parsed import Outcome, ParsedStore, Part, batches
+from loadworth.ingest.parsed import Outcome, ParsedStore, Part, batches, parts_by_dataset
 from loadworth.ingest.prices import Kind, dtypes
 from loadworth.warehouse import changes
 from loadworth.warehouse.peak_tables import peak_tables
@@ -88,8 +88,8 @@ def load_raw(
 
     Whether anything did.
     """
-    for dataset in datasets():
-        store.validate(dataset, outcomes)
+    for dataset, its_parts in parts_by_dataset(outcomes):
+        store.validate(dataset, its_parts)
     parts = {store.fingerprint(part): part for outcome in outcomes for part in outcome.parts}
     part_rows = [
         (part_id, part.iso, part.kind.value, part.month, part.rows, part.first_interval_utc, part.last_interval_utc)

@@ -8,6 +8,7 @@
         from {{ source('raw', iso ~ '_' ~ kind) }}
         where
             {{ is_in_batch('interval_start_utc', margin_hours=1) }}
+            and {{ is_from_first_changed_hour() }}
             and date_trunc('hour', interval_start_utc) in (
                 select hour_start_utc from {{ source('raw', 'changed_hours') }} where iso = '{{ iso }}'
             )
@@ -36,9 +37,17 @@
 {%- endmacro %}
 
 
+{# It adds nothing to the choice of hours, but outside a batch it spares reading the years before them. #}
+{% macro is_from_first_changed_hour() -%}
+    interval_start_utc >= (select min(changed.hour_start_utc) from {{ source('raw', 'changed_hours') }} as changed)
+{%- endmacro %}
+
+
 {# A mart's pre-hook. dbt's own strategies would keep an hour that no longer has a price. #}
 {% macro delete_rebuilt_hours() -%}
-    {% if execute and load_relation(this) %}delete from {{ this }} where {{ is_rebuilt() }}{% endif %}
+    {% if execute and load_relation(this) %}
+        delete from {{ this }} where {{ is_from_first_changed_hour() }} and {{ is_rebuilt() }}
+    {% endif %}
 {%- endmacro %}
 
 

@@ -8,7 +8,7 @@ import dagster as dg
 from loadworth.home.progress import Progress
 from loadworth.ingest.dataset import Dataset, datasets
 from loadworth.ingest.errors import DamagedStore
-from loadworth.ingest.parsed import Outcome, ParsedStore, Part, parts_of
+from loadworth.ingest.parsed import ParsedStore, Part, parts_by_dataset
 from loadworth.orchestration.assets.downloads import feed_key
 from loadworth.orchestration.assets.metadata import markdown_table
 
@@ -48,21 +48,18 @@ def parsed_files(
 ) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
     """One pass serves all datasets, since only a file's content tells which it belongs to."""
     progress.begin("Reading files")
-    outcomes = store.update(progress.advance)
-    for dataset in datasets():
+    for dataset, parts in parts_by_dataset(store.update(progress.advance)):
         key = dataset_key(dataset)
-        fault = _schema_fault(store, dataset, outcomes)
+        fault = _schema_fault(store, dataset, parts)
         if key in context.selected_asset_keys:
-            yield dg.MaterializeResult(
-                asset_key=key, metadata=None if fault else _metadata(store, parts_of(dataset, outcomes))
-            )
+            yield dg.MaterializeResult(asset_key=key, metadata=None if fault else _metadata(store, parts))
         if dg.AssetCheckKey(key, "pandera_schema") in context.selected_asset_check_keys:
             yield dg.AssetCheckResult(asset_key=key, passed=not fault, description=fault)
 
 
-def _schema_fault(store: ParsedStore, dataset: Dataset, outcomes: list[Outcome]) -> str | None:
+def _schema_fault(store: ParsedStore, dataset: Dataset, parts: list[Part]) -> str | None:
     try:
-        store.validate(dataset, outcomes)
+        store.validate(dataset, parts)
     except DamagedStore as error:
         return str(error)
     return None

@@ -24,6 +24,7 @@ from loadworth.studies.values.places import Place
 
 _SPELLINGS = {"N.Y.C.": "NYC", "LONGIL": "LI", "G-J": "GHIJ", "G-J LOCALITY": "GHIJ", "ROS": "NYCA"}
 _MONTHLY = pl.Schema({"month": pl.Date(), "usd_per_kw_month": pl.Float64()})
+_REAL_TIME = pl.Schema({"interval_start_utc": pl.Datetime("us"), "price": pl.Float64()})
 _STEMS = ("capacity_prices", "ers_prices", *(f"{iso}_events" for iso in PROGRAMMES))
 
 
@@ -35,11 +36,11 @@ class Outside:
     capacity: pl.DataFrame
     """`month` and `usd_per_kw_month`."""
     ers: pl.DataFrame | None
-    real_time: pl.DataFrame = field(default_factory=pl.DataFrame)
-    """`interval_start_utc` and `price`, if there are events."""
+    real_time: pl.DataFrame = field(default_factory=_REAL_TIME.to_frame)
+    """Empty unless there are events."""
 
     def fingerprint(self) -> str:
-        return "\n".join("" if rows is None else rows.write_csv() for rows in vars(self).values())
+        return repr([None if rows is None else rows.rows() for rows in vars(self).values()])
 
 
 @dataclass(frozen=True)
@@ -49,10 +50,12 @@ class ProgrammeFiles:
 
     def at(self, connection: duckdb.DuckDBPyConnection, place: Place) -> Outside:
         outside = self.without_real_time(connection, place)
+        if outside.events is None or outside.events.is_empty():
+            return outside
         real_time = connection.sql(
-            "select interval_start_utc, lmp_usd_per_mwh as price from marts.energy_prices_hourly where $4 "
-            "and iso = $1 and market = 'real_time' and location = $2 and year(interval_start_local) = $3 order by all",
-            params=[place.iso, place.location, place.year, outside.events is not None and outside.events.height > 0],
+            "select interval_start_utc, lmp_usd_per_mwh as price from marts.energy_prices_hourly where iso = $1 "
+            "and market = 'real_time' and location = $2 and year(interval_start_local) = $3 order by all",
+            params=[place.iso, place.location, place.year],
         ).pl()
         return replace(outside, real_time=real_time)
 
