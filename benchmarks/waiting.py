@@ -7,6 +7,8 @@ import shutil
 import statistics
 import sys
 import tempfile
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -15,7 +17,7 @@ from benchmarks.measuring import RELEASE, ROOT, Run, at_least, tell_steps, unpac
 from loadworth.home.folder import Home
 
 CASES = ("import", "demo", "night")
-IMPORTS = 3
+ROUNDS = 3
 
 
 class Version(NamedTuple):
@@ -45,24 +47,26 @@ def installed_versions(scratch: Path) -> tuple[Version, Version]:
     return release, today
 
 
-def demo_ratios(release: Version, today: Version, scratch: Path) -> tuple[float, float]:
-    """With cold caches, and with warm ones. Each run has a new home, and the release keeps nothing outside it."""
-    before = release.run(scratch / "demo-release", "demo", told_as="the demo").seconds
-    cold = today.run(scratch / "demo-cold", "demo", told_as="the demo with cold caches").seconds
-    return before / cold, before / today.run(scratch / "demo-warm", "demo", told_as="the demo").seconds
+def median_ratio(what: str, release: Version, today: Version, seconds: Callable[[Version, int], float]) -> float:
+    """The two take turns, so that a busy spell of the machine falls on both."""
+    rounds = [[seconds(version, each) for version in (release, today)] for each in range(ROUNDS)]
+    before, now = map(statistics.median, zip(*rounds, strict=True))
+    print(f"{what}, median of {ROUNDS}: {before:.1f} s in {release.name}, {now:.1f} s now")
+    return float(before / now)
 
 
-def import_ratio(release: Version, today: Version, scratch: Path) -> float:
+def demo_seconds(scratch: Path, version: Version, number: int) -> float:
+    """Each run has a new home, and the release keeps nothing outside it."""
+    return version.run(scratch / f"demo-{version.name}-{number}", "demo", told_as="the demo").seconds
+
+
+def import_seconds(scratch: Path, version: Version, number: int) -> float:
     """The home holds under a month, so that the time is the pipeline's and not the solver's."""
-    files = daily_files(scratch / "days")
-    seconds: dict[Version, list[float]] = {release: [], today: []}
-    for version in seconds:
-        version.run(scratch / f"import-{version.name}", "import", *files[:-IMPORTS], told_as="a first import")
-    for file in files[-IMPORTS:]:
-        for version, times in seconds.items():
-            what = f"one more file of {file.stat().st_size / 1000:.0f} kB"
-            times.append(version.run(scratch / f"import-{version.name}", "import", file, told_as=what).seconds)
-    return statistics.median(seconds[release]) / statistics.median(seconds[today])
+    home, files = scratch / f"import-{version.name}", daily_files(scratch / "days")
+    if not number:
+        version.run(home, "import", *files[:-ROUNDS], told_as="a first import")
+    file = files[number - ROUNDS]
+    return version.run(home, "import", file, told_as=f"one more file of {file.stat().st_size / 1000:.0f} kB").seconds
 
 
 def built_home(version: Version, folder: Path, years: int) -> Path:
@@ -76,7 +80,7 @@ def built_home(version: Version, folder: Path, years: int) -> Path:
     return kept
 
 
-def night_seconds(version: Version, folder: Path, years: int) -> float:
+def night_seconds(folder: Path, years: int, version: Version, _: int) -> float:
     kept, home = built_home(version, folder, years), folder / "night"
     shutil.rmtree(home, ignore_errors=True)
     shutil.copytree(kept, home)
@@ -89,19 +93,16 @@ def night_seconds(version: Version, folder: Path, years: int) -> float:
 
 def measured(cases: list[str], folder: Path, years: int, scratch: Path) -> bool:
     release, today = installed_versions(scratch)
-    ratios = []
-    if "demo" in cases:
-        cold, warm = demo_ratios(release, today, scratch)
-        print(f"the demo with cold caches, times as fast: {cold:.2f}; no target")
-        ratios.append(("the demo", warm, 2.0))
-    if "import" in cases:
-        ratios.append(("one more small file", import_ratio(release, today, scratch), 2.0))
-    if "night" in cases:
-        if not ratios:
-            today.run(scratch / "first", "import", daily_files(scratch / "days")[0], told_as="warming the caches")
-        before, now = (night_seconds(version, folder, years) for version in (release, today))
-        ratios.append((f"a night on {years} y", before / now, 2.5))
-    verdicts = [at_least(f"{what}, times as fast", ratio, target) for what, ratio, target in ratios]
+    today.run(scratch / "first", "demo", told_as="the demo with cold caches, which has no target")
+    targets = {
+        "import": ("one more small file", partial(import_seconds, scratch), 2.0),
+        "demo": ("the demo", partial(demo_seconds, scratch), 2.0),
+        "night": (f"a night on {years} y", partial(night_seconds, folder, years), 2.5),
+    }
+    verdicts = [
+        at_least(f"{what}, times as fast", median_ratio(what, release, today, seconds), target)
+        for what, seconds, target in (targets[case] for case in cases)
+    ]
     return all(verdicts)
 
 
