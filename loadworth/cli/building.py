@@ -3,6 +3,8 @@
 import atexit
 import gc
 import hashlib
+import importlib
+import sys
 import time
 
 from loadworth.cli.progress import TerminalProgress
@@ -14,6 +16,8 @@ from loadworth.home.settings import Settings
 from loadworth.ingest import atomic
 from loadworth.ingest.archive import Archive
 from loadworth.warehouse.dbt_setup import DbtSetup
+
+_PIPELINE = "loadworth.orchestration.build_run"
 
 
 def build(home: Home, *, prices_only: bool, skip_if_current: bool = False, dbt: DbtSetup | None = None) -> list[str]:
@@ -31,7 +35,8 @@ def build(home: Home, *, prices_only: bool, skip_if_current: bool = False, dbt: 
     started, dbt = time.monotonic(), dbt or DbtSetup(home)
     with TerminalProgress() as progress, dbt:
         progress.begin("Preparing the pipeline")
-        from loadworth.orchestration.build_run import run_build  # Dagster and dbt take seconds to import.
+        import_pipeline()
+        from loadworth.orchestration.build_run import run_build
 
         report = run_build(home, progress, prices_only=prices_only, dbt=dbt)
     for warning in report.warnings:
@@ -49,6 +54,17 @@ def build(home: Home, *, prices_only: bool, skip_if_current: bool = False, dbt: 
     if not report.errors:
         atomic.write_bytes(record, _stamp(home, inputs, valued=not prices_only).encode())
     return report.errors
+
+
+def import_pipeline() -> None:
+    """It takes seconds, and makes a million lasting objects, which the garbage collector need never go through."""
+    if _PIPELINE not in sys.modules:
+        gc.disable()
+        try:
+            importlib.import_module(_PIPELINE)
+            gc.freeze()
+        finally:
+            gc.enable()
 
 
 def _inputs(home: Home) -> str:

@@ -1,6 +1,5 @@
 """loadworth demo"""
 
-import importlib
 import shlex
 import sys
 from datetime import date
@@ -8,7 +7,7 @@ from functools import partial
 
 import typer
 
-from loadworth.cli.building import build
+from loadworth.cli.building import build, import_pipeline
 from loadworth.cli.progress import TerminalProgress
 from loadworth.cli.terminal import SYNTHETIC_BANNER
 from loadworth.cli.value_printing import print_by_region
@@ -56,6 +55,6 @@ def _import_files(home: Home) -> None:
     with TerminalProgress() as progress, process_pool(2) as pool:
         progress.begin("Writing made-up price files in each ISO's own layouts, and reading them")
         imported = pool.map(partial(import_synthetic, store, FIRST_DAY, LAST_DAY, REAL_TIME_DAYS), WRITERS)
-        importlib.import_module("loadworth.orchestration.build_run")
+        import_pipeline()
         for done, _ in enumerate(imported, start=1):
             progress.advance(done, len(WRITERS))

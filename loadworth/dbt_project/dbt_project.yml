@@ -25,6 +25,8 @@ models:
     intermediate:
       +schema: staging
       +materialized: view
+      int_monthly_deviations:
+        +meta: {stage: statistics}
       int_monthly_counts:
         +meta: {stage: marts}
     marts:

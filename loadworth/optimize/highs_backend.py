@@ -13,6 +13,7 @@ from loadworth.optimize.programme import Columns, Family, Infeasible, Matrix, Pr
 _Status = highspy.HighsModelStatus
 _DEVEX_PRICING = 1
 _BLOCK_INTERVALS = 500
+_NEAR_INTERVALS = 100
 _PATIENCE_WITH_LINEAR = 10
 
 
@@ -33,9 +34,7 @@ class Highs:
 
     def solve(self, programme: Programme, start: Floats | None = None) -> Solution:
         """`start` is a feasible solution for a mixed-integer programme to improve on."""
-        arrays = _Arrays(
-            programme.costs(), bounds(programme.variables), bounds(programme.constraints), programme.matrix()
-        )
+        arrays = _arrays(programme)
         if (whole := programme.integrality()).any():
             highs = _loaded(arrays, programme.offset, whole)
             highs.setOptionValue("time_limit", float(self.time_limit_seconds))
@@ -56,6 +55,24 @@ class Highs:
         values = _values(highs)
         self._bases[shape] = highs.getBasis()
         return Solution(values, 0.0)
+
+
+def refute_before(programme: Programme, interval: int) -> None:
+    """Raises `Infeasible` if the last intervals up to that one have no solution, whatever all others do."""
+    arrays, is_near = _arrays(programme), np.zeros(programme.intervals, dtype=bool)
+    is_near[max(interval - _NEAR_INTERVALS, 0) : interval + 1] = True
+    sizes = (family.lower.size for family in programme.variables)
+    is_kept = np.concatenate([is_near if size == is_near.size else np.zeros(size, dtype=bool) for size in sizes])
+    starts, columns, _ = arrays.matrix
+    lengths, kept = np.diff(starts), np.diff(np.append(0, is_kept[columns].cumsum())[starts])
+    highs = _loaded(_block(arrays, np.flatnonzero(is_kept), np.flatnonzero((kept == lengths) & (kept > 0))))
+    _run(highs)
+    if highs.getModelStatus() == _Status.kInfeasible:
+        raise Infeasible
+
+
+def _arrays(programme: Programme) -> _Arrays:
+    return _Arrays(programme.costs(), bounds(programme.variables), bounds(programme.constraints), programme.matrix())
 
 
 def _loaded(arrays: _Arrays, offset: float = 0, whole: NDArray[np.int32] | None = None) -> highspy.Highs:

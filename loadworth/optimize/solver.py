@@ -2,11 +2,12 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 from propcache.api import cached_property
 
 from loadworth.optimize.chain.structure import find_chain
-from loadworth.optimize.highs_backend import Highs
+from loadworth.optimize.highs_backend import Highs, refute_before
 from loadworth.optimize.prices import Floats
 from loadworth.optimize.programme import Programme, Solution
 
@@ -32,7 +33,7 @@ class Solver:
         if self.name == "auto" and (chain := find_chain(programme)):
             from loadworth.optimize.chain import backend  # numba is slow to import.
 
-            solution = backend.solve(programme, chain, self.time_limit_seconds)
+            solution = backend.solve(programme, chain, self.time_limit_seconds, partial(refute_before, programme))
             if solution and solution.gap <= self.good_enough_gap:
                 return solution
             start = solution.values if solution else start

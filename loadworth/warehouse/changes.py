@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from datetime import datetime
 
 import duckdb
 
@@ -66,6 +67,11 @@ def note_tables(connection: duckdb.DuckDBPyConnection, tables: Iterable[str]) ->
 def changed_tables(connection: duckdb.DuckDBPyConnection) -> set[str]:
     """The raw tables that have changed since the marts were last current."""
     return {name for (name,) in connection.sql("from raw.changed_tables").fetchall()}
+
+
+def first_changed_hour(connection: duckdb.DuckDBPyConnection) -> datetime | None:
+    hour: datetime | None = connection.sql("select min(hour_start_utc) from raw.changed_hours").fetchall()[0][0]
+    return hour
 
 
 def _write_spans(connection: duckdb.DuckDBPyConnection, whole_months: str) -> None:

@@ -11,6 +11,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
+from datetime import datetime
 from importlib import metadata
 from pathlib import Path
 from typing import Self
@@ -61,9 +62,9 @@ class DbtSetup:
         return [shutil.which("dbt", path=sysconfig.get_path("scripts")) or "dbt", *arguments, *self._folder_options()]
 
     @contextmanager
-    def running(self, arguments: Sequence[str]) -> Iterator[Process]:
+    def running(self, arguments: Sequence[str], first_changed_utc: datetime | None = None) -> Iterator[Process]:
         """A process at work on a dbt command, which logs as JSON to its standard output."""
-        _write_profile(self.folder, self.home.build_database)
+        _write_profile(self.folder, self.home.build_database, first_changed_utc)
         logging = ["--log-format", "json", "--log-format-file", "text", "--log-level-file", "info", "--no-write-json"]
         process, self._ready = self._ready or self._start(), None
         with process:
@@ -91,7 +92,7 @@ class DbtSetup:
 
     @cached_property
     def _cache(self) -> Path:
-        version = (code_fingerprint("dbt_project"), *map(metadata.version, ("dbt-core", "dbt-duckdb")))
+        version = (DBT_PROJECT, code_fingerprint("dbt_project"), *map(metadata.version, ("dbt-core", "dbt-duckdb")))
         name = hashlib.sha256(ascii(version).encode()).hexdigest()[:16]
         try:
             users = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache").absolute()
@@ -130,8 +131,10 @@ def _opened_cache(folder: Path, home: Home) -> Path:
     return folder
 
 
-def _write_profile(folder: Path, database: Path) -> None:
+def _write_profile(folder: Path, database: Path, first_changed_utc: datetime | None = None) -> None:
     # One thread, since DuckDB spreads each query over all cores already.
     output = {"type": "duckdb", "path": str(database), "threads": 1, "config_options": DUCKDB_CONFIG}
+    if first_changed_utc:
+        output["settings"] = {"variable first_changed_utc": str(first_changed_utc)}
     profile = {"loadworth": {"target": "build", "outputs": {"build": output}}}
     atomic.write_bytes(folder / "profiles.yml", json.dumps(profile, indent=1, ensure_ascii=False).encode())

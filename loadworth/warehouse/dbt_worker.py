@@ -8,6 +8,7 @@ import gc
 import importlib
 import json
 import sys
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,21 +16,32 @@ from filelock import FileLock
 
 
 def parsed_project(cache: Path, project: str) -> Any:  # noqa: ANN401
-    """dbt takes up its last parse only under the same profile, so this has one that names no home."""
+    """The folder is named for the project's place and content, so a parse that it holds is current."""
+    target = cache / "target"
     # Taken before the slow import, so that the parent waits for this parse and starts no other.
     with FileLock(cache / "lock"):
         from dbt.cli.main import dbtRunner
 
-        is_new = not (cache / "manifest.json").exists()
-        target = cache / "target"
+        if (cache / "manifest.json").exists():
+            with suppress(Exception):  # Whatever is wrong with it, dbt parses anew.
+                return _last_parse(target)
         folders = ["--project-dir", project, "--profiles-dir", str(cache), "--target-path", str(target)]
-        output = ["--quiet", "--log-level-file", "none", "--write-json" if is_new else "--no-write-json"]
-        parse = dbtRunner().invoke(["parse", *folders, "--log-path", str(target), *output])
+        output = ["--quiet", "--log-level-file", "none", "--log-path", str(target)]
+        parse = dbtRunner().invoke(["parse", *folders, *output])
         if not parse.success:
             sys.exit(str(parse.exception))
-        if is_new:
-            (target / "manifest.json").replace(cache / "manifest.json")
+        (target / "manifest.json").replace(cache / "manifest.json")
     return parse.result
+
+
+def _last_parse(target: Path) -> Any:  # noqa: ANN401
+    """`dbt parse` would first compare it with every file."""
+    from dbt.contracts.graph.manifest import Manifest
+    from dbt.parser.manifest import extended_mashumuro_decoder
+
+    manifest = Manifest.from_msgpack((target / "partial_parse.msgpack").read_bytes(), extended_mashumuro_decoder)
+    manifest.build_flat_graph()
+    return manifest
 
 
 def main() -> int:

@@ -1,16 +1,17 @@
 """The chain solver against HiGHS. It is called alone here, so that HiGHS cannot answer in its place."""
 
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from loadworth.optimize import InvalidLoad, Load, Prices, Profile, Solver, preset, value_load
+from loadworth.optimize import InvalidLoad, Load, Prices, Profile, Solver, highs_backend, preset, value_load
 from loadworth.optimize.chain import proof
 from loadworth.optimize.chain.recursion import Scales
 from loadworth.optimize.chain.structure import find_chain
 from loadworth.optimize.model.parts import Boundary
-from loadworth.optimize.programme import Programme
+from loadworth.optimize.programme import Infeasible, Programme
 from tests.optimize.random_chains import (
     PRICE_KINDS,
     assert_equal_to_highs,
@@ -37,6 +38,32 @@ def test_random_chains_equal_highs(kind):
         ends = load.storage_mwh * rng.random(2)
         soft_end = Boundary(*ends, end_is_firm=False)
         assert_equal_to_highs(programme_of(case, soft_end if seed % 4 == 0 else None))
+
+
+def test_a_stretch_refutes_only_what_has_no_schedule(monkeypatch):
+    monkeypatch.setattr(highs_backend, "_NEAR_INTERVALS", 8)
+    refuted = 0
+    for seed in range(40):
+        rng = np.random.default_rng(seed)
+        load, low = random_load(rng), rng.integers(2, 25)
+        held_down = np.where((np.arange(30) >= low) & (np.arange(30) < low + 4), rng.choice([7.5, 10]), np.inf)
+        profile = replace(random_profile(rng, load, 30), max_draw_mw=held_down)
+        programme = programme_of(priced_case(load, random_prices(rng, 30, "smooth"), profile))
+        try:
+            for interval in range(programme.intervals):
+                highs_backend.refute_before(programme, interval)
+        except Infeasible:
+            refuted += 1
+            with pytest.raises(Infeasible):
+                Solver("highs").solve(programme)
+    assert 5 < refuted < 35
+
+
+def test_a_year_without_a_schedule_is_refuted_where_the_chain_gets_stuck(monkeypatch):
+    monkeypatch.delattr(highs_backend.Highs, "solve")
+    held_down = np.where(np.arange(8760) // 10 == 400, 5, np.inf)
+    with pytest.raises(InvalidLoad, match="infeasible"):
+        value_load(TANK, Prices(np.arange(8760) % 24), profile=Profile(max_draw_mw=held_down))
 
 
 @pytest.mark.parametrize("factor", [1e-4, 1e-2, 1e3])

@@ -8,7 +8,6 @@
         from {{ source('raw', iso ~ '_' ~ kind) }}
         where
             {{ is_in_batch('interval_start_utc', margin_hours=1) }}
-            and {{ is_from_first_changed_hour() }}
             and date_trunc('hour', interval_start_utc) in (
                 select hour_start_utc from {{ source('raw', 'changed_hours') }} where iso = '{{ iso }}'
             )
@@ -28,26 +27,21 @@
 
 
 {#
-    The materialization in_batches sets the variables. Outside it they are null, and bound nothing.
+    The materialization in_batches sets the variables. Outside it the first changed hour is the bound, which a run
+    sets for each of dbt's connections. Where that is null too, nothing is bounded.
     Bounds on a bare column let DuckDB pass over the row groups of other months.
 #}
 {% macro is_in_batch(column, margin_hours=0) -%}
-    {{ column }} >= coalesce(getvariable('batch_start_utc'), timestamp '-infinity') - interval {{ margin_hours }} hour
+    {{ column }} >= coalesce(
+        getvariable('batch_start_utc'), getvariable('first_changed_utc')::timestamp, timestamp '-infinity'
+    ) - interval {{ margin_hours }} hour
     and {{ column }} < coalesce(getvariable('batch_end_utc'), timestamp 'infinity') + interval {{ margin_hours }} hour
-{%- endmacro %}
-
-
-{# It adds nothing to the choice of hours, but outside a batch it spares reading the years before them. #}
-{% macro is_from_first_changed_hour() -%}
-    interval_start_utc >= (select min(changed.hour_start_utc) from {{ source('raw', 'changed_hours') }} as changed)
 {%- endmacro %}
 
 
 {# A mart's pre-hook. dbt's own strategies would keep an hour that no longer has a price. #}
 {% macro delete_rebuilt_hours() -%}
-    {% if execute and load_relation(this) %}
-        delete from {{ this }} where {{ is_from_first_changed_hour() }} and {{ is_rebuilt() }}
-    {% endif %}
+    {% if execute and load_relation(this) %}delete from {{ this }} where {{ is_rebuilt() }}{% endif %}
 {%- endmacro %}
 
 

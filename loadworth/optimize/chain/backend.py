@@ -1,24 +1,32 @@
 """The chain solver as a back end."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from loadworth.optimize.chain import proof
 from loadworth.optimize.chain.branching import Branching
 from loadworth.optimize.chain.linear import solve_linear
 from loadworth.optimize.chain.mixed import solve_mixed
-from loadworth.optimize.chain.recursion import Recursion, Unproved
+from loadworth.optimize.chain.recursion import Recursion, Stuck, Unproved
 from loadworth.optimize.chain.structure import Chain
 from loadworth.optimize.programme import Programme, Solution
 
 
-def solve(programme: Programme, chain: Chain, seconds: float = np.inf) -> Solution | None:
+def solve(
+    programme: Programme, chain: Chain, seconds: float = np.inf, if_stuck: Callable[[int], None] = lambda _: None
+) -> Solution | None:
     """A solution meets every constraint of the programme. Its cost meets the bound, unless it has whole numbers.
 
     The search for whole numbers gives up at an amount of work that takes well under `seconds`.
+    `if_stuck` is told of an interval through which there seems to be no way.
     """
     try:
         work = Branching(chain, programme.states, seconds) if chain.whole_columns else Recursion(chain)
         answer = solve_mixed(work) if isinstance(work, Branching) else solve_linear(work)
+    except Stuck as stuck:
+        if_stuck(stuck.interval)
+        return None
     except Unproved:
         return None
     values = work.scales.rounded(chain.programme_values(answer.values))

@@ -6,7 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from loadworth.optimize.chain.compiling import kernel, record, run
-from loadworth.optimize.chain.stage import GAVE_UP, MOST_PIVOTS, POLICY_IS_FULL, SOLVED, lay_out, solve_stage
+from loadworth.optimize.chain.stage import (
+    GAVE_UP,
+    INFEASIBLE,
+    MOST_PIVOTS,
+    POLICY_IS_FULL,
+    SOLVED,
+    lay_out,
+    solve_stage,
+)
 from loadworth.optimize.chain.structure import COST, FIRST_OWN, LOWER, UPPER, Chain, X, Y
 from loadworth.optimize.chain.tableau import HEIGHT, LEVEL, Tableau
 from loadworth.optimize.prices import Floats
@@ -23,6 +31,13 @@ _DIGITS = 13
 
 class Unproved(Exception):
     """The chain solver has no answer that it can vouch for."""
+
+
+class Stuck(Unproved):
+    """It finds no way through an interval."""
+
+    def __init__(self, interval: int) -> None:
+        self.interval = interval
 
 
 @dataclass(frozen=True)
@@ -68,7 +83,7 @@ class Recursion:
         while (status := self._run(curve)) == POLICY_IS_FULL:
             self.enlarge_policy()
         if status != SOLVED:
-            raise Unproved
+            raise Stuck(int(self.tableau.interval)) if status == INFEASIBLE else Unproved
         return self.curves[self.tableau.first : self.tableau.last + 1].copy()
 
     def walk_back(self, level: float) -> float:
@@ -129,7 +144,7 @@ def run_forward(
             return GAVE_UP
         if tableau.points + MOST_PIVOTS > policy.shape[0]:
             return POLICY_IS_FULL
-        policy_starts[step] = tableau.points
+        policy_starts[step], tableau.interval = tableau.points, order[step]
         lay_out(stage, places, series, order[step])
         status = solve_stage(tableau, stage, curves, policy)
         if status != SOLVED:

@@ -51,6 +51,8 @@ class Tableau:
     """Those of x's curve, so far."""
     points: int
     """How many rows of the policy are written."""
+    interval: int
+    """That of a run's latest stage."""
 
     level_tolerance: float
     slope_tolerance: float

@@ -70,13 +70,15 @@ def dbt_models(setup: DbtSetup) -> dg.AssetsDefinition:
     def run(
         context: dg.AssetExecutionContext, build: Build, nodes: Collection[str]
     ) -> tuple[list[Any], Exception | None]:
+        with build.connect() as connection:
+            first_changed = changes.first_changed_hour(connection)
         build.release()
         if not context.op_execution_context.is_subset:
             prepare_solver(Settings.of(build.home).valuation.solver)  # This process would only wait meanwhile.
         names = sorted(".".join(manifest["nodes"][node]["fqn"]) for node in nodes)
         # The unit tests check the code, not the data, so they run with the other tests.
         only_those = ["--indirect-selection", "empty", "--exclude-resource-type", "unit_test"]
-        with setup.running(["build", *only_those, "--select", *names]) as process:
+        with setup.running(["build", *only_those, "--select", *names], first_changed) as process:
             version = Version(metadata.version("dbt-core"))
             invocation = DbtCliInvocation(
                 process, manifest, translator, DBT_PROJECT, setup.target, False, version, context=context

@@ -13,6 +13,8 @@ _PREVIEWS = {
         from marts.annual_value order by year desc, load, iso, location, market, strategy limit 200
     """
 }
+_OF_PARTS = "select min(first_interval_utc), max(last_interval_utc) from raw.parts where iso || '_' || kind = ?"
+"""A raw table's dates, without reading it."""
 _MARKDOWN_ESCAPES = str.maketrans({mark: f"\\{mark}" for mark in "\\`*_[]<>|!#~"} | {"\n": " "})
 
 
@@ -33,7 +35,9 @@ def table_metadata(connection: duckdb.DuckDBPyConnection, schema: str, table: st
     }
     dated = next((column for column in ("interval_start_utc", "month", "year") if column in columns), None)
     if dated and rows:
-        [(first, last)] = relation.aggregate(f'min("{dated}"), max("{dated}")').fetchall()
+        is_raw = {"part_id", "source_file_id"} <= set(columns)
+        ends = relation.aggregate(f'min("{dated}"), max("{dated}")')
+        [(first, last)] = (connection.sql(_OF_PARTS, params=[table]) if is_raw else ends).fetchall()
         metadata["date_range"] = f"{first} to {last}"
     return metadata
 

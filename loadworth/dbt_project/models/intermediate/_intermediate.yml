@@ -51,6 +51,27 @@ models:
       - {name: is_estimated, description: '{{ doc("is_estimated") }}'}
       - {name: source_file_id, description: '{{ doc("source_file_id") }}'}
 
+  - name: int_monthly_deviations
+    description: >-
+      The sums behind price_deviations_by_minute, taken again only where the prices were rebuilt. A row per series,
+      local month, hour of the day and minute.
+    columns:
+      - {name: iso, description: '{{ doc("iso") }}'}
+      - {name: market, description: '{{ doc("market") }}'}
+      - {name: location, description: '{{ doc("location") }}'}
+      - name: month
+        description: The first day of the local month.
+      - {name: hour_of_day, description: '{{ doc("hour_of_day") }}'}
+      - name: minute
+        description: The minute at which the interval starts.
+      - name: signed_usd_per_mwh
+        description: The sum of the price less its hour's mean.
+      - name: absolute_usd_per_mwh
+        description: The sum of that difference's size.
+      - name: intervals
+        description: How many intervals the sums are over.
+      - {name: is_synthetic, description: '{{ doc("is_synthetic") }}'}
+
   - name: int_monthly_counts
     description: >-
       What the price marts hold, counted again only where they were rebuilt. A row per series, grid and local

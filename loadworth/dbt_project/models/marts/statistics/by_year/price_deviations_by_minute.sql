@@ -1,39 +1,22 @@
-with prices as not materialized (
+with months as (
     select
         *,
-        date_trunc('hour', interval_start_utc) as hour_start_utc
-    from {{ in_rebuilt_years('energy_prices_5min') }}
-),
-
-whole_hours as (
-    select
-        iso,
-        market,
-        location,
-        hour_start_utc,
-        avg(lmp_usd_per_mwh) as mean_usd_per_mwh
-    from prices
-    group by all
-    having count(*) = 12
+        year(month) as year
+    from {{ ref('int_monthly_deviations') }}
+    where (iso, year(month)) in (select (rebuilt.iso, rebuilt.year) from ({{ rebuilt_years() }}) as rebuilt)
 )
 
 select
-    prices.iso,
-    prices.market,
-    prices.location,
-    prices.year,
-    hour(prices.interval_start_local) as hour_of_day,
-    minute(prices.interval_start_local) as minute,
-    avg(prices.lmp_usd_per_mwh - whole_hours.mean_usd_per_mwh) as signed_usd_per_mwh,
-    avg(abs(prices.lmp_usd_per_mwh - whole_hours.mean_usd_per_mwh)) as absolute_usd_per_mwh,
-    count(*) as intervals,
-    bool_or(prices.is_synthetic) as is_synthetic
-from prices
-inner join whole_hours
-    on
-        prices.iso = whole_hours.iso
-        and prices.market = whole_hours.market
-        and prices.location = whole_hours.location
-        and prices.hour_start_utc = whole_hours.hour_start_utc
+    iso,
+    market,
+    location,
+    year,
+    hour_of_day,
+    minute,
+    sum(signed_usd_per_mwh) / sum(intervals) as signed_usd_per_mwh,
+    sum(absolute_usd_per_mwh) / sum(intervals) as absolute_usd_per_mwh,
+    sum(intervals)::bigint as intervals,
+    bool_or(is_synthetic) as is_synthetic
+from months
 group by all
 order by all
