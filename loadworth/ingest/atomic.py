@@ -14,7 +14,7 @@ PARTIAL_SUFFIX = ".partial"
 def replacing(target: Path) -> Iterator[Path]:
     """A path to write to, which takes the target's place if the block ends without an error."""
     target.parent.mkdir(parents=True, exist_ok=True)
-    partial = target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}{PARTIAL_SUFFIX}")
+    partial = partial_of(target)
     try:
         yield partial
         with partial.open("rb+") as written:
@@ -22,6 +22,10 @@ def replacing(target: Path) -> Iterator[Path]:
         partial.replace(target)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def partial_of(target: Path) -> Path:
+    return target.with_name(f".{target.name}.{uuid.uuid4().hex[:8]}{PARTIAL_SUFFIX}")
 
 
 def sweep(folder: Path) -> None:

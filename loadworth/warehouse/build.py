@@ -15,6 +15,7 @@ from loadworth.home.errors import UserError
 from loadworth.home.fingerprint import code_fingerprint
 from loadworth.home.folder import Home
 from loadworth.ingest import atomic
+from loadworth.warehouse.head_start import BYTES_WORTH_IT, HeadStart
 
 DUCKDB_CONFIG: dict[str, str | bool | int | float | list[str]] = {
     # Files in DuckDB 2's own format do not open in the 1.x clients that SQL tools still ship.
@@ -42,6 +43,7 @@ class Build:
 
     home: Home
     _database: duckdb.DuckDBPyConnection | None = field(default=None, init=False)
+    _head_start: HeadStart | None = field(default=None, init=False)
 
     @classmethod
     @contextmanager
@@ -56,8 +58,12 @@ class Build:
         build = cls(home)
         try:
             build._discard_if_unusable()
+            if home.database.exists() and home.database.stat().st_size > BYTES_WORTH_IT:
+                build._head_start = HeadStart(home.database)
             yield build
         finally:
+            if build._head_start:
+                build._head_start.discard()
             build.release()
             lock.release()
 
@@ -109,7 +115,8 @@ class Build:
             connection.execute("checkpoint")
         self.release()
         with atomic.replacing(self.home.database) as partial:
-            shutil.copyfile(self.home.build_database, partial)
+            copy = self._head_start.finish if self._head_start else shutil.copyfile
+            copy(self.home.build_database, partial)
             # A log left by a client that wrote to the old file would be replayed into the new one.
             self.home.database.with_suffix(".duckdb.wal").unlink(missing_ok=True)
 
