@@ -39,7 +39,8 @@ def _last_parse(target: Path) -> Any:  # noqa: ANN401
     from dbt.contracts.graph.manifest import Manifest
     from dbt.parser.manifest import extended_mashumuro_decoder
 
-    manifest = Manifest.from_msgpack((target / "partial_parse.msgpack").read_bytes(), extended_mashumuro_decoder)
+    stored = (target / "partial_parse.msgpack").read_bytes()
+    manifest: Any = Manifest.from_msgpack(stored, extended_mashumuro_decoder)
     manifest.build_flat_graph()
     return manifest
 
