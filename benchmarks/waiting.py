@@ -26,7 +26,8 @@ class Version(NamedTuple):
 
     def run(self, home: Path, *arguments: str | Path, told_as: str) -> Run:
         """Its caches lie beside its code, so its first run finds them cold."""
-        folders = {"PYTHONPATH": self.installed, "XDG_CACHE_HOME": self.installed, "NUMBA_CACHE_DIR": self.installed}
+        caches = self.installed / "caches"  # Inside the package they would change its fingerprint.
+        folders = {"PYTHONPATH": self.installed, "XDG_CACHE_HOME": caches, "NUMBA_CACHE_DIR": caches}
         environment = os.environ | {name: str(folder) for name, folder in folders.items()}
         run = watched("--home", *map(str, (home, *arguments)), environment=environment, folder=self.installed)
         tell_steps(f"{self.name}, {told_as}", run)
