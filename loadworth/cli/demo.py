@@ -2,6 +2,7 @@
 
 import shlex
 import sys
+from contextlib import nullcontext
 from datetime import date
 from functools import partial
 
@@ -28,7 +29,9 @@ def command(context: typer.Context) -> None:
     if context.obj is None and not home.is_synthetic:
         home = Home.at(home.root.with_name(f"{home.root.name}-demo"))
     home.create(synthetic=True)
-    with DbtSetup(home) as dbt:
+    dbt = DbtSetup(home)
+    # Writing the files takes every core, so dbt starts with them only if it has its project to parse.
+    with nullcontext() if dbt.is_parsed else dbt:
         _import_files(home)
         if build(home, prices_only=False, skip_if_current=True, dbt=dbt):
             raise typer.Exit(1)
@@ -52,7 +55,7 @@ The report: {home.report}""")
 def _import_files(home: Home) -> None:
     """In other processes, while this one imports Dagster."""
     store = ParsedStore(home.parsed, Archive(home.archive), synthetic=True)
-    with TerminalProgress() as progress, process_pool(2) as pool:
+    with TerminalProgress() as progress, process_pool(2, "run the demo again") as pool:
         progress.begin("Writing made-up price files in each ISO's own layouts, and reading them")
         imported = pool.map(partial(import_synthetic, store, FIRST_DAY, LAST_DAY, REAL_TIME_DAYS), WRITERS)
         import_pipeline()

@@ -3,12 +3,25 @@
 import multiprocessing
 import os
 import threading
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Iterator
+from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from contextlib import contextmanager
+
+from loadworth.home.errors import UserError
 
 
-def process_pool(workers: int) -> ProcessPoolExecutor:
+@contextmanager
+def process_pool(workers: int, mend: str) -> Iterator[Executor]:
+    """`mend` tells the user what to do if a process is killed."""
     # A fork would copy DuckDB's and polars' threads in the middle of their work.
-    return ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _die_with_parent)
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _die_with_parent)
+    try:
+        yield pool
+    except BrokenProcessPool:
+        raise UserError(f"a worker's process was killed, perhaps for want of memory; {mend}") from None
+    finally:
+        pool.shutdown(cancel_futures=True)
 
 
 def _die_with_parent() -> None:

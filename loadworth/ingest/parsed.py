@@ -13,11 +13,12 @@ from pathlib import Path
 
 import pandera.errors
 import polars as pl
+from propcache.api import cached_property
 from pydantic import BaseModel, ValidationError
 
 from loadworth.ingest import atomic, clock
 from loadworth.ingest.archive import Archive, Receipt
-from loadworth.ingest.dataset import Dataset, datasets, time_zones
+from loadworth.ingest.dataset import datasets, time_zones
 from loadworth.ingest.documents import Problem
 from loadworth.ingest.errors import DamagedStore, UnreadableFile
 from loadworth.ingest.prices import SCHEMAS, Kind
@@ -39,6 +40,8 @@ class Part(BaseModel):
     rows: int
     first_interval_utc: datetime
     last_interval_utc: datetime
+    written_as: str = ""
+    """Its fingerprint when it was written, from rows that had passed their schema."""
 
 
 class Outcome(BaseModel):
@@ -91,18 +94,18 @@ class ParsedStore:
             raise self._damaged([part], f"it has {frame.height} rows, not {part.rows}")
         return frame
 
-    def validate(self, dataset: Dataset, parts: Iterable[Part]) -> None:
+    def validate(self, folder: str, parts: Iterable[Part]) -> None:
         """Check a dataset's Parquet on disk with pandera. A part that has passed as it is is not read again."""
-        record = self.root / dataset.iso.name / dataset.name / "validated.json"
+        record = self.root / folder / "validated.json"
         passed = set(json.loads(record.read_bytes())) if record.exists() else set()
-        current = {self.fingerprint(part): part for part in parts}
-        for batch in batches(part for fingerprint, part in current.items() if fingerprint not in passed):
+        touched = {now: part for part in parts if (now := self.fingerprint(part)) != part.written_as}
+        for batch in batches(part for fingerprint, part in touched.items() if fingerprint not in passed):
             try:
                 SCHEMAS[batch[0].kind].validate(pl.concat(map(self.read, batch)))
             except (pl.exceptions.PolarsError, *_SCHEMA_ERRORS) as error:
                 raise self._damaged(batch, str(error)) from None
-        if set(current) != passed:
-            atomic.write_bytes(record, json.dumps(sorted(current)).encode())
+        if set(touched) != passed:
+            atomic.write_bytes(record, json.dumps(sorted(touched)).encode())
 
     def _current_outcome(self, receipt: Receipt) -> Outcome | None:
         """None if the file has not been parsed as it and the readers are now."""
@@ -147,7 +150,7 @@ class ParsedStore:
                 path = f"{iso}/{dataset}/{month:%Y-%m}/{kind}-{receipt.sha256[:20]}.parquet"
                 with atomic.replacing(self.root / path) as partial:
                     rows.write_parquet(partial)
-                yield Part(
+                part = Part(
                     path=path,
                     iso=iso,
                     dataset=dataset,
@@ -157,14 +160,38 @@ class ParsedStore:
                     first_interval_utc=rows["interval_start_utc"][0],
                     last_interval_utc=rows["interval_start_utc"][-1],
                 )
+                part.written_as = self.fingerprint(part)
+                yield part
 
 
-def parts_by_dataset(outcomes: Iterable[Outcome]) -> list[tuple[Dataset, list[Part]]]:
-    """Every dataset, with or without parts."""
-    parts = defaultdict(list)
-    for part in (part for outcome in outcomes for part in outcome.parts):
-        parts[part.iso, part.dataset].append(part)
-    return [(dataset, parts[dataset.iso.name, dataset.name]) for dataset in datasets()]
+class Survey:
+    """The store as one run finds it. It is brought up to date once, however many steps ask."""
+
+    def __init__(self, store: ParsedStore, on_progress: Callable[[int, int], None]) -> None:
+        self.store, self._on_progress = store, on_progress
+
+    @cached_property
+    def outcomes(self) -> list[Outcome]:
+        return self.store.update(self._on_progress)
+
+    @cached_property
+    def parts(self) -> dict[tuple[str, str], list[Part]]:
+        """By the names of the ISO and the dataset."""
+        parts: dict[tuple[str, str], list[Part]] = {(each.iso.name, each.name): [] for each in datasets()}
+        for part in (part for outcome in self.outcomes for part in outcome.parts):
+            parts[part.iso, part.dataset].append(part)
+        return parts
+
+    @cached_property
+    def damage(self) -> dict[tuple[str, str], str]:
+        """What is wrong with each dataset whose Parquet is not as it was parsed."""
+        damage = {}
+        for (iso, dataset), parts in self.parts.items():
+            try:
+                self.store.validate(f"{iso}/{dataset}", parts)
+            except DamagedStore as error:
+                damage[iso, dataset] = str(error)
+        return damage
 
 
 def batches(parts: Iterable[Part], rows: int = 1_000_000) -> Iterator[list[Part]]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
-from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -98,14 +97,15 @@ class Prices:
         return self.each_interval(self.ancillary_usd_per_mw_hour.get(product, np.nan))
 
     def each_interval(self, values: ArrayLike) -> Floats:
-        numbers, size = np.asarray(values, dtype=float), self.energy.size
-        return np.broadcast_to(numbers, size) if numbers.ndim else _repeated(numbers.tobytes(), size)
+        return filled(values, self.energy.size)
 
 
-@lru_cache(256)
-def _repeated(number: bytes, size: int) -> Floats:
-    """It is read-only, and takes no memory."""
-    return np.broadcast_to(np.frombuffer(number), size)
+def filled(values: ArrayLike, count: int) -> Floats:
+    """A read-only series of that length. A constant takes no memory."""
+    numbers = np.asarray(values, dtype=float)
+    if numbers.size == 1:  # np.broadcast_to takes five times as long.
+        return np.ndarray((count,), float, numbers.tobytes(), strides=(0,))
+    return np.broadcast_to(numbers, count)
 
 
 @dataclass(frozen=True)

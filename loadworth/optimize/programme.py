@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from loadworth.optimize.prices import Floats
+from loadworth.optimize.prices import Floats, filled
 
 Columns = NDArray[np.int64]
 Term = tuple[ArrayLike, Columns]
@@ -102,9 +102,9 @@ class Programme:
         count: int | None = None,
     ) -> Columns:
         first, count = _size(self.variables), count or self.intervals
-        self.variables.append(Family(name, _filled(lower, count), _filled(upper, count)))
-        self.family_costs.append(_filled(cost, count))
-        self.family_is_whole.append(_filled(whole, count))
+        self.variables.append(Family(name, filled(lower, count), filled(upper, count)))
+        self.family_costs.append(filled(cost, count))
+        self.family_is_whole.append(filled(whole, count))
         return np.arange(first, first + count)
 
     def add_constraint(
@@ -119,8 +119,8 @@ class Programme:
         """A row for each interval, or with `groups`, which number the intervals from 0, a row that sums each group."""
         rows = np.arange(terms[0][1].size) if groups is None else groups
         family, count = len(self.constraints), int(rows[-1]) + 1
-        self.constraints.append(Family(name, _filled(lower, count), _filled(upper, count)))
-        self.entries += [Entries(family, rows, columns, _filled(factor, columns.size)) for factor, columns in terms]
+        self.constraints.append(Family(name, filled(lower, count), filled(upper, count)))
+        self.entries += [Entries(family, rows, columns, filled(factor, columns.size)) for factor, columns in terms]
 
     def costs(self) -> Floats:
         return np.concatenate(self.family_costs)
@@ -151,11 +151,3 @@ def firsts(families: Sequence[Family]) -> list[int]:
 
 def _size(families: Sequence[Family]) -> int:
     return sum(family.lower.size for family in families)
-
-
-def _filled(values: ArrayLike, count: int) -> Floats:
-    """A constant takes no memory."""
-    numbers = np.asarray(values, dtype=float)
-    if numbers.size == 1:
-        return np.ndarray((count,), float, numbers.flatten(), strides=(0,))
-    return numbers if numbers.shape == (count,) else np.broadcast_to(numbers, count)

@@ -4,8 +4,6 @@ import dagster as dg
 
 from loadworth.home.folder import Home
 from loadworth.home.progress import Progress
-from loadworth.ingest.archive import Archive
-from loadworth.ingest.parsed import ParsedStore
 from loadworth.orchestration.assets.checks import mart_check
 from loadworth.orchestration.assets.dbt import dbt_models
 from loadworth.orchestration.assets.downloads import download_definitions
@@ -14,7 +12,7 @@ from loadworth.orchestration.assets.parsed import archive, parsed_files
 from loadworth.orchestration.assets.published import published_warehouse
 from loadworth.orchestration.assets.raw import raw_tables
 from loadworth.orchestration.assets.report import report
-from loadworth.orchestration.assets.resources import build_resource
+from loadworth.orchestration.assets.resources import build_resource, survey_resource
 from loadworth.orchestration.assets.results import OWN_FILES, RESULT_ASSETS
 from loadworth.orchestration.automation import BUILD_JOB, automation
 from loadworth.warehouse.checks import MART_SCHEMAS
@@ -32,7 +30,7 @@ def definitions(home: Home, progress: Progress | None = None, dbt: DbtSetup | No
         asset_checks=[*map(mart_check, MART_SCHEMAS), feeds_are_fresh],
         jobs=[dg.define_asset_job(BUILD_JOB, assets, description="From the archive to the published warehouse.")],
         resources={
-            "store": ParsedStore(home.parsed, Archive(home.archive), home.is_synthetic),
+            "survey": survey_resource(home, progress),
             "build": build_resource(home, progress),
         },
     )

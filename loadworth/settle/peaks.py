@@ -10,7 +10,7 @@ from pydantic import NaiveDatetime, model_validator
 
 from loadworth.settle.capacity import Zone
 from loadworth.settle.eils.calendar import grid_holidays
-from loadworth.settle.rules import PUBLISHED, Rule, Rules, published_rules
+from loadworth.settle.rules import PUBLISHED, Rule, Rules, mid_year, published_rules
 from loadworth.settle.terms import InvalidTerms, Terms, total
 
 Case = Literal["usual", "low", "high"]
@@ -84,7 +84,7 @@ def figure(rules: Rules, iso: str, name: str, year: int) -> float:
 
 def periods(rules: Rules, iso: str, year: int) -> list[Period]:
     """None if the ISO has no such charge, or no rule for that year."""
-    if iso not in charging_isos() or not _edition(rules, iso, "first_month", year).holds_on(date(year, 7, 1)):
+    if iso not in charging_isos() or not _edition(rules, iso, "first_month", year).holds_on(mid_year(year)):
         return []
     first, last, months, peaks, minutes, workdays_only = (
         int(figure(rules, iso, name, year))
@@ -158,7 +158,7 @@ def _check_range(rule: Rule) -> None:
 
 
 def _edition(rules: Rules, iso: str, name: str, year: int) -> Rule:
-    return rules.edition(f"{iso}_peak_{name}", date(year, 7, 1))
+    return rules.edition(f"{iso}_peak_{name}", mid_year(year))
 
 
 def _rate_rules(iso: str, locality: str) -> tuple[list[str], int]:

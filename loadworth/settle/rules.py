@@ -57,6 +57,19 @@ def published_rules() -> tuple[Rule, ...]:
     return tuple(Rule.model_validate({key: cell for key, cell in row.items() if cell}) for row in rows)
 
 
+@cache
+def _editions() -> dict[str, list[Rule]]:
+    by_name: dict[str, list[Rule]] = {}
+    for rule in published_rules():
+        by_name.setdefault(rule.name, []).append(rule)
+    return by_name
+
+
+def mid_year(year: int) -> date:
+    """The day whose rules are taken where one edition must stand for a whole year."""
+    return date(year, 7, 1)
+
+
 @dataclass(frozen=True)
 class Rules:
     """The published rules, under a user's own. Of two of those that hold on a day, the later in the list wins."""
@@ -64,7 +77,7 @@ class Rules:
     own: tuple[Rule, ...] = ()
 
     def __post_init__(self) -> None:
-        known = {rule.name for rule in published_rules()}
+        known = _editions().keys()
         for rule in self.own:
             if rule.name not in known:
                 [nearest] = difflib.get_close_matches(rule.name, known, n=1, cutoff=0)
@@ -78,7 +91,7 @@ class Rules:
         for rule in reversed(self.own):
             if rule.name == name and rule.holds_on(day or date.today()):
                 return rule
-        editions = [rule for rule in published_rules() if rule.name == name]
+        editions = _editions()[name]
         begun = [rule for rule in editions if (rule.first_day or date.min) <= (day or date.today())]
         return begun[-1] if begun else editions[0]
 
@@ -98,7 +111,7 @@ class InForce:
         return self.used.setdefault(name, self.rules.edition(name, self.day)).value
 
     def has(self, name: str) -> bool:
-        return any(rule.name == name for rule in published_rules())
+        return name in _editions()
 
     def citations(self) -> tuple[str, ...]:
         return tuple(map(self._citation, self.used.values()))

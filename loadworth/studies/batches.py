@@ -7,7 +7,6 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
@@ -99,13 +98,15 @@ def run_jobs(
 
 @contextmanager
 def _pool(workers: int) -> Iterator[tuple[Executor, int]]:
-    pool = process_pool(workers) if workers > _MOST_THREADS else ThreadPoolExecutor(workers)
+    if workers > _MOST_THREADS:
+        with process_pool(workers, "lower valuation.workers") as processes:
+            yield processes, workers
+        return
+    threads = ThreadPoolExecutor(workers)
     try:
-        yield pool, workers
-    except BrokenProcessPool:
-        raise UserError("a solver's process was killed, perhaps for want of memory; lower valuation.workers") from None
+        yield threads, workers
     finally:
-        pool.shutdown(cancel_futures=True)
+        threads.shutdown(cancel_futures=True)
 
 
 @contextmanager

@@ -58,8 +58,6 @@ class Build:
         build = cls(home)
         try:
             build._discard_if_unusable()
-            if home.database.exists() and home.database.stat().st_size > BYTES_WORTH_IT:
-                build._head_start = HeadStart(home.database)
             yield build
         finally:
             if build._head_start:
@@ -104,6 +102,11 @@ class Build:
     def mark_done(self, *steps: str) -> None:
         with self.connect() as connection:
             connection.execute("delete from audit.due where step in (select unnest(?::varchar[]))", [list(steps)])
+
+    def prepare_to_publish(self) -> None:
+        """Call it as a run begins that will end by publishing."""
+        if self.home.database.exists() and self.home.database.stat().st_size > BYTES_WORTH_IT:
+            self._head_start = HeadStart(self.home.database)
 
     def publish(self) -> None:
         if due := self.due():

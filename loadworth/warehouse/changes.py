@@ -36,13 +36,15 @@ def recorded(
             f"(from old_{table} except from raw.{table}) union (from raw.{table} except from old_{table})"
         )
     # A node's region or name reaches into every month in which that node has prices.
+    renamed = connection.sql("select iso from differing_location_names union select iso from differing_placed_nodes")
     of_nodes = (
         f"""
-        select '{iso}', month from raw.{table}
+        select '{iso}', month from raw.{energy_tables[iso]}
         where location in (select location_id from differing_location_names where iso = '{iso}')
             or '{iso}' in (select iso from differing_placed_nodes)
         """
-        for iso, table in energy_tables.items()
+        for (iso,) in renamed.fetchall()
+        if iso in energy_tables
     )
     # The last price of a year holds into the next only while its ISO has a file of that year, of whatever kind.
     years = "select iso, date_trunc('year', month)::date as month from {}".format

@@ -56,6 +56,10 @@ class DbtSetup:
     def target(self) -> Path:
         return self.folder / "target"
 
+    @property
+    def is_parsed(self) -> bool:
+        return (self._cache / "manifest.json").exists()
+
     def command(self, *arguments: str) -> list[str]:
         """For the dbt beside this Python, whose environment need not be activated."""
         _write_profile(self.folder, self.home.build_database)
@@ -80,15 +84,14 @@ class DbtSetup:
 
     def manifest(self) -> Path:
         """Dagster prepares a manifest in its dev mode only, so it is built here when absent."""
-        manifest = self._cache / "manifest.json"
-        if not manifest.exists():
+        if not self.is_parsed:
             FileLock(self._cache / "lock").acquire().lock.release()  # Another process may be at it.
-        if not manifest.exists():
+        if not self.is_parsed:
             with self._start() as process:
                 output = process.communicate()[0].decode(errors="replace")
             if process.returncode:
                 raise UserError(f"dbt could not prepare its project: {output[-500:]}")
-        return manifest
+        return self._cache / "manifest.json"
 
     @cached_property
     def _cache(self) -> Path:

@@ -1,7 +1,7 @@
 """Bringing the raw tables in line with the parsed store."""
 
 from collections.abc import Mapping, Sequence
-from datetime import UTC
+from datetime import UTC, datetime
 
 import duckdb
 import polars as pl
@@ -9,11 +9,14 @@ import polars as pl
 from loadworth.home.product_rules import FIGURES, product_rules
 from loadworth.home.settings import Settings
 from loadworth.ingest.dataset import datasets
-from loadworth.ingest.parsed import Outcome, ParsedStore, Part, batches, parts_by_dataset
+from loadworth.ingest.errors import DamagedStore
+from loadworth.ingest.parsed import Outcome, ParsedStore, Part, Survey, batches
 from loadworth.ingest.prices import Kind, dtypes
 from loadworth.warehouse import changes
 from loadworth.warehouse.peak_tables import peak_tables
 
+_ROW_GROUP_ROWS = 122_880
+"""DuckDB's."""
 _TIMESTAMP = pl.Datetime("us")
 _FILE = pl.Schema(
     {"file_name": pl.String(), "archive_path": pl.String(), "imported_at_utc": _TIMESTAMP, "member": pl.String()}
@@ -76,20 +79,22 @@ def price_tables() -> dict[str, tuple[str, Kind]]:
     }
 
 
+def price_spans(connection: duckdb.DuckDBPyConnection) -> dict[str, tuple[datetime, datetime]]:
+    """The first and last interval of each price table that has rows."""
+    spans = "select iso || '_' || kind, min(first_interval_utc), max(last_interval_utc) from raw.parts group by all"
+    return {table: (first, last) for table, first, last in connection.sql(spans).fetchall()}
+
+
 def load_raw(
-    connection: duckdb.DuckDBPyConnection,
-    store: ParsedStore,
-    outcomes: Sequence[Outcome],
-    settings: Settings,
-    *,
-    marts_are_current: bool,
+    connection: duckdb.DuckDBPyConnection, survey: Survey, settings: Settings, *, marts_are_current: bool
 ) -> bool:
     """Add the parts that are new, drop those that are gone, and record what changed, in one transaction.
 
     Whether anything did.
     """
-    for dataset, its_parts in parts_by_dataset(outcomes):
-        store.validate(dataset, its_parts)
+    if survey.damage:
+        raise DamagedStore("; ".join(survey.damage.values()))
+    store, outcomes = survey.store, survey.outcomes
     parts = {store.fingerprint(part): part for outcome in outcomes for part in outcome.parts}
     part_rows = [
         (part_id, part.iso, part.kind.value, part.month, part.rows, part.first_interval_utc, part.last_interval_utc)
@@ -127,7 +132,9 @@ def _load_parts(connection: duckdb.DuckDBPyConnection, store: ParsedStore, parts
             store.read(part).with_columns(part_id=pl.lit(part_ids[part.path]), month=pl.lit(part.month))
             for part in batch
         )
-        connection.from_arrow(rows.to_arrow()).insert_into(f"raw.{batch[0].iso}_{batch[0].kind}")
+        # Pieces of other sizes leave half-empty row groups, which a later run would have to merge.
+        row_groups = rows.rechunk().to_arrow().to_reader(_ROW_GROUP_ROWS)
+        connection.from_arrow(row_groups).insert_into(f"raw.{batch[0].iso}_{batch[0].kind}")
         if batch[0].kind == Kind.ENERGY:
             connection.from_arrow(_names_in(rows, batch[0].iso).to_arrow()).insert_into("raw.part_names")
         elif batch[0].kind == Kind.ANCILLARY:

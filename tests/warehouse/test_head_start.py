@@ -33,9 +33,11 @@ def test_a_run_publishes_through_it_and_leaves_no_copy_if_it_does_not_publish(sc
     home = Home(scratch_home)
     before = home.database.read_bytes()
     with Build.locked(home) as held, held.connect() as connection:
+        held.prepare_to_publish()
         connection.execute("create table raw.added as from range(100000)")
     assert (home.database.read_bytes(), list(home.root.glob(".*.partial"))) == (before, [])
     with Build.locked(home) as held:
+        held.prepare_to_publish()
         held.publish()
     assert home.database.read_bytes() == home.build_database.read_bytes() != before
     assert not list(home.root.glob(".*.partial"))

@@ -44,7 +44,10 @@
 {% endmaterialization %}
 
 
-{# dbt's own first asks twice which columns there are. Here the description of one that is not there is an error. #}
+{#
+    Every table, view and seed gets all its comments, so the two switches that dbt passes are not read.
+    dbt's own first asks twice which columns there are. Here the description of one that is not there is an error.
+#}
 {% macro duckdb__persist_docs(relation, model, for_relation, for_columns) %}
     {% call statement('comments') %}
         {{ duckdb__alter_relation_comment(relation, model.description) }}

@@ -108,7 +108,7 @@ def _with_table_metadata(context: dg.AssetExecutionContext, build: Build, events
         tables = set(connection.sql("select schema_name, table_name from duckdb_tables()").fetchall())
         for event in events:
             if isinstance(event, dg.Output):
-                table = tuple(context.asset_key_for_output(event.output_name).path)
-                if table in tables:
-                    event = event.with_metadata({**event.metadata, **table_metadata(connection, *table)})
+                schema, table = context.asset_key_for_output(event.output_name).path
+                if (schema, table) in tables:
+                    event = event.with_metadata({**event.metadata, **table_metadata(connection, schema, table)})
             yield event

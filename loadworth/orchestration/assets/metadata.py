@@ -13,12 +13,13 @@ _PREVIEWS = {
         from marts.annual_value order by year desc, load, iso, location, market, strategy limit 200
     """
 }
-_OF_PARTS = "select min(first_interval_utc), max(last_interval_utc) from raw.parts where iso || '_' || kind = ?"
-"""A raw table's dates, without reading it."""
 _MARKDOWN_ESCAPES = str.maketrans({mark: f"\\{mark}" for mark in "\\`*_[]<>|!#~"} | {"\n": " "})
 
 
-def table_metadata(connection: duckdb.DuckDBPyConnection, schema: str, table: str) -> dict[str, Any]:
+def table_metadata(
+    connection: duckdb.DuckDBPyConnection, schema: str, table: str, span: tuple[object, ...] | None = None
+) -> dict[str, Any]:
+    """`span` gives its first and last date, where they are known without reading it."""
     described = connection.execute(
         "select column_name, data_type, comment from duckdb_columns() "
         "where schema_name = ? and table_name = ? order by column_index",
@@ -35,9 +36,7 @@ def table_metadata(connection: duckdb.DuckDBPyConnection, schema: str, table: st
     }
     dated = next((column for column in ("interval_start_utc", "month", "year") if column in columns), None)
     if dated and rows:
-        is_raw = {"part_id", "source_file_id"} <= set(columns)
-        ends = relation.aggregate(f'min("{dated}"), max("{dated}")')
-        [(first, last)] = (connection.sql(_OF_PARTS, params=[table]) if is_raw else ends).fetchall()
+        first, last = span or relation.aggregate(f'min("{dated}"), max("{dated}")').fetchall()[0]
         metadata["date_range"] = f"{first} to {last}"
     return metadata
 

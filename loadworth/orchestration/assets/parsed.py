@@ -7,8 +7,7 @@ import dagster as dg
 
 from loadworth.home.progress import Progress
 from loadworth.ingest.dataset import Dataset, datasets
-from loadworth.ingest.errors import DamagedStore
-from loadworth.ingest.parsed import ParsedStore, Part, parts_by_dataset
+from loadworth.ingest.parsed import ParsedStore, Part, Survey
 from loadworth.orchestration.assets.downloads import feed_key
 from loadworth.orchestration.assets.metadata import markdown_table
 
@@ -44,25 +43,17 @@ def dataset_key(dataset: Dataset) -> dg.AssetKey:
     can_subset=True,
 )
 def parsed_files(
-    context: dg.AssetExecutionContext, store: dg.ResourceParam[ParsedStore], progress: dg.ResourceParam[Progress]
+    context: dg.AssetExecutionContext, survey: dg.ResourceParam[Survey], progress: dg.ResourceParam[Progress]
 ) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
     """One pass serves all datasets, since only a file's content tells which it belongs to."""
     progress.begin("Reading files")
-    for dataset, parts in parts_by_dataset(store.update(progress.advance)):
-        key = dataset_key(dataset)
-        fault = _schema_fault(store, dataset, parts)
+    for dataset in datasets():
+        key, names = dataset_key(dataset), (dataset.iso.name, dataset.name)
+        parts, fault = survey.parts[names], survey.damage.get(names)
         if key in context.selected_asset_keys:
-            yield dg.MaterializeResult(asset_key=key, metadata=None if fault else _metadata(store, parts))
+            yield dg.MaterializeResult(asset_key=key, metadata=None if fault else _metadata(survey.store, parts))
         if dg.AssetCheckKey(key, "pandera_schema") in context.selected_asset_check_keys:
             yield dg.AssetCheckResult(asset_key=key, passed=not fault, description=fault)
-
-
-def _schema_fault(store: ParsedStore, dataset: Dataset, parts: list[Part]) -> str | None:
-    try:
-        store.validate(dataset, parts)
-    except DamagedStore as error:
-        return str(error)
-    return None
 
 
 def _metadata(store: ParsedStore, parts: list[Part]) -> dict[str, Any]:

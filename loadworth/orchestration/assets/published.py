@@ -8,10 +8,12 @@ import dagster as dg
 from loadworth.home.progress import Progress
 from loadworth.warehouse.build import Build
 
+PUBLISHED = dg.AssetKey("warehouse")
+
 
 def published_warehouse(tables: Iterable[dg.AssetKey]) -> dg.AssetsDefinition:
     @dg.asset(
-        name="warehouse",
+        key=PUBLISHED,
         deps=sorted(tables),
         group_name="published",
         kinds={"duckdb"},

@@ -7,12 +7,12 @@ import dagster as dg
 from loadworth.home.progress import Progress
 from loadworth.home.settings import Settings
 from loadworth.ingest.dataset import datasets
-from loadworth.ingest.parsed import ParsedStore
+from loadworth.ingest.parsed import Survey
 from loadworth.ingest.prices import Kind
 from loadworth.orchestration.assets.metadata import table_metadata
 from loadworth.orchestration.assets.parsed import dataset_key
 from loadworth.warehouse.build import Build
-from loadworth.warehouse.raw import SMALL_TABLES, load_raw, price_tables
+from loadworth.warehouse.raw import SMALL_TABLES, load_raw, price_spans, price_tables
 
 _READABLE = dg.AssetCheckSpec(
     "files_are_readable", asset=["raw", "rejections"], description="No file in the archive was set aside."
@@ -48,24 +48,27 @@ def _datasets_of(iso: str, kind: Kind) -> list[dg.AssetKey]:
 )
 def raw_tables(
     context: dg.AssetExecutionContext,
-    store: dg.ResourceParam[ParsedStore],
+    survey: dg.ResourceParam[Survey],
     build: dg.ResourceParam[Build],
     progress: dg.ResourceParam[Progress],
 ) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
     """They load together, so that every price has its file."""
     progress.begin("Loading the warehouse")
-    outcomes = store.update()
     marts_are_current = not build.due()
     build.mark_due(["dbt"])
     with build.connect() as connection:
         settings = Settings.of(build.home)
-        has_changed = load_raw(connection, store, outcomes, settings, marts_are_current=marts_are_current)
-        metadata = {key: table_metadata(connection, *key.path) for key in context.selected_asset_keys}
+        has_changed = load_raw(connection, survey, settings, marts_are_current=marts_are_current)
+        spans = price_spans(connection)  # So that no raw table need be read for its dates.
+        metadata = {
+            key: table_metadata(connection, "raw", key.path[-1], spans.get(key.path[-1]))
+            for key in context.selected_asset_keys
+        }
     build.mark_done("raw", *(["dbt"] if marts_are_current and not has_changed else []))
     for key in metadata:
         yield dg.MaterializeResult(asset_key=key, metadata=metadata[key])
     if _READABLE.key in context.selected_asset_check_keys:
-        rejected = sum(len(outcome.problems) for outcome in outcomes)
+        rejected = sum(len(outcome.problems) for outcome in survey.outcomes)
         yield dg.AssetCheckResult(
             asset_key=_READABLE.asset_key,
             passed=not rejected,

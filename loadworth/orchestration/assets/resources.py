@@ -6,6 +6,9 @@ import dagster as dg
 
 from loadworth.home.folder import Home
 from loadworth.home.progress import Progress
+from loadworth.ingest.archive import Archive
+from loadworth.ingest.parsed import ParsedStore, Survey
+from loadworth.orchestration.assets.published import PUBLISHED
 from loadworth.warehouse.build import Build
 
 
@@ -18,9 +21,19 @@ def build_resource(home: Home, progress: Progress) -> dg.ResourceDefinition:
             if context.log:
                 context.log.info("Waiting for another run to finish with the warehouse.")
 
+        selection = context.run and context.run.asset_selection
         with Build.locked(home, on_wait) as build:
+            if not selection or PUBLISHED in selection:
+                build.prepare_to_publish()
             yield build
 
     return dg.ResourceDefinition(
         locked, required_resource_keys={"liveness"}, description="The build file, which one run at a time may write."
+    )
+
+
+def survey_resource(home: Home, progress: Progress) -> dg.ResourceDefinition:
+    store = ParsedStore(home.parsed, Archive(home.archive), home.is_synthetic)
+    return dg.ResourceDefinition(
+        lambda _: Survey(store, progress.advance), description="The parsed files, which each run goes through once."
     )

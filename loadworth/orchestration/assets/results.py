@@ -79,7 +79,7 @@ def result_assets(
         with build.connect() as connection:
             given = Inputs(connection, build.home, Settings.of(build.home))
             tally = update(results, given, solve=not config.prices_only, on_progress=on_progress)
-            metadata = {key: table_metadata(connection, *key.path) for key in context.selected_asset_keys}
+            metadata = {key: table_metadata(connection, "marts", key.path[-1]) for key in context.selected_asset_keys}
         outside_this_run = {*before, *(checked - {key.path[-1] for key in context.selected_asset_keys})}
         build.mark_done(results.name, *(() if tally.has_changed else outside_this_run - set(due)))
         counts = {"cases_solved": tally.solved, "cases_unchanged": tally.unchanged, "cases_left_out": tally.left_out}

@@ -1,7 +1,6 @@
 """One load at one place: what each programme offers it, and whether it may join."""
 
 from dataclasses import dataclass, replace
-from datetime import date
 
 import numpy as np
 import polars as pl
@@ -21,7 +20,7 @@ from loadworth.settle.figures import Figures
 from loadworth.settle.intervals import Intervals
 from loadworth.settle.programme_offers import Offer, emergency_offer
 from loadworth.settle.programme_pay import DadrpBid, dadrp_bid_usd_per_mwh
-from loadworth.settle.rules import InForce
+from loadworth.settle.rules import InForce, mid_year
 from loadworth.settle.statement import rounded
 from loadworth.studies.programmes.inputs import Outside
 from loadworth.studies.values.price_years import PriceYear
@@ -60,7 +59,7 @@ class Comparison:
         return {name: self._rule() for name in names}
 
     def _rule(self) -> InForce:
-        return self.rules.on(date(self.year.place.year, 7, 1))
+        return self.rules.on(mid_year(self.year.place.year))
 
     @cached_property
     def admissions(self) -> dict[str, Eligibility]:

@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import date
 from typing import Any, NamedTuple
 
 import duckdb
@@ -17,7 +16,7 @@ from loadworth.ingest.own.series import Series
 from loadworth.optimize import PRODUCTS, Prices
 from loadworth.optimize.prices import REGULATION
 from loadworth.optimize.valuation import FIVE_MINUTE_STRATEGIES
-from loadworth.settle.rules import PUBLISHED, Rules
+from loadworth.settle.rules import PUBLISHED, Rules, mid_year
 from loadworth.studies.values.places import Place
 from loadworth.warehouse.digests import Digests, Key, keep_digests, kept_digests
 
@@ -201,13 +200,12 @@ def _fingerprint(place: Place, prices: object, rules: Rules) -> str:
 
 
 def _figures(place: Place, rules: Rules) -> dict[str, Any]:
-    """As in force in the middle of the year."""
-    in_force = rules.on(date(place.year, 7, 1))
+    in_force = rules.on(mid_year(place.year))
     return {name: float(in_force[rule]) for name, rule in _FIGURES_OF_RULES.items()}
 
 
 def _least_offer_mw(place: Place, rules: Rules) -> float:
-    return float(rules.on(date(place.year, 7, 1))["least_ancillary_offer_mw"])
+    return float(rules.on(mid_year(place.year))["least_ancillary_offer_mw"])
 
 
 def _five_minute_prices(connection: duckdb.DuckDBPyConnection, place: Place, hours: pl.Series) -> ArrayLike:
