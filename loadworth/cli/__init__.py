@@ -82,7 +82,7 @@ for _name, _summary in COMMANDS.items():
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # Dagster and dbt make a million lasting objects as they are imported.
+    gc.set_threshold(50_000)  # A run makes many lasting objects, and little garbage in cycles.
     # pandera runs many small queries, and polars' streaming engine takes longer to start than each does to run.
     os.environ.setdefault("POLARS_ENGINE_AFFINITY", "in-memory")
     for stream in (sys.stdout, sys.stderr):

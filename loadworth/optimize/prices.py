@@ -103,9 +103,12 @@ class Prices:
 def filled(values: ArrayLike, count: int) -> Floats:
     """A read-only series of that length. A constant takes no memory."""
     numbers = np.asarray(values, dtype=float)
-    if numbers.size == 1:  # np.broadcast_to takes five times as long.
+    # The usual cases come first, since np.broadcast_to takes five times as long.
+    if numbers.size == 1:
         return np.ndarray((count,), float, numbers.tobytes(), strides=(0,))
-    return np.broadcast_to(numbers, count)
+    series = numbers.view() if numbers.shape == (count,) else np.broadcast_to(numbers, count)
+    series.setflags(write=False)
+    return series
 
 
 @dataclass(frozen=True)

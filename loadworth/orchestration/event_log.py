@@ -25,6 +25,12 @@ class KeptOpenEventLog(SqliteEventLogStorage):
     def index_connection(self) -> AbstractContextManager[sqlalchemy.Connection]:
         return self._transaction("index")
 
+    def has_table(self, table_name: str) -> bool:
+        """Dagster asks this for most events, and drops no table."""
+        if table_name not in self._tables and super().has_table(table_name):
+            self._tables.add(table_name)
+        return table_name in self._tables
+
     def dispose(self) -> None:
         while self._engines:
             self._engines.popitem()[1].dispose()
@@ -33,6 +39,10 @@ class KeptOpenEventLog(SqliteEventLogStorage):
     @cached_property
     def _engines(self) -> dict[str, sqlalchemy.Engine]:
         return {}
+
+    @cached_property
+    def _tables(self) -> set[str]:
+        return set()
 
     @contextmanager
     def _transaction(self, shard: str) -> Iterator[sqlalchemy.Connection]:

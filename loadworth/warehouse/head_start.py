@@ -1,5 +1,6 @@
 """Copying a large warehouse while the run goes on, so that publishing has only the changes left to write."""
 
+import mmap
 import os
 import threading
 from contextlib import suppress
@@ -37,7 +38,7 @@ class HeadStart:
 
     def _copy_from(self, published: Path) -> None:
         """In long chunks, since it waits for the interpreter's lock after each."""
-        chunk = memoryview(bytearray(256 * _CHUNK_BYTES))
+        chunk = memoryview(mmap.mmap(-1, 256 * _CHUNK_BYTES))  # A bytearray would be zeroed under that lock.
         try:
             with published.open("rb") as old, self._copy.open("wb") as copy:
                 while not self._is_over.is_set() and (size := old.readinto(chunk)):

@@ -1,6 +1,7 @@
 """Bringing the raw tables in line with the parsed store."""
 
 from collections.abc import Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
 import duckdb
@@ -10,13 +11,12 @@ from loadworth.home.product_rules import FIGURES, product_rules
 from loadworth.home.settings import Settings
 from loadworth.ingest.dataset import datasets
 from loadworth.ingest.errors import DamagedStore
-from loadworth.ingest.parsed import Outcome, ParsedStore, Part, Survey, batches
+from loadworth.ingest.parsed import READING_THREADS, Outcome, ParsedStore, Part, Survey, batches
 from loadworth.ingest.prices import Kind, dtypes
 from loadworth.warehouse import changes
+from loadworth.warehouse.appending import append_rows
 from loadworth.warehouse.peak_tables import peak_tables
 
-_ROW_GROUP_ROWS = 122_880
-"""DuckDB's."""
 _TIMESTAMP = pl.Datetime("us")
 _FILE = pl.Schema(
     {"file_name": pl.String(), "archive_path": pl.String(), "imported_at_utc": _TIMESTAMP, "member": pl.String()}
@@ -127,19 +127,19 @@ def _load_parts(connection: duckdb.DuckDBPyConnection, store: ParsedStore, parts
     if gone := list(loaded - set(parts)):
         for table in (*price_tables(), "part_names", "part_regions"):
             connection.execute(f"delete from raw.{table} where part_id in (select unnest(?::varchar[]))", [gone])
-    for batch in batches(part for part_id, part in parts.items() if part_id not in loaded):
-        rows = pl.concat(
-            store.read(part).with_columns(part_id=pl.lit(part_ids[part.path]), month=pl.lit(part.month))
-            for part in batch
-        )
-        # Pieces of other sizes leave half-empty row groups, which a later run would have to merge.
-        row_groups = rows.rechunk().to_arrow().to_reader(_ROW_GROUP_ROWS)
-        connection.from_arrow(row_groups).insert_into(f"raw.{batch[0].iso}_{batch[0].kind}")
-        if batch[0].kind == Kind.ENERGY:
-            connection.from_arrow(_names_in(rows, batch[0].iso).to_arrow()).insert_into("raw.part_names")
-        elif batch[0].kind == Kind.ANCILLARY:
-            regions = rows.drop_nulls("price_usd_per_mw_hour").select(_PART_REGION.names()).unique()
-            connection.from_arrow(regions.to_arrow()).insert_into("raw.part_regions")
+
+    def rows_of(part: Part) -> pl.DataFrame:
+        return store.read(part).with_columns(part_id=pl.lit(part_ids[part.path]), month=pl.lit(part.month))
+
+    with ThreadPoolExecutor(READING_THREADS) as pool:
+        for batch in batches(part for part_id, part in parts.items() if part_id not in loaded):
+            rows, iso, kind = pl.concat(pool.map(rows_of, batch)), batch[0].iso, batch[0].kind
+            append_rows(connection, f"raw.{iso}_{kind}", rows)
+            if kind == Kind.ENERGY:
+                append_rows(connection, "raw.part_names", _names_in(rows, iso))
+            elif kind == Kind.ANCILLARY:
+                regions = rows.drop_nulls("price_usd_per_mw_hour").select(_PART_REGION.names()).unique()
+                append_rows(connection, "raw.part_regions", regions)
 
 
 def _names_in(rows: pl.DataFrame, iso: str) -> pl.DataFrame:

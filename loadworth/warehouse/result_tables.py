@@ -9,6 +9,8 @@ import pandera.polars as pa
 import polars as pl
 from propcache.api import cached_property
 
+from loadworth.warehouse.appending import append_rows
+
 Results = Mapping[str, pl.DataFrame]
 """The rows of one case or more, by table."""
 
@@ -94,7 +96,7 @@ def store_cases(connection: duckdb.DuckDBPyConnection, results: Results) -> None
     """All of their rows or none."""
     connection.begin()
     for name, rows in results.items():
-        connection.from_arrow(rows.to_arrow()).insert_into(f"marts.{name}")
+        append_rows(connection, f"marts.{name}", rows)
     connection.commit()
 
 

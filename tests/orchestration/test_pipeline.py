@@ -15,6 +15,7 @@ from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
 from loadworth.orchestration.automation import BUILD_JOB
 from loadworth.orchestration.pipeline import definitions
+from loadworth.orchestration.runner import step_errors
 from loadworth.warehouse.build import Build
 from loadworth.warehouse.dbt_setup import DbtSetup
 from tests.edge_cases import LOAD, NO_MARKET_NAMED
@@ -142,6 +143,28 @@ def test_single_assets_can_be_materialized_and_show_their_rows(scratch_home):
     # None of them found anything new, so none leaves work that the next must wait for.
     for key in (["raw", "files"], "warehouse", ["marts", "programme_rates"], ["marts", "load_allocation"], "report"):
         assert materialize(scratch_home, key).success
+
+
+def test_a_raw_table_shows_the_dates_of_its_rows(scratch_home):
+    [event] = materialize(scratch_home, ["raw", "ercot_energy"]).get_asset_materialization_events()
+    [ends] = query(scratch_home, "select min(interval_start_utc), max(interval_start_utc) from raw.ercot_energy")
+    assert event.materialization.metadata["date_range"].value == "{} to {}".format(*ends)
+
+
+def test_the_raw_tables_alone_refuse_a_parsed_file_that_was_changed(scratch_home):
+    [part] = (scratch_home / "parsed" / "ercot" / "settlement_point_prices" / "2023-08").iterdir()
+    pl.read_parquet(part, glob=False).with_columns(lmp_usd_per_mwh=float("inf")).write_parquet(part)
+    [error] = step_errors(materialize(scratch_home, ["raw", "ercot_energy"]))
+    assert "is not as it was parsed" in error
+
+
+def test_only_a_run_that_will_publish_copies_the_warehouse_ahead(scratch_home, monkeypatch):
+    copies = []
+    monkeypatch.setattr(Build, "prepare_to_publish", copies.append)
+    assert materialize(scratch_home, ["raw", "files"]).success
+    assert not copies
+    assert materialize(scratch_home, "warehouse").success
+    assert len(copies) == 1
 
 
 @pytest.mark.slow

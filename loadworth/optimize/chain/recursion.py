@@ -73,7 +73,7 @@ class Recursion:
         self.curves = np.empty((2 * (_MOST_PIECES + MOST_PIVOTS), 3))
         self.policy = np.empty((_USUAL_POINTS * intervals + MOST_PIVOTS, chain.columns))
         self.policy_starts = np.empty(intervals + 1, np.int64)
-        self.values = np.empty((chain.columns, chain.size))
+        self.values = np.zeros((chain.columns, chain.size))
         """Of each column in each interval, from the last walk back."""
         self._order = np.arange(0)
 

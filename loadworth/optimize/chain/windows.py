@@ -47,7 +47,6 @@ class Windows:
         self.chain, self.layout, self.target = chain, layout, target
         self.longest = int(np.diff(layout.edges).max())
         self._recursion = Recursion(chain, self.longest)
-        self._recursion.values[:] = 0
         self.scales = self._recursion.scales
 
     def roll(self, first: int, stop: int, level: float, opposed: Sequence[str], noise: float) -> tuple[int, float]:

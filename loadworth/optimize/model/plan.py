@@ -29,7 +29,7 @@ def whole_span(case: Situation) -> Boundary:
 def build_model(case: Situation, boundary: Boundary, one_way: NDArray[np.bool_]) -> Model:
     load = case.load
     # Less the flat cost, the objective is minus the value, which is what a solver's gap should be a share of.
-    programme = Programme(case.size, offset=-case.interval_hours * float(case.energy @ case.demand_mw))
+    programme = Programme(case.size, offset=-case.interval_hours * float((case.energy * case.demand_mw).sum()))
     lowest = 0 if load.on_off else case.min_mw
     draw = programme.add_variable("draw", lower=lowest, upper=case.max_mw, cost=case.interval_hours * case.energy)
     level = programme.add_variable("store", lower=case.min_store_mwh, upper=case.max_store_mwh)
