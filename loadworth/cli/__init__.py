@@ -1,6 +1,5 @@
 """The command line: a module for each command. Only the one that runs is imported, as Dagster takes seconds."""
 
-import gc
 import importlib
 import os
 import sys
@@ -12,6 +11,7 @@ from typer.core import TyperGroup
 
 from loadworth.cli.terminal import tell
 from loadworth.home.errors import UserError
+from loadworth.home.garbage import collect_seldom
 from loadworth.ingest.errors import DamagedStore
 
 COMMANDS = {
@@ -82,7 +82,7 @@ for _name, _summary in COMMANDS.items():
 
 
 def main() -> None:
-    gc.set_threshold(50_000)  # A run makes many lasting objects, and little garbage in cycles.
+    collect_seldom()
     # pandera runs many small queries, and polars' streaming engine takes longer to start than each does to run.
     os.environ.setdefault("POLARS_ENGINE_AFFINITY", "in-memory")
     for stream in (sys.stdout, sys.stderr):

@@ -1,23 +1,20 @@
 """Running the pipeline from the command line."""
 
-import atexit
-import gc
 import hashlib
-import importlib
-import sys
 import time
 
 from loadworth.cli.progress import TerminalProgress
 from loadworth.cli.terminal import tell
 from loadworth.home.fingerprint import code_fingerprint
 from loadworth.home.folder import Home
+from loadworth.home.garbage import import_for_good
 from loadworth.home.loads import home_plants
 from loadworth.home.settings import Settings
 from loadworth.ingest import atomic
 from loadworth.ingest.archive import Archive
 from loadworth.warehouse.dbt_setup import DbtSetup
 
-_PIPELINE = "loadworth.orchestration.build_run"
+PIPELINE = "loadworth.orchestration.build_run"
 
 
 def build(home: Home, *, prices_only: bool, skip_if_current: bool = False, dbt: DbtSetup | None = None) -> list[str]:
@@ -31,11 +28,11 @@ def build(home: Home, *, prices_only: bool, skip_if_current: bool = False, dbt: 
             tell(f"Nothing has changed; {home.database} is up to date.")
             return []
 
-    atexit.register(gc.freeze)  # Or Python would go through all of Dagster's objects once more as it ends.
     started, dbt = time.monotonic(), dbt or DbtSetup(home)
     with TerminalProgress() as progress, dbt:
+        dbt.get_ready()
         progress.begin("Preparing the pipeline")
-        import_pipeline()
+        import_for_good(PIPELINE)
         from loadworth.orchestration.build_run import run_build
 
         report = run_build(home, progress, prices_only=prices_only, dbt=dbt)
@@ -54,17 +51,6 @@ def build(home: Home, *, prices_only: bool, skip_if_current: bool = False, dbt: 
     if not report.errors:
         atomic.write_bytes(record, _stamp(home, inputs, valued=not prices_only).encode())
     return report.errors
-
-
-def import_pipeline() -> None:
-    """It takes seconds, and makes a million lasting objects, which the garbage collector need never go through."""
-    if _PIPELINE not in sys.modules:
-        gc.disable()
-        try:
-            importlib.import_module(_PIPELINE)
-            gc.freeze()
-        finally:
-            gc.enable()
 
 
 def _inputs(home: Home) -> str:

@@ -9,13 +9,14 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 
 from loadworth.home.errors import UserError
+from loadworth.home.garbage import collect_seldom
 
 
 @contextmanager
 def process_pool(workers: int, mend: str) -> Iterator[Executor]:
     """`mend` tells the user what to do if a process is killed."""
     # A fork would copy DuckDB's and polars' threads in the middle of their work.
-    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _die_with_parent)
+    pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _begin_worker)
     try:
         yield pool
     except BrokenProcessPool:
@@ -24,10 +25,11 @@ def process_pool(workers: int, mend: str) -> Iterator[Executor]:
         pool.shutdown(cancel_futures=True)
 
 
-def _die_with_parent() -> None:
-    def wait() -> None:
+def _begin_worker() -> None:
+    def die_with_parent() -> None:
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
-    threading.Thread(target=wait, daemon=True).start()
+    collect_seldom()
+    threading.Thread(target=die_with_parent, daemon=True).start()

@@ -13,12 +13,11 @@ from pathlib import Path
 
 import pandera.errors
 import polars as pl
-from propcache.api import cached_property
 from pydantic import BaseModel, ValidationError
 
 from loadworth.ingest import atomic, clock
 from loadworth.ingest.archive import Archive, Receipt
-from loadworth.ingest.dataset import datasets, time_zones
+from loadworth.ingest.dataset import time_zones
 from loadworth.ingest.documents import Problem
 from loadworth.ingest.errors import DamagedStore, UnreadableFile
 from loadworth.ingest.prices import SCHEMAS, Kind
@@ -162,36 +161,6 @@ class ParsedStore:
                 )
                 part.written_as = self.fingerprint(part)
                 yield part
-
-
-class Survey:
-    """The store as one run finds it. It is brought up to date once, however many steps ask."""
-
-    def __init__(self, store: ParsedStore, on_progress: Callable[[int, int], None]) -> None:
-        self.store, self._on_progress = store, on_progress
-
-    @cached_property
-    def outcomes(self) -> list[Outcome]:
-        return self.store.update(self._on_progress)
-
-    @cached_property
-    def parts(self) -> dict[tuple[str, str], list[Part]]:
-        """By the names of the ISO and the dataset."""
-        parts: dict[tuple[str, str], list[Part]] = {(each.iso.name, each.name): [] for each in datasets()}
-        for part in (part for outcome in self.outcomes for part in outcome.parts):
-            parts[part.iso, part.dataset].append(part)
-        return parts
-
-    @cached_property
-    def damage(self) -> dict[tuple[str, str], str]:
-        """What is wrong with each dataset whose Parquet is not as it was parsed."""
-        damage = {}
-        for (iso, dataset), parts in self.parts.items():
-            try:
-                self.store.validate(f"{iso}/{dataset}", parts)
-            except DamagedStore as error:
-                damage[iso, dataset] = str(error)
-        return damage
 
 
 def batches(parts: Iterable[Part], rows: int = 1_000_000) -> Iterator[list[Part]]:

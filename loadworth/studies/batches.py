@@ -24,6 +24,8 @@ _INTERVALS_WORTH_A_POOL = 20_000
 _MOST_THREADS = 2
 """The solvers work outside the interpreter's lock, and a process takes seconds to start. More would queue for it."""
 _JOBS_LOOKED_AT = 200
+_JOBS_AHEAD = 32
+"""One job may take as long as dozens of others, and the other workers should not wait for it."""
 _CONNECT_SECONDS = 15
 
 Label = TypeVar("Label")
@@ -90,7 +92,7 @@ def run_jobs(
         running: deque[tuple[Label, Future[list[Outcome]]]] = deque()
         for label, job in chain(first, waiting):
             running.append((label, executor.submit(run_job, job)))
-            if len(running) > 4 * width:
+            while running and (running[0][1].done() or len(running) > max(4 * width, _JOBS_AHEAD)):
                 label, future = running.popleft()
                 yield label, future.result()
         yield from ((label, future.result()) for label, future in running)

@@ -33,13 +33,12 @@ Process = subprocess.Popen[bytes]
 
 @dataclass
 class DbtSetup:
-    """In a `with` block, a process for the next command is starting already."""
+    """`get_ready` starts a process for the next command. The end of a `with` block stops one that was not used."""
 
     home: Home
     _ready: Process | None = field(default=None, init=False)
 
     def __enter__(self) -> Self:
-        self._ready = self._ready or self._start()
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -47,6 +46,9 @@ class DbtSetup:
         if process:
             with process:
                 process.kill()
+
+    def get_ready(self) -> None:
+        self._ready = self._ready or self._start()
 
     @property
     def folder(self) -> Path:

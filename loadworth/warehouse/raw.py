@@ -11,8 +11,9 @@ from loadworth.home.product_rules import FIGURES, product_rules
 from loadworth.home.settings import Settings
 from loadworth.ingest.dataset import datasets
 from loadworth.ingest.errors import DamagedStore
-from loadworth.ingest.parsed import READING_THREADS, Outcome, ParsedStore, Part, Survey, batches
+from loadworth.ingest.parsed import READING_THREADS, Outcome, ParsedStore, Part, batches
 from loadworth.ingest.prices import Kind, dtypes
+from loadworth.ingest.survey import Survey
 from loadworth.warehouse import changes
 from loadworth.warehouse.appending import append_rows
 from loadworth.warehouse.peak_tables import peak_tables

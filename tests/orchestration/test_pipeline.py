@@ -160,7 +160,7 @@ def test_the_raw_tables_alone_refuse_a_parsed_file_that_was_changed(scratch_home
 
 def test_only_a_run_that_will_publish_copies_the_warehouse_ahead(scratch_home, monkeypatch):
     copies = []
-    monkeypatch.setattr(Build, "prepare_to_publish", copies.append)
+    monkeypatch.setattr(Build, "prepare_to_publish", lambda build: copies.append(build))
     assert materialize(scratch_home, ["raw", "files"]).success
     assert not copies
     assert materialize(scratch_home, "warehouse").success

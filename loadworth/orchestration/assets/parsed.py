@@ -7,7 +7,8 @@ import dagster as dg
 
 from loadworth.home.progress import Progress
 from loadworth.ingest.dataset import Dataset, datasets
-from loadworth.ingest.parsed import ParsedStore, Part, Survey
+from loadworth.ingest.parsed import ParsedStore, Part
+from loadworth.ingest.survey import Survey
 from loadworth.orchestration.assets.downloads import feed_key
 from loadworth.orchestration.assets.metadata import markdown_table
 

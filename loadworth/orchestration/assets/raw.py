@@ -7,8 +7,8 @@ import dagster as dg
 from loadworth.home.progress import Progress
 from loadworth.home.settings import Settings
 from loadworth.ingest.dataset import datasets
-from loadworth.ingest.parsed import Survey
 from loadworth.ingest.prices import Kind
+from loadworth.ingest.survey import Survey
 from loadworth.orchestration.assets.metadata import table_metadata
 from loadworth.orchestration.assets.parsed import dataset_key
 from loadworth.warehouse.build import Build

@@ -7,7 +7,8 @@ import dagster as dg
 from loadworth.home.folder import Home
 from loadworth.home.progress import Progress
 from loadworth.ingest.archive import Archive
-from loadworth.ingest.parsed import ParsedStore, Survey
+from loadworth.ingest.parsed import ParsedStore
+from loadworth.ingest.survey import Survey
 from loadworth.orchestration.assets.published import PUBLISHED
 from loadworth.warehouse.build import Build
 
