@@ -52,6 +52,7 @@ def median_ratio(what: str, release: Version, today: Version, seconds: Callable[
     """The two take turns, so that a busy spell of the machine falls on both."""
     rounds = [[seconds(version, each) for version in (release, today)] for each in range(ROUNDS)]
     before, now = map(statistics.median, zip(*rounds, strict=True))
+    print(f"{what}, round by round: {', '.join(f'{old / new:.2f}' for old, new in rounds)} times as fast")
     print(f"{what}, median of {ROUNDS}: {before:.1f} s in {release.name}, {now:.1f} s now")
     return float(before / now)
 

@@ -22,15 +22,18 @@ def parsed_project(cache: Path, project: str) -> Any:  # noqa: ANN401
     with FileLock(cache / "lock"):
         from dbt.cli.main import dbtRunner
 
+        stored = None
         if (cache / "manifest.json").exists():
             with suppress(Exception):  # Whatever is wrong with it, dbt parses anew.
-                return _last_parse(target)
+                stored = _last_parse(target)
         folders = ["--project-dir", project, "--profiles-dir", str(cache), "--target-path", str(target)]
         output = ["--quiet", "--log-level-file", "none", "--log-path", str(target)]
-        parse = dbtRunner().invoke(["parse", *folders, *output])
+        # Given a parse, it only takes over the half second that dbt spends on a process's first command.
+        parse = dbtRunner(stored).invoke(["parse", *folders, *output])
         if not parse.success:
             sys.exit(str(parse.exception))
-        (target / "manifest.json").replace(cache / "manifest.json")
+        if stored is None:
+            (target / "manifest.json").replace(cache / "manifest.json")
     return parse.result
 
 

@@ -40,6 +40,24 @@ def test_homes_share_one_parse(tmp_path):
     assert first.stat().st_mtime_ns == written
 
 
+@pytest.mark.slow
+def test_a_stored_parse_is_used_as_it_is_and_a_damaged_one_is_made_again(tmp_path, monkeypatch):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    setup = DbtSetup(Home(tmp_path / "home"))
+    stored = setup.manifest().parent / "target" / "partial_parse.msgpack"
+
+    def listed():
+        with setup.running(["list", "--select", "energy_prices_annual"]) as process:
+            return b"energy_prices_annual" in process.stdout.read() and process.wait() == 0
+
+    written = stored.stat().st_mtime_ns
+    assert listed()
+    assert stored.stat().st_mtime_ns == written
+    stored.write_bytes(b"damaged")
+    assert listed()
+    assert stored.stat().st_size > 100_000
+
+
 def test_a_cache_that_cannot_be_written_gives_way_to_the_home_and_unused_parses_go(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))
