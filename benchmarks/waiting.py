@@ -16,8 +16,8 @@ from benchmarks.histories import NEW_DAY, TODAY, add_to_archive, daily_files, ke
 from benchmarks.measuring import RELEASE, ROOT, Run, at_least, tell_steps, unpack_release, watched
 from loadworth.home.folder import Home
 
-CASES = ("import", "demo", "night")
-ROUNDS = 3
+ROUNDS = {"import": 3, "demo": 5, "night": 3}
+"""A run of the demo lasts about as long as a busy spell of the machine, so its median needs the most."""
 
 
 class Version(NamedTuple):
@@ -48,12 +48,14 @@ def installed_versions(scratch: Path) -> tuple[Version, Version]:
     return release, today
 
 
-def median_ratio(what: str, release: Version, today: Version, seconds: Callable[[Version, int], float]) -> float:
+def median_ratio(
+    what: str, count: int, release: Version, today: Version, seconds: Callable[[Version, int], float]
+) -> float:
     """The two take turns, so that a busy spell of the machine falls on both."""
-    rounds = [[seconds(version, each) for version in (release, today)] for each in range(ROUNDS)]
+    rounds = [[seconds(version, each) for version in (release, today)] for each in range(count)]
     before, now = map(statistics.median, zip(*rounds, strict=True))
     print(f"{what}, round by round: {', '.join(f'{old / new:.2f}' for old, new in rounds)} times as fast")
-    print(f"{what}, median of {ROUNDS}: {before:.1f} s in {release.name}, {now:.1f} s now")
+    print(f"{what}, median of {count}: {before:.1f} s in {release.name}, {now:.1f} s now")
     return float(before / now)
 
 
@@ -65,9 +67,10 @@ def demo_seconds(scratch: Path, version: Version, number: int) -> float:
 def import_seconds(scratch: Path, version: Version, number: int) -> float:
     """The home holds under a month, so that the time is the pipeline's and not the solver's."""
     home, files = scratch / f"import-{version.name}", daily_files(scratch / "days")
+    later = ROUNDS["import"]
     if not number:
-        version.run(home, "import", *files[:-ROUNDS], told_as="a first import")
-    file = files[number - ROUNDS]
+        version.run(home, "import", *files[:-later], told_as="a first import")
+    file = files[number - later]
     return version.run(home, "import", file, told_as=f"one more file of {file.stat().st_size / 1000:.0f} kB").seconds
 
 
@@ -101,10 +104,11 @@ def measured(cases: list[str], folder: Path, years: int, scratch: Path) -> bool:
         "demo": ("the demo", partial(demo_seconds, scratch), 2.0),
         "night": (f"a night on {years} y", partial(night_seconds, folder, years), 2.5),
     }
-    verdicts = [
-        at_least(f"{what}, times as fast", median_ratio(what, release, today, seconds), target)
-        for what, seconds, target in (targets[case] for case in cases)
-    ]
+    verdicts = []
+    for case in cases:
+        what, seconds, target = targets[case]
+        ratio = median_ratio(what, ROUNDS[case], release, today, seconds)
+        verdicts.append(at_least(f"{what}, times as fast", ratio, target))
     return all(verdicts)
 
 
@@ -112,7 +116,7 @@ def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="for the generated files and the built homes, which are kept")
     parser.add_argument("--years", type=int, default=10, help="of prices before the night (default: 10)")
-    parser.add_argument("--only", choices=CASES, action="append", help="measure this case alone")
+    parser.add_argument("--only", choices=list(ROUNDS), action="append", help="measure this case alone")
     parser.add_argument("--prepare", action="store_true", help="build the release's home for the night, and stop")
     options = parser.parse_args()
     folder = options.folder.resolve()
@@ -121,7 +125,7 @@ def main() -> bool:
         if options.prepare:
             print(built_home(installed_versions(Path(scratch))[0], folder, options.years))
             return True
-        return measured(options.only or list(CASES), folder, options.years, Path(scratch))
+        return measured(options.only or list(ROUNDS), folder, options.years, Path(scratch))
 
 
 if __name__ == "__main__":
