@@ -76,18 +76,15 @@ def main() -> bool:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, help="for the generated files and the homes, which are kept")
     folder = parser.parse_args().folder.resolve()
-    # The long build outlasts the machine's busy spells, so a short one stands on each side of it.
-    one, ten, again = (measured(folder, years) for years in (1, 10, 1))
+    one, ten = measured(folder, 1), measured(folder, 10)
     growth = ten.rows / one.rows
-    build_seconds = (one.build.seconds + again.build.seconds) / 2
-    night_seconds = (one.night.seconds + again.night.seconds) / 2
     return all(
         [
-            at_most("the build's time, 10 years over 1", ten.build.seconds / build_seconds, growth),
+            at_most("the build's time, 10 years over 1", ten.build.seconds / one.build.seconds, growth),
             at_most("the build's memory, 10 years over 1", ten.build.peak_gb / one.build.peak_gb, growth),
             at_most("the build's memory", max(one.build.peak_gb, ten.build.peak_gb), 4, " GB"),
             at_most("a night on 10 years", ten.night.seconds, 120, " s"),
-            at_most("a night, 10 years over 1", ten.night.seconds / night_seconds, 2),
+            at_most("a night, 10 years over 1", ten.night.seconds / one.night.seconds, 2),
             at_most("a query for a zone and year", 1000 * ten.slowest_query_seconds, 100, " ms"),
         ]
     )
