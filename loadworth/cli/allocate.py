@@ -7,20 +7,9 @@ import polars as pl
 import typer
 
 from loadworth.cli import terminal
-from loadworth.cli.options import (
-    ChartOption,
-    ColumnOption,
-    DateFormatOption,
-    DecimalMarkOption,
-    FormatOption,
-    SheetOption,
-    SiteOption,
-    StampsOption,
-    TimeZoneOption,
-    UnitOption,
-    given,
-)
+from loadworth.cli.options import ChartOption, FormatOption, given
 from loadworth.cli.progress import working
+from loadworth.cli.reader_options import ReaderOptions, with_reader_options
 from loadworth.cli.terminal import Format
 from loadworth.home.folder import Home
 from loadworth.home.settings import Settings
@@ -31,6 +20,7 @@ from loadworth.studies.meters.tables import LOAD_ALLOCATION, LOAD_ALLOCATION_HOU
 from loadworth.warehouse.published import open_published
 
 
+@with_reader_options()
 def command(
     context: typer.Context,
     files: Annotated[list[Path], typer.Argument(help="The customers' loads every 2 minutes or less, or a TOML file.")],
@@ -47,20 +37,11 @@ def command(
     ] = False,
     show: Annotated[Literal["customers", "hours"], typer.Option(help="Which rows to print.")] = "customers",
     chart: ChartOption = None,
-    unit: UnitOption = None,
-    time_zone: TimeZoneOption = None,
-    stamps: StampsOption = None,
-    date_format: DateFormatOption = None,
-    decimal_mark: DecimalMarkOption = None,
-    column: ColumnOption = None,
     form: FormatOption = Format.TABLE,
-    site: SiteOption = None,
-    sheet: SheetOption = None,
+    *,
+    hints: ReaderOptions,
 ) -> None:
     home = Home.at(context.obj)
-    hints = given(
-        unit=unit, time_zone=time_zone, stamps=stamps, date_format=date_format, decimal_mark=decimal_mark, column=column
-    ) | given(site=site, sheet=sheet)
     choices = given(total=total, iso=iso, region=region, market=market, load_following_only=load_following_only or None)
     study, prices = requested_study(AllocationStudy, files, hints | choices), None
     if study.iso:

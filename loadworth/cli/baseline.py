@@ -6,20 +6,9 @@ from typing import Annotated, Literal
 import typer
 
 from loadworth.cli import terminal
-from loadworth.cli.options import (
-    ChartOption,
-    ColumnOption,
-    DateFormatOption,
-    DecimalMarkOption,
-    FormatOption,
-    SheetOption,
-    SiteOption,
-    StampsOption,
-    TimeZoneOption,
-    UnitOption,
-    given,
-)
+from loadworth.cli.options import ChartOption, FormatOption, given
 from loadworth.cli.progress import working
+from loadworth.cli.reader_options import ReaderOptions, with_reader_options
 from loadworth.cli.statement_printing import print_statement
 from loadworth.cli.terminal import Format
 from loadworth.home.folder import Home
@@ -31,6 +20,7 @@ from loadworth.studies.meters.tables import BASELINE_TABLES, EILS_EVENTS, EILS_R
 _SHOWN = dict(zip(("summary", "events", "intervals", "parameters"), BASELINE_TABLES, strict=True))
 
 
+@with_reader_options()
 def command(
     context: typer.Context,
     files: Annotated[
@@ -48,22 +38,13 @@ def command(
         Literal["summary", "events", "intervals", "parameters"], typer.Option(help="Which rows to print.")
     ] = "summary",
     chart: ChartOption = None,
-    unit: UnitOption = None,
-    time_zone: TimeZoneOption = None,
-    stamps: StampsOption = None,
-    date_format: DateFormatOption = None,
-    decimal_mark: DecimalMarkOption = None,
-    column: ColumnOption = None,
     form: FormatOption = Format.TABLE,
-    site: SiteOption = None,
-    sheet: SheetOption = None,
     temperature_column: Annotated[str | None, typer.Option(help="Its header, if several could be it.")] = None,
     station: Annotated[str | None, typer.Option(help="Whose temperatures, in a file of several places.")] = None,
+    *,
+    hints: ReaderOptions,
 ) -> None:
     home = Home.at(context.obj)
-    hints = given(
-        unit=unit, time_zone=time_zone, stamps=stamps, date_format=date_format, decimal_mark=decimal_mark, column=column
-    ) | given(site=site, sheet=sheet)
     lists = given(temperatures=temperatures, events=events, outages=outages, emergencies=emergencies)
     weather = given(temperature_column=temperature_column, station=station)
     place = given(minimum_base_mw=minimum_base_mw, country=country, latitude=latitude, longitude=longitude)

@@ -7,42 +7,25 @@ import polars as pl
 import typer
 
 from loadworth.cli import terminal
-from loadworth.cli.options import (
-    ColumnOption,
-    DateFormatOption,
-    DecimalMarkOption,
-    FormatOption,
-    SheetOption,
-    SiteOption,
-    StampsOption,
-    TariffRecordOption,
-    TimeZoneOption,
-    UnitOption,
-    given,
-)
+from loadworth.cli.options import FormatOption, TariffRecordOption
+from loadworth.cli.reader_options import ReaderOptions, with_reader_options
 from loadworth.cli.terminal import Format
 from loadworth.home.tariffs import read_tariff_file
 from loadworth.studies.meters.studies import Study, read_meters, requested_study
 from loadworth.studies.tariffs import bill_meter
 
 
+@with_reader_options()
 def command(
     files: Annotated[list[Path], typer.Argument(help="One meter's interval data, in one file or several.")],
     tariff: Annotated[Path, typer.Option(help="A JSON file from OpenEI's Utility Rate Database.")],
     tariff_record: TariffRecordOption = None,
-    unit: UnitOption = None,
-    time_zone: TimeZoneOption = None,
-    stamps: StampsOption = None,
-    date_format: DateFormatOption = None,
-    decimal_mark: DecimalMarkOption = None,
-    column: ColumnOption = None,
-    site: SiteOption = None,
-    sheet: SheetOption = None,
     form: FormatOption = Format.TABLE,
+    *,
+    hints: ReaderOptions,
 ) -> None:
-    hints = given(unit=unit, time_zone=time_zone, stamps=stamps, date_format=date_format, decimal_mark=decimal_mark)
     its_tariff = read_tariff_file(tariff, tariff_record)
-    study = requested_study(Study, files, hints | given(column=column, site=site, sheet=sheet))
+    study = requested_study(Study, files, hints)
     rows, notes = bill_meter(read_meters(study, are_samples=False), its_tariff, study.site)
     for note in notes:
         terminal.tell(f"note: {note}")

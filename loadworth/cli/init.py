@@ -7,19 +7,9 @@ from typing import Annotated
 import typer
 
 from loadworth.cli import terminal
-from loadworth.cli.options import (
-    ColumnOption,
-    DateFormatOption,
-    DecimalMarkOption,
-    SheetOption,
-    SiteOption,
-    StampsOption,
-    TimeZoneOption,
-    UnitOption,
-    given,
-    output_file,
-)
+from loadworth.cli.options import output_file
 from loadworth.cli.progress import working
+from loadworth.cli.reader_options import ReaderOptions, with_reader_options
 from loadworth.home import first_load
 from loadworth.home.errors import UserError
 from loadworth.ingest import atomic
@@ -27,22 +17,16 @@ from loadworth.ingest import atomic
 _DEFAULT_PRESET = "water_pumping"
 
 
+@with_reader_options()
 def command(
     file: Annotated[Path, typer.Argument(callback=output_file, help="The load file to write, such as plant.toml.")],
     meter: Annotated[Path | None, typer.Option(help="The plant's interval data, as it was downloaded.")] = None,
     preset: Annotated[str | None, typer.Option(help=f"In place of a meter. Default: {_DEFAULT_PRESET}.")] = None,
     force: Annotated[bool, typer.Option("--force", help="Write over the file if it exists.")] = False,
-    unit: UnitOption = None,
-    time_zone: TimeZoneOption = None,
-    stamps: StampsOption = None,
-    date_format: DateFormatOption = None,
-    decimal_mark: DecimalMarkOption = None,
-    column: ColumnOption = None,
-    site: SiteOption = None,
-    sheet: SheetOption = None,
+    *,
+    hints: ReaderOptions,
 ) -> None:
-    spelling = given(unit=unit, time_zone=time_zone, stamps=stamps, date_format=date_format, decimal_mark=decimal_mark)
-    hints, exists = spelling | given(column=column, site=site, sheet=sheet), file.exists() or file.is_symlink()
+    exists = file.exists() or file.is_symlink()
     if file.suffix.lower() != ".toml":
         raise UserError(f"{file}: a load file ends in .toml; to start from meter data, pass --meter")
     if exists and not force:

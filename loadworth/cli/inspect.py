@@ -6,41 +6,25 @@ from typing import Annotated
 import typer
 
 from loadworth.cli import terminal
-from loadworth.cli.options import (
-    ColumnOption,
-    DateFormatOption,
-    DecimalMarkOption,
-    FormatOption,
-    SheetOption,
-    SiteOption,
-    StampsOption,
-    TimeZoneOption,
-    UnitOption,
-    given,
-)
+from loadworth.cli.options import FormatOption
 from loadworth.cli.progress import working
+from loadworth.cli.reader_options import ReaderOptions, with_reader_options
 from loadworth.cli.terminal import Format
 from loadworth.studies.meters.inspection import Kind, inspect_file
 
 
+@with_reader_options()
 def command(
     file: Annotated[Path, typer.Argument(help="A table, or a utility's export as it was downloaded.")],
     kind: Annotated[
         Kind | None, typer.Option(help="What it holds. Default: what its header shows, else meter.")
     ] = None,
-    unit: UnitOption = None,
-    time_zone: TimeZoneOption = None,
-    stamps: StampsOption = None,
-    date_format: DateFormatOption = None,
-    decimal_mark: DecimalMarkOption = None,
-    column: ColumnOption = None,
-    site: SiteOption = None,
-    sheet: SheetOption = None,
     form: FormatOption = Format.TABLE,
+    *,
+    hints: ReaderOptions,
 ) -> None:
-    spelling = given(unit=unit, time_zone=time_zone, stamps=stamps, date_format=date_format, decimal_mark=decimal_mark)
     with working("Reading"):
-        rows, notes = inspect_file(file, kind, spelling | given(column=column, site=site, sheet=sheet))
+        rows, notes = inspect_file(file, kind, hints)
     terminal.tell_notes(file, notes)
     columns, cells = list(rows[0]), [list(row.values()) for row in rows]
     if form != Format.TABLE:

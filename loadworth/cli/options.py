@@ -1,7 +1,7 @@
 """The arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated
 
 import typer
 
@@ -23,34 +23,6 @@ TariffRecordOption = Annotated[
 ]
 FormatOption = Annotated[Format, typer.Option("--format", case_sensitive=False, help="How to print the rows.")]
 PricesOnly = Annotated[bool, typer.Option("--prices-only", help="Build the price tables, and value no load.")]
-
-_TABLES = "If a table does not say"
-UnitOption = Annotated[str | None, typer.Option(help="kW, kWh, MW or MWh; C or F.", rich_help_panel=_TABLES)]
-TimeZoneOption = Annotated[
-    str | None, typer.Option(help="Such as America/Chicago, or UTC-6 for a fixed clock.", rich_help_panel=_TABLES)
-]
-StampsOption = Annotated[
-    Literal["start", "end"] | None,
-    typer.Option(help="Which end of its interval a stamp marks.", rich_help_panel=_TABLES),
-]
-DateFormatOption = Annotated[
-    Literal["mdy", "dmy"] | None, typer.Option(help="Whether the month or the day is first.", rich_help_panel=_TABLES)
-]
-DecimalMarkOption = Annotated[
-    Literal[".", ","] | None, typer.Option(help="A point or a comma.", rich_help_panel=_TABLES)
-]
-ColumnOption = Annotated[
-    list[str] | None,
-    typer.Option(help="The header of a column, or the name of a channel. May be repeated.", rich_help_panel=_TABLES),
-]
-SiteOption = Annotated[
-    list[str] | None,
-    typer.Option("--site", "--location", help="Which of the file's places. May be repeated.", rich_help_panel=_TABLES),
-]
-SheetOption = Annotated[
-    list[str] | None,
-    typer.Option(help="A sheet of a workbook, or a file in a zip. May be repeated.", rich_help_panel=_TABLES),
-]
 
 
 def given(**options: object) -> dict[str, object]:

@@ -8,20 +8,9 @@ import polars as pl
 import typer
 
 from loadworth.cli import terminal
-from loadworth.cli.options import (
-    ColumnOption,
-    DateFormatOption,
-    DecimalMarkOption,
-    FormatOption,
-    IsoOption,
-    LoadArgument,
-    LocationOption,
-    SheetOption,
-    YearOption,
-    finish,
-    given,
-)
+from loadworth.cli.options import FormatOption, IsoOption, LoadArgument, LocationOption, YearOption, finish
 from loadworth.cli.progress import working
+from loadworth.cli.reader_options import ReaderOptions, with_reader_options
 from loadworth.cli.terminal import Format
 from loadworth.home import user_files
 from loadworth.home.errors import UserError
@@ -42,6 +31,7 @@ from loadworth.warehouse.result_tables import Results
 _ISO_OF_FILE = {"capacity_prices": "nyiso", "ers_prices": "ercot"}
 
 
+@with_reader_options(without=("unit", "time_zone", "stamps", "site"))
 def command(
     context: typer.Context,
     load: LoadArgument,
@@ -55,15 +45,12 @@ def command(
     show: Annotated[
         Literal["value", "rates"], typer.Option(help="For CSV and JSON: the combinations, or each programme's terms.")
     ] = "value",
-    date_format: DateFormatOption = None,
-    decimal_mark: DecimalMarkOption = None,
     form: FormatOption = Format.TABLE,
-    column: ColumnOption = None,
-    sheet: SheetOption = None,
+    *,
+    hints: ReaderOptions,
 ) -> None:
     home = Home.at(context.obj)
-    said = given(date_format=date_format, decimal_mark=decimal_mark, column=column, sheet=sheet)
-    hints = user_files.validated(Hints, said, "the options")
+    checked_hints = user_files.validated(Hints, hints, "the options")
     named = {"events": events, "capacity_prices": capacity_prices, "ers_prices": ers_prices}
     plant, settings = find_plant(load, home), Settings.of(home)
     with open_published(home) as connection:
@@ -73,7 +60,7 @@ def command(
             places = [place for place in places if place.iso in PROGRAMMES] or places
         if not market:
             places = one_market_each(places) or places
-        files = read_files(_paths(home, {name: path for name, path in named.items() if path}, places), hints)
+        files = read_files(_paths(home, {name: path for name, path in named.items() if path}, places), checked_hints)
         comparisons = [
             Comparison(
                 plant,

@@ -8,25 +8,19 @@ import typer
 from loadworth.cli import terminal
 from loadworth.cli.options import (
     STRATEGIES_HELP,
-    ColumnOption,
-    DateFormatOption,
-    DecimalMarkOption,
     FormatOption,
     IsoOption,
     LoadArgument,
     LocationOption,
     MarketOption,
     PricesOption,
-    SheetOption,
-    StampsOption,
     TariffOption,
     TariffRecordOption,
-    TimeZoneOption,
     YearOption,
     finish,
-    given,
 )
 from loadworth.cli.progress import working
+from loadworth.cli.reader_options import ReaderOptions, with_reader_options
 from loadworth.cli.terminal import Format
 from loadworth.cli.value_printing import explain_strategies, print_notes
 from loadworth.home.folder import Home
@@ -39,6 +33,7 @@ from loadworth.studies.values.sweeps import Finance, Grid, parse_costs, parse_gr
 _ACROSS_YEARS = ("mean_value_usd", "mean_gain_usd", "worst_year", "worst_value_usd", "best_year", "best_value_usd")
 
 
+@with_reader_options(without=("unit", "site"))
 def command(
     context: typer.Context,
     load: LoadArgument,
@@ -56,19 +51,13 @@ def command(
     market: MarketOption = "day_ahead",
     strategy: Annotated[str, typer.Option(help=STRATEGIES_HELP)] = "perfect_foresight",
     prices: PricesOption = None,
-    stamps: StampsOption = None,
-    date_format: DateFormatOption = None,
-    decimal_mark: DecimalMarkOption = None,
     form: FormatOption = Format.TABLE,
-    time_zone: TimeZoneOption = None,
-    column: ColumnOption = None,
-    sheet: SheetOption = None,
     tariff: TariffOption = None,
     tariff_record: TariffRecordOption = None,
+    *,
+    hints: ReaderOptions,
 ) -> None:
     home = Home.at(context.obj)
-    hints = given(stamps=stamps, date_format=date_format, decimal_mark=decimal_mark)
-    hints |= given(time_zone=time_zone, column=column, sheet=sheet)
     selection = Selection(iso, location, year, market, prices, hints)
     grid = parse_grid(vary)
     finance = Finance(parse_costs(cost or [], grid), life_years, discount_rate)

@@ -10,25 +10,19 @@ import typer
 from loadworth.cli import terminal
 from loadworth.cli.options import (
     STRATEGIES_HELP,
-    ColumnOption,
-    DateFormatOption,
-    DecimalMarkOption,
     FormatOption,
     IsoOption,
     LoadArgument,
     LocationOption,
     MarketOption,
     PricesOption,
-    SheetOption,
-    StampsOption,
     TariffOption,
     TariffRecordOption,
-    TimeZoneOption,
     YearOption,
     finish,
-    given,
 )
 from loadworth.cli.progress import working
+from loadworth.cli.reader_options import ReaderOptions, with_reader_options
 from loadworth.cli.terminal import Format
 from loadworth.cli.value_printing import explain_strategies, print_values
 from loadworth.home.errors import UserError
@@ -41,6 +35,7 @@ from loadworth.studies.values.selection import Selection
 from loadworth.warehouse.value_columns import VALUE_TABLES
 
 
+@with_reader_options(without=("unit", "site"))
 def command(
     context: typer.Context,
     load: LoadArgument,
@@ -52,22 +47,16 @@ def command(
         list[str] | None, typer.Option(help=f"{STRATEGIES_HELP} Default: the first. May be repeated.")
     ] = None,
     prices: PricesOption = None,
-    stamps: StampsOption = None,
-    date_format: DateFormatOption = None,
-    decimal_mark: DecimalMarkOption = None,
     form: FormatOption = Format.TABLE,
     solver: Annotated[str | None, typer.Option(help="auto, highs, cbc, or PuLP's name for another.")] = None,
     schedule: Annotated[Path | None, typer.Option(help="Write the schedule to this CSV file.")] = None,
     lp: Annotated[Path | None, typer.Option(help="Write the programme to this LP file.")] = None,
-    time_zone: TimeZoneOption = None,
-    column: ColumnOption = None,
-    sheet: SheetOption = None,
     tariff: TariffOption = None,
     tariff_record: TariffRecordOption = None,
+    *,
+    hints: ReaderOptions,
 ) -> None:
     home = Home.at(context.obj)
-    hints = given(stamps=stamps, date_format=date_format, decimal_mark=decimal_mark)
-    hints |= given(time_zone=time_zone, column=column, sheet=sheet)
     selection = Selection(iso, location, year, market, prices, hints)
     strategies = strategy or ["perfect_foresight"]
     plant = find_plant(load, home, TariffChoice(tariff, tariff_record))
