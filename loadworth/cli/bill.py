@@ -11,6 +11,7 @@ from loadworth.cli.options import FormatOption, TariffRecordOption
 from loadworth.cli.reader_options import ReaderOptions, with_reader_options
 from loadworth.cli.terminal import Format
 from loadworth.home.tariffs import read_tariff_file
+from loadworth.ingest.own.advice import OptionNames
 from loadworth.studies.meters.studies import Study, read_meters, requested_study
 from loadworth.studies.tariffs import bill_meter
 
@@ -24,7 +25,7 @@ def command(
     *,
     hints: ReaderOptions,
 ) -> None:
-    its_tariff = read_tariff_file(tariff, tariff_record)
+    its_tariff = read_tariff_file(tariff, tariff_record, OptionNames())
     study = requested_study(Study, files, hints)
     rows, notes = bill_meter(read_meters(study, are_samples=False), its_tariff, study.site)
     for note in notes:

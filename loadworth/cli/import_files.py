@@ -115,5 +115,5 @@ def _receive(store: ParsedStore, path: Path, market: str | None) -> Receipt:
 
 
 def _about(path: Path, problem: Problem) -> str:
-    place = ", " if problem.message.startswith(("line", "sheet", "record")) else ": "
+    place = ", " if problem.opens_with_place else ": "
     return f"{path}{f', {problem.member}' if problem.member else ''}{place}{problem.message}"

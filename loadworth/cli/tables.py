@@ -37,7 +37,8 @@ def table_lines(columns: Sequence[Column], room: int | None, keys: int) -> Itera
     numbers = [str(number + 1) for number in range(len(columns[0].cells))]
     repeated = sized[:keys] or [Column("#", numbers, True, len(str(len(numbers))))]
     for position, block in enumerate(_blocks(repeated, sized[keys:], room)):
-        yield from [""] * bool(position)
+        if position:
+            yield ""
         yield from _lines(block)
 
 

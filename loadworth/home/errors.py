@@ -1,21 +1,11 @@
 """The error that ends a command with a message and no traceback."""
 
 import difflib
-import re
 from collections.abc import Collection, Iterable
 
 
 class UserError(Exception):
-    """Something that the user can mend. The message says what and how."""
-
-    def as_keys(self, place: str) -> "UserError":
-        """For a message that names an option, where the options are keys in a file."""
-        message = re.sub(
-            r"(pass | )--([a-z-]+)",
-            lambda match: match[1].replace("pass", "set") + match[2].replace("-", "_"),
-            str(self),
-        )
-        return self if message == str(self) else UserError(f"{message} (in {place})")
+    """The user can mend this fault. The message says what it is and how."""
 
 
 class UnknownName(UserError, ValueError):

@@ -41,7 +41,7 @@ def from_preset(name: str) -> str:
 def from_meter(meter: Path, load_file: Path, options: Mapping[str, object]) -> tuple[str, list[str]]:
     """With what the meter's reader assumed."""
     hints = user_files.validated(Hints, options, "the options")
-    demand = user_files.read_table(meter, lambda file: metered_demand(read_meter(file, hints)))
+    demand = user_files.read_table(meter, lambda file: metered_demand(read_meter(file, hints), hints))
     mw, starts = demand.rows["demand_mw"].to_numpy(), demand.rows["local_start"]
     if not mw.max():
         raise UserError(f"{meter}: it draws no power in any interval; if another column does, pass --column")

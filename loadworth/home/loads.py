@@ -15,6 +15,7 @@ from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
 from loadworth.home.tariffs import read_tariff_file
 from loadworth.ingest.clock import HOUR
+from loadworth.ingest.own.advice import OptionNames, without_advice
 from loadworth.ingest.own.events import Peaks, read_peaks
 from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.profiles import ProfileOptions, read_profile
@@ -60,23 +61,23 @@ def read_plant(path: Path, choice: TariffChoice | None = None) -> Plant:
     except InvalidLoad as error:
         raise UserError(f"{path}: {error}") from None
     hints = user_files.validated(ProfileOptions, load.profile_options, f"{path}: profile_options")
+    names = OptionNames(f"profile_options of {path.name}")
     profile = peaks = None
-    try:
-        if load.profile:
-            profile = user_files.read_table(user_files.beside(path, load.profile), partial(read_profile, hints=hints))
-        if load.coincident_peak_hours:
-            of_dates = Hints(date_format=hints.date_format, time_zone=hints.time_zone, sheet=hints.sheet)
-            peaks = user_files.read_table(
-                user_files.beside(path, load.coincident_peak_hours), partial(read_peaks, hints=of_dates)
-            )
-    except UserError as error:
-        raise error.as_keys(f"profile_options of {path.name}") from None
+    if load.profile:
+        reader = partial(read_profile, hints=hints.with_option_names(names))
+        profile = user_files.read_table(user_files.beside(path, load.profile), reader)
+    if load.coincident_peak_hours:
+        of_dates = Hints(date_format=hints.date_format, time_zone=hints.time_zone, sheet=hints.sheet)
+        peaks = user_files.read_table(
+            user_files.beside(path, load.coincident_peak_hours),
+            partial(read_peaks, hints=of_dates.with_option_names(names)),
+        )
     plant = Plant(
         load,
         profile.rows if profile else None,
         peaks,
         user_files.validated(Enrolment, load.programmes, f"{path}: programmes"),
-        tuple(f"the profile: {note.partition('; ')[0]}" for note in (profile.notes if profile else ())),
+        tuple(f"the profile: {without_advice(note)}" for note in (profile.notes if profile else ())),
         interval=profile.interval if profile else HOUR,
     )
     return _with_its_tariff(plant, choice or TariffChoice(), path)
@@ -85,24 +86,22 @@ def read_plant(path: Path, choice: TariffChoice | None = None) -> Plant:
 def _with_its_tariff(plant: Plant, choice: TariffChoice, load_file: Path | None = None) -> Plant:
     load = plant.load
     if choice.path:
-        return _on_tariff(plant, choice.path, choice.record)
+        return _on_tariff(plant, choice.path, choice.record, OptionNames())
     if not (load.tariff and load_file):
         if choice.record:
             raise UserError("--tariff-record needs --tariff, or a load that has a tariff")
         return plant
-    try:
-        return _on_tariff(plant, user_files.beside(load_file, load.tariff), choice.record or load.tariff_record)
-    except UserError as error:
-        raise error.as_keys(load_file.name) from None
+    names = OptionNames() if choice.record else OptionNames(load_file.name)
+    return _on_tariff(plant, user_files.beside(load_file, load.tariff), choice.record or load.tariff_record, names)
 
 
-def _on_tariff(plant: Plant, path: Path, record: str | int | None) -> Plant:
+def _on_tariff(plant: Plant, path: Path, record: str | int | None, names: OptionNames) -> Plant:
     replaced = {key: Load.model_fields[key].default for key in REPLACED_BY_A_TARIFF}
     were_set = [key for key, default in replaced.items() if getattr(plant.load, key) != default]
     return replace(
         plant,
         load=plant.load.model_copy(update=replaced | {"tariff": path.name, "tariff_record": record}),
-        tariff=read_tariff_file(path, record),
+        tariff=read_tariff_file(path, record, names),
         peaks=None,
         notes=(*plant.notes, *(f"the tariff takes the place of {key}" for key in were_set)),
     )

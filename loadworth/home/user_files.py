@@ -109,6 +109,8 @@ def _fault(model: type[BaseModel], error: Mapping[str, Any]) -> str:
             return f"{key} is missing"
         case "value_error":
             cause = error["ctx"]["error"]
+        case "decimal_parsing":
+            cause = "should be a number"
         case _:
-            cause = error["msg"].removeprefix("Input ").replace("a valid decimal", "a number")
-    return f"{key}: {cause}".removeprefix(": ")
+            cause = error["msg"].removeprefix("Input ")
+    return f"{key}: {cause}" if key else str(cause)

@@ -42,6 +42,8 @@ class Problem:
     member: str | None
     message: str
     is_empty: bool = False
+    opens_with_place: bool = False
+    """Whether the message opens with a line or a sheet, which then follows the file's name as a part of it."""
 
 
 def is_clutter(path: str) -> bool:

@@ -5,6 +5,17 @@ class UnreadableFile(Exception):
     """A file gives no prices. The message says where in it, why, and what to do; the caller adds its name."""
 
 
+class UnreadablePart(UnreadableFile):
+    """The fault lies at one place in a file, such as a line or a sheet, and the message opens with that place."""
+
+    def __init__(self, place: str, cause: str) -> None:
+        super().__init__(place, cause)
+        self.place, self.cause = place, cause
+
+    def __str__(self) -> str:
+        return f"{self.place}: {self.cause}"
+
+
 class NoPrices(UnreadableFile):
     """A file is in order, but empty. From an ISO's site it means that there are none for those days."""
 

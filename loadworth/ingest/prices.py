@@ -261,7 +261,7 @@ def _prices(kind: Kind, table: Table, intervals: Intervals, columns: dict[str, C
         table.rows.select(ROW)
         .with_columns(
             *(pl.lit(cells[name]).cast(dtype).alias(name) for name, dtype in dtypes(kind).items() if name in cells),
-            pl.lit(table.place(0).removesuffix(" 0")).alias(SHEET),
+            pl.lit(table.row_label).alias(SHEET),
         )
         .filter(intervals.keep)
     )

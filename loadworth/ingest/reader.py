@@ -15,7 +15,7 @@ import polars as pl
 from loadworth.ingest import daily_files
 from loadworth.ingest.dataset import Dataset, any_iso, datasets, isos
 from loadworth.ingest.documents import Document, Problem, unpack
-from loadworth.ingest.errors import NoPrices, UnreadableFile
+from loadworth.ingest.errors import NoPrices, UnreadableFile, UnreadablePart
 from loadworth.ingest.parquet import PARQUET_MAGIC, parquet_sheet
 from loadworth.ingest.prices import (
     SCHEMAS,
@@ -95,7 +95,8 @@ def read_file(file: Document, *, synthetic: bool = False) -> Reading:
             try:
                 _add(reading, read_together.get(position) or _read_alone(document, synthetic), source_id, synthetic)
             except UnreadableFile as error:
-                reading.problems.append(Problem(document.member, str(error), isinstance(error, NoPrices)))
+                is_empty, has_place = isinstance(error, NoPrices), isinstance(error, UnreadablePart)
+                reading.problems.append(Problem(document.member, str(error), is_empty, has_place))
             except _UNFORESEEN as error:
                 cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
                 reading.problems.append(Problem(document.member, f"its reader failed on it ({cause})"))

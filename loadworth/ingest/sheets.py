@@ -14,7 +14,7 @@ import fastexcel
 import polars as pl
 
 from loadworth.ingest.documents import ZIP_ERRORS
-from loadworth.ingest.errors import NoPrices, UnreadableFile
+from loadworth.ingest.errors import NoPrices, UnreadableFile, UnreadablePart
 
 HEADER_SEARCH_ROWS = 40
 _ROWS_WORTH_STREAMING = 100_000
@@ -65,7 +65,7 @@ def delimited_sheet(
             truncate_ragged_lines=True,
         )
     except pl.exceptions.PolarsError:
-        raise UnreadableFile(_quoting_fault(text, separator)) from None
+        raise _quoting_fault(text, separator) from None
     return Sheet(
         _tidy(cells, lines_before + 1),
         separator=separator,
@@ -144,15 +144,15 @@ def _ends_mid_row(text: str, separator: str) -> bool:
     return bool(last.strip()) and last.count(separator) < before.count(separator)
 
 
-def _quoting_fault(text: str, separator: str) -> str:
+def _quoting_fault(text: str, separator: str) -> UnreadableFile:
     rows = csv.reader(io.StringIO(text), delimiter=separator, strict=True)
     line = 0
     try:
         for _ in rows:
             line = rows.line_num
     except csv.Error:
-        return f"line {line + 1}: a quotation mark is not closed; the file is damaged or cut short"
-    return "it is not a table of comma-, semicolon- or tab-separated text"
+        return UnreadablePart(f"line {line + 1}", "a quotation mark is not closed; the file is damaged or cut short")
+    return UnreadableFile("it is not a table of comma-, semicolon- or tab-separated text")
 
 
 def _workbook_saved_at(content: bytes) -> datetime | None:

@@ -6,7 +6,7 @@ import polars as pl
 
 from loadworth.ingest import clock
 from loadworth.ingest.clock import HOUR
-from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.errors import UnreadablePart
 from loadworth.ingest.prices import ACTUAL, FORECAST, MAX_LOAD_MW, Intervals, Prices, load_rows
 from loadworth.ingest.sheets import ROW
 from loadworth.ingest.table import Table
@@ -55,7 +55,8 @@ def _refuse_slips(table: Table, load_mw: pl.Series) -> None:
     if table.sheet.ends_without_line_end:
         is_slip |= (load_mw < usual / _MOST_TIMES_USUAL) & (table.rows[ROW] == table.rows[ROW][-1])
     if is_slip.any():
-        raise UnreadableFile(
-            f"{table.place(table.rows[ROW].filter(is_slip)[0])}: a load of {load_mw.filter(is_slip)[0]:,.0f} MW cannot "
-            f"be right beside the file's usual {usual:,.0f}; import the file as published"
+        raise UnreadablePart(
+            table.place(table.rows[ROW].filter(is_slip)[0]),
+            f"a load of {load_mw.filter(is_slip)[0]:,.0f} MW cannot "
+            f"be right beside the file's usual {usual:,.0f}; import the file as published",
         )

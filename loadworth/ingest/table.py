@@ -11,7 +11,7 @@ import polars as pl
 
 from loadworth.ingest import spellings
 from loadworth.ingest.documents import Document
-from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.errors import UnreadableFile, UnreadablePart
 from loadworth.ingest.sheets import ROW, Sheet
 
 MAX_PRICE = 1e6
@@ -61,9 +61,14 @@ class Table:
     def lacks_seconds(self, column: str) -> bool:
         return not self.rows[column].str.contains(r":\d\d:\d\d|^\d{5}").any()
 
-    def place(self, row: int) -> str:
+    @property
+    def row_label(self) -> str:
+        """These words go before a row's number in a message, as in `sheet Jan, row`."""
         sheet = f"sheet {self.sheet.name}, " if self.sheet.is_in_workbook else ""
-        return f"{sheet}{self.sheet.row_word} {row}"
+        return f"{sheet}{self.sheet.row_word}"
+
+    def place(self, row: int) -> str:
+        return f"{self.row_label} {row}"
 
     def refuse(self, faulty: pl.Series, column: str, cause: str) -> None:
         """Raise for the first faulty row, if there is one."""
@@ -184,11 +189,11 @@ class Table:
         if row == self.sheet.cut_row:
             raise cut_short(self, row)
         value = "" if cell is None else f" {cell[:60]!r}"
-        raise UnreadableFile(f"{self.place(row)}: {self.headers[column]}{value} {cause}")
+        raise UnreadablePart(self.place(row), f"{self.headers[column]}{value} {cause}")
 
 
 def cut_short(table: Table, row: int) -> UnreadableFile:
-    return UnreadableFile(f"{table.place(row)}: the file ends in the middle of a row; download it again")
+    return UnreadablePart(table.place(row), "the file ends in the middle of a row; download it again")
 
 
 def table_under(
@@ -237,9 +242,7 @@ def _refuse_differing_twins(table: Table, body: pl.DataFrame, keys: dict[str, st
 def _refuse_long_rows(table: Table, body: pl.DataFrame, beyond_header: list[str]) -> None:
     if any(body[position].null_count() < body.height for position in beyond_header):
         row = body.filter(pl.any_horizontal(pl.col(beyond_header).is_not_null()))[ROW][0]
-        raise UnreadableFile(
-            f"{table.place(row)}: it has more cells than the header; look for a stray separator or comma"
-        )
+        raise UnreadablePart(table.place(row), "it has more cells than the header; look for a stray separator or comma")
 
 
 def _without_footer(table: Table) -> Table:

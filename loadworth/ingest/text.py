@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.errors import UnreadablePart
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKED_ENCODINGS = (
@@ -58,8 +58,8 @@ def decode(content: bytes) -> str:
         text = content.decode("cp1252" if is_windows_1252(content) else _unicode_encoding(content))
     except UnicodeDecodeError as error:
         line = error.object.count(b"\n", 0, error.start) + 1
-        raise UnreadableFile(
-            f"line {line}: byte 0x{error.object[error.start]:02X} is not UTF-8 text; save the file as UTF-8"
+        raise UnreadablePart(
+            f"line {line}", f"byte 0x{error.object[error.start]:02X} is not UTF-8 text; save the file as UTF-8"
         ) from None
     # Excel's hint of the separator is no row of the table.
     return re.sub(r'\A"?sep=.?"?(?=\n)', "", text.replace("\r\n", "\n").replace("\r", "\n"))

@@ -28,7 +28,7 @@ def run_build(home: Home, progress: Progress, *, prices_only: bool, dbt: DbtSetu
     report = BuildReport(published=bool(result.asset_materializations_for_node("warehouse")))
     _add_failed_checks(report, result, pipeline)
     # A blocking check's own words say more than the failure of its step.
-    report.errors += [error for error in step_errors(result) if "blocking asset check" not in error]
+    report.errors += step_errors(result, without_failed_checks=True)
     for materialization in result.asset_materializations_for_node("value_tables") if report.published else ():
         counts = {name: value.value for name, value in materialization.metadata.items() if name.startswith("cases_")}
         report.cases = {name.removeprefix("cases_"): int(str(count)) for name, count in counts.items()}

@@ -7,6 +7,7 @@ import warnings
 from typing import Any
 
 import dagster as dg
+from dagster._core.errors import DagsterAssetCheckFailedError
 from filelock import FileLock
 from sqlalchemy.exc import SQLAlchemyError
 
@@ -75,6 +76,14 @@ def _event_log(home: Home) -> dict[str, Any]:
     return {"event_log_storage": {"module": KeptOpenEventLog.__module__, "class": "KeptOpenEventLog", "config": folder}}
 
 
-def step_errors(result: dg.ExecuteInProcessResult) -> list[str]:
-    failures = (event for event in result.all_events if event.is_step_failure or event.is_resource_init_failure)
+def step_errors(result: dg.ExecuteInProcessResult, *, without_failed_checks: bool = False) -> list[str]:
+    """Give the cause of each failure. `without_failed_checks` leaves out those that a blocking check caused."""
+    failures = [event for event in result.all_events if event.is_step_failure or event.is_resource_init_failure]
+    if without_failed_checks:
+        failures = [event for event in failures if not _is_failed_check(event)]
     return list(dict.fromkeys(map(cause_of, failures)))
+
+
+def _is_failed_check(failure: dg.DagsterEvent) -> bool:
+    error = failure.step_failure_data.error if failure.is_step_failure else None
+    return error is not None and error.cls_name == DagsterAssetCheckFailedError.__name__

@@ -16,6 +16,7 @@ from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
 from loadworth.home.settings import Settings, with_own_rules
 from loadworth.home.user_files import OnNotes
+from loadworth.ingest.own.advice import OptionNames
 from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.meters import read_telemetry
 from loadworth.settle import Statement
@@ -58,10 +59,8 @@ def _telemetry(keys: str | Mapping[str, Any] | None, path: Path, on_notes: OnNot
         raise UserError(f'{path}: it needs telemetry = "FILE", or a table [telemetry]')
     if isinstance(keys, str) or "file" in keys:
         named = user_files.validated(TelemetryFile, {"file": keys} if isinstance(keys, str) else keys, path)
-        try:
-            series = user_files.read_table(user_files.beside(path, named.file), partial(read_telemetry, hints=named))
-        except UserError as error:
-            raise error.as_keys(f"[telemetry] in {path.name}") from None
+        named = named.with_option_names(OptionNames(f"[telemetry] in {path.name}"))
+        series = user_files.read_table(user_files.beside(path, named.file), partial(read_telemetry, hints=named))
         on_notes(named.file, series.notes)
         return series.rows
     scans = user_files.validated(Scans, keys, f"{path}: telemetry")

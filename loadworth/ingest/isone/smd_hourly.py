@@ -13,7 +13,7 @@ from loadworth.ingest import clock, system_load
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.feed import Feed
-from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.errors import UnreadableFile, UnreadablePart
 from loadworth.ingest.isone import ISO, reports, workbooks
 from loadworth.ingest.prices import Intervals, Kind, Prices, ancillary_prices, energy_prices
 from loadworth.ingest.table import Table
@@ -113,10 +113,8 @@ def _location_id(table: Table) -> str:
         named = [location for location, zone in _SHEET_NAMES.items() if re.search(rf"\b({zone})\b", words)]
         if len(named) == 1:
             return named[0]
-    sheet = f"sheet {table.sheet.name}: " if table.sheet.name else ""
-    raise UnreadableFile(
-        f"{sheet}nothing says which zone it is; put the zone in its name, as in 2008_smd_hourly_CT.csv"
-    )
+    cause = "nothing says which zone it is; put the zone in its name, as in 2008_smd_hourly_CT.csv"
+    raise UnreadablePart(f"sheet {table.sheet.name}", cause) if table.sheet.name else UnreadableFile(cause)
 
 
 _FEEDS = (

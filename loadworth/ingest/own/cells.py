@@ -9,6 +9,7 @@ from propcache.api import cached_property
 
 from loadworth.ingest import spellings
 from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.own.advice import AdvisedNote
 from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.vocabulary import TIME
 from loadworth.ingest.table import Table
@@ -130,7 +131,9 @@ class OwnTable(Table):
     def named(self, header: str) -> str:
         if not (key := self.heads(header)):
             headers = listed(list(self.measures.values()), 30)
-            raise UnreadableFile(f"no column is headed {header!r}; pass --column with one of {headers}")
+            raise UnreadableFile(
+                f"no column is headed {header!r}; {self.hints.ask_for('column')} with one of {headers}"
+            )
         return key
 
     def readings(self, key: str) -> pl.Series:
@@ -151,7 +154,7 @@ class OwnTable(Table):
         if self.decimal_mark != "." or values.null_count() > cells.null_count() or not values.is_finite().all():
             cells = without_markers(cells)
             if self.decimal_mark is None:
-                cause = "could have a decimal mark or a thousands mark; pass --decimal-mark"
+                cause = f"could have a decimal mark or a thousands mark; {self.hints.ask_for('decimal_mark')}"
                 self.refuse(cells.str.contains("[.,]"), key, cause)
             values = self.converted(key, cells, self._number, pl.Float64())
         self.refuse(~(values.abs() < 1e12), key, "is too large to be a reading")
@@ -191,7 +194,12 @@ class OwnTable(Table):
         marks = {text[-4] for text in marked}
         if len(marked) < len(texts) or len(marks) > 1 or (separator, *marks) == ("\t", ","):
             return None
-        self.note(f"the mark in numbers such as {marked[0]} was read as decimal; if it groups, pass --decimal-mark")
+        self.note(
+            AdvisedNote(
+                f"the mark in numbers such as {marked[0]} was read as decimal",
+                f"if it groups, {self.hints.ask_for('decimal_mark')}",
+            )
+        )
         return str(marks.pop())
 
     def _number(self, text: str) -> float:

@@ -6,7 +6,7 @@ from datetime import datetime, timedelta
 from loadworth.ingest import spellings
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.own.cells import MONTH_NAME
-from loadworth.ingest.own.hints import hours_ahead_of_utc
+from loadworth.ingest.own.hints import Hints, hours_ahead_of_utc
 
 _YEARS = range(1990, 2100)
 
@@ -24,7 +24,9 @@ def day_of(text: str, is_day_first: bool) -> datetime:
             year, month, day = numbers
         else:
             month, day, year = (numbers[1], numbers[0], *numbers[2:]) if is_day_first else numbers
-        moment = datetime(int(year) + (len(year) == 2) * (1900 if year >= "90" else 2000), int(month), int(day))
+        if len(year) == 2:
+            year = f"19{year}" if year >= "90" else f"20{year}"
+        moment = datetime(int(year), int(month), int(day))
     except (ValueError, IndexError):
         raise ValueError("is not a date; write it as YYYY-MM-DD HH:MM") from None
     if moment.year not in _YEARS:
@@ -47,9 +49,9 @@ def clock_time(text: str) -> timedelta:
     return time_of_day(re.split(r" ?(?:-|to) ?", re.sub("^1899-12-3[01] ", "", text))[0])
 
 
-def utc_offset(text: str) -> timedelta:
+def utc_offset(text: str, hints: Hints) -> timedelta:
     if (hours := hours_ahead_of_utc(text)) is not None:
         return hours * HOUR
     if not (match := re.search(r"([+-])(\d\d?):?(\d\d)?$", text)):
-        raise ValueError("has a time zone that is not known; take it off, and pass --time-zone")
+        raise ValueError(f"has a time zone that is not known; take it off, and {hints.ask_for('time_zone')}")
     return int(f"{match[1]}1") * timedelta(hours=int(match[2]), minutes=int(match[3] or 0))

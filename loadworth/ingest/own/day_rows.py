@@ -93,5 +93,7 @@ def _with_starts(table: OwnTable, long: pl.DataFrame, interval: timedelta, zone:
     filled = long.select((pl.col("slot").filter(pl.col("value").is_not_null()).max() + 1).over("order")).to_series()
     starts = counted_starts(long["day"], long["slot"], filled, interval, zone)
     if (stray := long.filter(starts.is_null() & long["value"].is_not_null())).height:
-        raise UnreadableFile(f"{table.place(stray[ROW][0])}: it has more readings than its day has; pass --time-zone")
+        raise UnreadableFile(
+            f"{table.place(stray[ROW][0])}: it has more readings than its day has; {table.hints.ask_for('time_zone')}"
+        )
     return long.with_columns(start=starts.dt.strftime("%Y-%m-%d %H:%M:%S")).drop_nulls("start")

@@ -39,8 +39,8 @@ def read_events(file: Document, hints: Hints, local_zone: str | None = None) -> 
     notices = [key for key in notices if key in dated_columns(table)]
     rows = pl.DataFrame(
         {
-            "start": _local(start, hints.time_zone or local_zone),
-            "end": _local(end, hints.time_zone or local_zone),
+            "start": _local(start, hints.time_zone or local_zone, hints),
+            "end": _local(end, hints.time_zone or local_zone, hints),
             "notified": _notices(table, notices[0]) if notices else None,
             "programme": table.rows[programmes[0]].str.to_lowercase() if programmes else None,
         },
@@ -56,7 +56,7 @@ def read_events(file: Document, hints: Hints, local_zone: str | None = None) -> 
 def read_peaks(file: Document, hints: Hints) -> Peaks:
     """They are hours if every stamp is on the hour, and else quarters of an hour."""
     stamps = stamps_of(own_table(file, hints))
-    local, mark = _local(stamps, hints.time_zone), stamps.mark or hints.stamps
+    local, mark = _local(stamps, hints.time_zone, hints), stamps.mark or hints.stamps
     length = HOUR if (local.dt.minute() == 0).all() else HOUR / 4
     if mark is None and (local.dt.minute() == 0).any():
         raise UnreadableFile("a stamp on the hour could start or end its peak; head the column `start` or `end`")
@@ -144,7 +144,7 @@ def _notices(table: OwnTable, key: str) -> pl.Series:
     return days
 
 
-def _local(stamps: Stamps, zone: str | None) -> pl.Series:
+def _local(stamps: Stamps, zone: str | None, hints: Hints) -> pl.Series:
     """Stamps that name no zone are local already."""
     if stamps.ahead_of_utc is not None:
         utc = stamps.wall - stamps.ahead_of_utc
@@ -153,5 +153,5 @@ def _local(stamps: Stamps, zone: str | None) -> pl.Series:
     if zone and (stamps.zone or stamps.ahead_of_utc is not None):
         return clock.to_local(utc, zone).fill_null(stamps.wall)
     if stamps.is_utc:
-        raise UnreadableFile("its times are UTC; give them on the local clock, or pass --time-zone")
+        raise UnreadableFile(f"its times are UTC; give them on the local clock, or {hints.ask_for('time_zone')}")
     return stamps.wall

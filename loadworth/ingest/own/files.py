@@ -12,6 +12,7 @@ from loadworth.ingest import documents, text
 from loadworth.ingest.documents import Document, Problem
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own import layout
+from loadworth.ingest.own.advice import AdvisedNote
 from loadworth.ingest.own.cells import DATE, PART_ROWS, OwnTable, listed, same_name
 from loadworth.ingest.own.exports import green_button, lodestar
 from loadworth.ingest.own.exports.export import NoIntervals
@@ -30,7 +31,7 @@ def own_table(file: Document, hints: Hints) -> OwnTable:
     members = list(documents.unpack(file)) if file.content.startswith(b"PK") else [file]
     for member in members:
         if isinstance(member, Problem):
-            raise UnreadableFile(f"{member.member}: {member.message}".removeprefix("None: "))
+            raise UnreadableFile(f"{member.member}: {member.message}" if member.member else member.message)
     files = {member.member or "": member for member in members if isinstance(member, Document)}
     table = _of_one(next(iter(files.values())), hints) if len(files) == 1 else _of_zip(files, file, hints)
     if table.facts.name:
@@ -64,12 +65,13 @@ def _of_zip(files: Mapping[str, Document], outer: Document, hints: Hints) -> Own
                 raise NoIntervals("it is no table")
             tables[name] = _of_one(file, hints)
         except NoIntervals as error:
-            notes.append(f"{name} was left out: {error}")
+            left_out = f"{name} was left out: {error.fact}"
+            notes.append(AdvisedNote(left_out, error.advice) if error.advice else left_out)
         except UnreadableFile as error:
             raise UnreadableFile(f"{name}: {error}") from None
     if not tables:
         raise UnreadableFile("; ".join(["the zip holds no table", *notes[:3]]))
-    table = replace(_as_one(tables, "files"), document=outer) if len(tables) > 1 else next(iter(tables.values()))
+    table = replace(_as_one(tables, "files", hints), document=outer) if len(tables) > 1 else next(iter(tables.values()))
     table.notes.extend(notes)
     return table
 
@@ -82,7 +84,7 @@ def _of_workbook(file: Document, hints: Hints) -> OwnTable:
     tables = {name: layout.sheet_table(sheet, file, hints) for name, sheet in _chosen(sheets, hints).items()}
     dated = {name: table for name, table in tables.items() if table.rows.height > 1 and _first_dates(table)}
     if len(dated) > 1:
-        return _as_one(dated, "sheets")
+        return _as_one(dated, "sheets", hints)
     return max((dated or tables).values(), key=lambda table: table.rows.height)
 
 
@@ -97,17 +99,19 @@ def _chosen(parts: Mapping[str, Part], hints: Hints) -> Mapping[str, Part]:
     }
     if not chosen:
         raise UnreadableFile(
-            f"it has no {listed(list(hints.sheet))}; pass --sheet with one of {listed(list(parts), 30)}"
+            f"it has no {listed(list(hints.sheet))}; {hints.ask_for('sheet')} with one of {listed(list(parts), 30)}"
         )
     return chosen
 
 
-def _as_one(tables: Mapping[str, OwnTable], word: str) -> OwnTable:
+def _as_one(tables: Mapping[str, OwnTable], word: str, hints: Hints) -> OwnTable:
     """Parts that follow each other are one table. Those of different accounts, or of the same times, are sites."""
     first, names = next(iter(tables.values())), list(tables)
     headers = {key: header for table in tables.values() for key, header in table.headers.items()}
     if not all(_is_like(table, first, headers) for table in tables.values()):
-        raise UnreadableFile(f"its {word} hold different tables; pass --sheet with one of {listed(names, 30)}")
+        raise UnreadableFile(
+            f"its {word} hold different tables; {hints.ask_for('sheet')} with one of {listed(names, 30)}"
+        )
     accounts = [table.facts.account for table in tables.values()]
     sites = accounts if all(accounts) else [PurePosixPath(name).stem if word == "files" else name for name in names]
     rows = pl.concat(

@@ -2,9 +2,11 @@
 
 import re
 import zoneinfo
-from typing import Literal
+from typing import Literal, Self
 
-from pydantic import BaseModel, ConfigDict, field_validator
+from pydantic import BaseModel, ConfigDict, PrivateAttr, field_validator
+
+from loadworth.ingest.own.advice import Option, OptionNames
 
 _US_ZONES = {"e": "America/New_York", "c": "America/Chicago", "m": "America/Denver", "p": "America/Los_Angeles"}
 _HOURS_BEHIND_UTC = {"e": 5, "c": 6, "m": 7, "p": 8}
@@ -13,7 +15,7 @@ _UNITS = {unit.lower(): unit for unit in ("W", "kW", "MW", "Wh", "kWh", "MWh", *
 
 
 class Hints(BaseModel):
-    """The names are those of the command line's options."""
+    """The readers' options. Each field is a flag on the command line, and a key in a user's TOML file."""
 
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -29,6 +31,21 @@ class Hints(BaseModel):
     """The sites, stations or locations to read."""
     sheet: tuple[str, ...] = ()
     """The sheets of a workbook, or the files of a zip."""
+    _option_names: OptionNames = PrivateAttr(default=OptionNames())
+
+    @property
+    def option_names(self) -> OptionNames:
+        return self._option_names
+
+    def with_option_names(self, names: OptionNames) -> Self:
+        """Give a copy whose readers' messages spell the options in this way."""
+        hints = self.model_copy()
+        hints._option_names = names
+        return hints
+
+    def ask_for(self, option: Option, *values: str) -> str:
+        """Give the words that tell the user to set an option, to one of `values` if there are any."""
+        return self._option_names.ask_for(option, *values)
 
     @field_validator("unit")
     @classmethod

@@ -6,6 +6,7 @@ from datetime import datetime
 import polars as pl
 
 from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.meters import Meter
 from loadworth.ingest.own.series import Series
 
@@ -13,18 +14,22 @@ _START = pl.col("local_start")
 _DEMAND = pl.col("demand_mw")
 
 
-def metered_demand(meter: Meter) -> Series:
-    """`local_start`, and in `demand_mw` the sum of the sites."""
+def metered_demand(meter: Meter, hints: Hints) -> Series:
+    """Add up a meter's sites. The rows have `local_start`, and the sum in `demand_mw`."""
     series = meter.series
     if series.zone == "UTC":
-        raise UnreadableFile("its times are UTC, and a plant's day is local; pass --time-zone")
+        raise UnreadableFile(f"its times are UTC, and a plant's day is local; {hints.ask_for('time_zone')}")
     sites = {name: key for name, key in meter.sites.items() if name not in meter.totals}
     if meter.sum_of_the_others in sites:
-        raise UnreadableFile(f"{meter.sum_of_the_others!r} is the sum of the other sites; pass --site with it")
+        raise UnreadableFile(
+            f"{meter.sum_of_the_others!r} is the sum of the other sites; {hints.ask_for('site')} with it"
+        )
     rows = series.rows.drop_nulls(list(sites.values())).select(_START, demand_mw=pl.sum_horizontal(*sites.values()))
     if rows.is_empty():
-        raise UnreadableFile("no interval has a reading of every site; pass --site")
-    notes = [*series.notes, *[f"its {len(sites):,} sites were added up"] * (len(sites) > 1)]
+        raise UnreadableFile(f"no interval has a reading of every site; {hints.ask_for('site')}")
+    notes = list(series.notes)
+    if len(sites) > 1:
+        notes.append(f"its {len(sites):,} sites were added up")
     if exporting := (rows["demand_mw"] < 0).sum():
         notes.append(f"it sends power to the grid in {exporting:,} intervals, where its demand was taken as 0")
     return replace(series, rows=rows.with_columns(_DEMAND.clip(0)), notes=notes)

@@ -87,14 +87,17 @@ def meter_in(table: OwnTable, *, are_samples: bool = False) -> Meter:
         keys = _columns_of_sites(table, keys)
     found = {key: units.stated_unit(table, key) for key in keys}
     if len({unit.endswith("h") for unit in found.values() if unit}) > 1:
-        raise UnreadableFile(f"{headers_of(table, keys)} mix power and energy, and may be one site; pass --column")
+        raise UnreadableFile(
+            f"{headers_of(table, keys)} mix power and energy, and may be one site; {table.hints.ask_for('column')}"
+        )
     if len(keys) > 1 and label:
         raise UnreadableFile(
-            f"its sites are rows, so {headers_of(table, keys)} cannot all be loads; name one with --column"
+            f"its sites are rows, so {headers_of(table, keys)} cannot all be loads; "
+            f"name one with {table.hints.option_names.name('column')}"
         )
     stated = next(filter(None, found.values()), None)
     if not stated and not are_samples:
-        raise UnreadableFile("nothing says whether it is in kW, kWh, MW or MWh; pass --unit")
+        raise UnreadableFile(f"nothing says whether it is in kW, kWh, MW or MWh; {table.hints.ask_for('unit')}")
     columns = {key: table.readings(key) for key in keys}
     if label:
         table.refuse(table.rows[label].is_null(), label, "is blank")
@@ -127,9 +130,9 @@ def read_telemetry(file: Document, hints: Hints) -> Series:
     """The columns of `_TELEMETRY_WORDS` that it has."""
     table = own_table(file, hints)
     if label := place_column(table):
-        table = rows_named(table, label, hints.site, "--site") if hints.site else table
+        table = rows_named(table, label, hints.site, "site") if hints.site else table
         if len(names := names_in(table, label)) > 1:
-            raise UnreadableFile(f"it has the scans of several sites; {choose('--site', names)}")
+            raise UnreadableFile(f"it has the scans of several sites; {choose(table.hints, 'site', names)}")
     stamps, columns = stamps_of(table), {}
     signals = {
         key: next((name for name, words in _TELEMETRY_WORDS.items() if re.search(words, table.words(key))), None)
@@ -142,7 +145,7 @@ def read_telemetry(file: Document, hints: Hints) -> Series:
             columns[name] = table.choices({"1": 1, "TRUE": 1, "YES": 1, "0": 0, "FALSE": 0, "NO": 0}, pl.Int8(), key)
         elif name.endswith("_mw"):
             if (unit := units.stated_unit(table, key)) is None or unit.endswith("h"):
-                raise UnreadableFile(f"nothing says whether {header!r} is in kW or MW; pass --unit")
+                raise UnreadableFile(f"nothing says whether {header!r} is in kW or MW; {table.hints.ask_for('unit')}")
             columns[name] = table.numbers(key) * units.mw_factor(unit, HOUR)
         else:
             columns[name] = table.numbers(key) * (units.usd_per_mw_factor(header, table.notes) or 1)
@@ -170,7 +173,7 @@ def _columns_of_sites(table: OwnTable, keys: list[str]) -> list[str]:
     sites = _site_names(table, keys)
     for wanted in table.hints.site:
         if not any(same_name(wanted, name) for name in sites):
-            raise UnreadableFile(f"it has no site {wanted!r}; {choose('--site', list(sites), wanted)}")
+            raise UnreadableFile(f"it has no site {wanted!r}; {choose(table.hints, 'site', list(sites), wanted)}")
     return [key for name, key in sites.items() if any(same_name(wanted, name) for wanted in table.hints.site)]
 
 
@@ -178,7 +181,9 @@ def _site_names(table: OwnTable, keys: list[str]) -> dict[str, str]:
     names = [units.without_unit(table.headers[key]) or table.headers[key] for key in keys]
     if len(set(names)) < len(names):
         twice = max(names, key=names.count)
-        raise UnreadableFile(f"two columns are headed {twice!r}; pass --column with the whole header of each to read")
+        raise UnreadableFile(
+            f"two columns are headed {twice!r}; {table.hints.ask_for('column')} with the whole header of each to read"
+        )
     return dict(zip(names, keys, strict=True))
 
 

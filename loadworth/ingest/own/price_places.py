@@ -63,13 +63,15 @@ def one_location(table: OwnTable, location: str | None) -> Located:
     names = names_in(table, label) if label else []
     if label and len(names) > 1:
         if not location:
-            raise UnreadableFile(f"it has the prices of {len(names):,} locations; {choose('--location', names)}")
-        table, location = rows_named(table, label, (location,), "--location"), None
+            raise UnreadableFile(
+                f"it has the prices of {len(names):,} locations; {choose(table.hints, 'location', names)}"
+            )
+        table, location = rows_named(table, label, (location,), "location"), None
     table = one_channel(table)
     keys = _energy_columns(table, (location,) if location else ())
     if len(keys) > 1:
         headers = [table.headers[key] for key in keys]
-        raise UnreadableFile(f"several columns could be the price of energy; {choose('--column', headers)}")
+        raise UnreadableFile(f"several columns could be the price of energy; {choose(table.hints, 'column', headers)}")
     if location and names and not same_name(location, names[0]):
         table.note(f"its one location is {names[0]!r}, so {location!r} is only the name of the results")
     return Located(names[0] if len(names) == 1 else None, table, keys[0])
@@ -77,9 +79,11 @@ def one_location(table: OwnTable, location: str | None) -> Located:
 
 def every_location(table: OwnTable) -> Iterator[Located]:
     wanted, label = table.hints.site, place_column(table)
-    table = rows_named(table, label, wanted, "--location") if label and wanted else table
+    table = rows_named(table, label, wanted, "location") if label and wanted else table
     if label and table.rows[label].n_unique() > MAX_SITES:
-        raise UnreadableFile(f"it has over {MAX_SITES:,} locations; {choose('--location', names_in(table, label))}")
+        raise UnreadableFile(
+            f"it has over {MAX_SITES:,} locations; {choose(table.hints, 'location', names_in(table, label))}"
+        )
     parts = table.rows.partition_by(label, as_dict=True) if label else {(None,): table.rows}
     for (name,), rows in parts.items():
         its_table = one_channel(replace(table, rows=rows, notes=list(table.notes)))
@@ -107,7 +111,7 @@ def _energy_columns(table: OwnTable, locations: tuple[str, ...]) -> list[str]:
         parts = [table.headers[key] for key in numeric if is_a_part(table, key)]
         if parts and not among:
             raise UnreadableFile(f"it has only {listed(parts)}, which are parts of a price; export the whole LMP")
-        mend = choose("--column", [table.headers[key] for key in among])
+        mend = choose(table.hints, "column", [table.headers[key] for key in among])
         raise UnreadableFile(f"no column holds an energy price; {mend}")
     return keys
 

@@ -6,6 +6,7 @@ import polars as pl
 
 from loadworth.ingest.documents import Document
 from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.own.advice import AdvisedNote
 from loadworth.ingest.own.cells import OwnTable, listed, same_name
 from loadworth.ingest.own.choices import a_column_each, choose, names_in
 from loadworth.ingest.own.day_rows import a_row_per_interval
@@ -69,7 +70,12 @@ def _series(located: Located, local_zone: str | None) -> Series:
         table.note(f"{odd.len()} energy prices are past any market's limits, such as {odd[0]:,.0f} $/MWh")
     series = timed(table, stamps, columns, local_zone=local_zone)
     if series.zone == "UTC":
-        table.note("its times are UTC, and so are its days, years and peak hours; pass --iso for local ones")
+        table.note(
+            AdvisedNote(
+                "its times are UTC, and so are its days, years and peak hours",
+                f"{table.hints.ask_for('iso')} for local ones",
+            )
+        )
     report_gaps(series, {"energy": "the energy price"})
     return series
 
@@ -101,7 +107,7 @@ def read_ers_prices(file: Document, hints: Hints) -> Series:
     if services and len(names := names_in(table, services[0])) > 1:
         chosen = [name for name in names if any(same_name(each, name) for each in hints.column)]
         if len({name.upper() for name in chosen or names}) > 1:
-            raise UnreadableFile(f"it holds several services; {choose('--column', names)}")
+            raise UnreadableFile(f"it holds several services; {choose(table.hints, 'column', names)}")
         table = table.where(table.rows[services[0]].is_in(chosen or names))
     rows = pl.DataFrame(
         {

@@ -37,7 +37,7 @@ def read_profile(file: Document, hints: Hints) -> Series:
     """By `local_start`, or by `hour` of the day (24 rows) or of the week from Monday (168 rows)."""
     table = a_row_per_interval(own_table(file, hints))
     if (is_to_complete := isinstance(hints, ProfileOptions) and hints.from_meter) or table.facts.name or hints.site:
-        demand = metered_demand(meter_in(table))
+        demand = metered_demand(meter_in(table), hints)
         return with_a_whole_year(demand) if is_to_complete else demand
     keys = _columns(table)
     columns = {name: table.numbers(key) for name, key in keys.items()}
@@ -46,7 +46,9 @@ def read_profile(file: Document, hints: Hints) -> Series:
     if dated_columns(table):
         series = timed(table, stamps_of(table), columns)
         if series.zone == "UTC":
-            raise UnreadableFile("its times are UTC; give them on the local clock, or pass --time-zone")
+            raise UnreadableFile(
+                f"its times are UTC; give them on the local clock, or {table.hints.ask_for('time_zone')}"
+            )
         report_gaps(series, {name: repr(table.headers[key]) for name, key in keys.items()})
         series.rows = series.rows.drop("start").drop_nulls()
     else:
@@ -57,7 +59,7 @@ def read_profile(file: Document, hints: Hints) -> Series:
         elif unit := units.stated_unit(table, key):
             factor = units.mw_factor(unit, series.interval)
         else:
-            raise UnreadableFile(f"the column {table.headers[key]!r} gives no unit; pass --unit")
+            raise UnreadableFile(f"the column {table.headers[key]!r} gives no unit; {table.hints.ask_for('unit')}")
         series.rows = series.rows.with_columns(pl.col(name) * factor)
     return series
 
@@ -76,7 +78,8 @@ def _columns(table: OwnTable) -> dict[str, str]:
         if name is None or name in keys:
             known = ", ".join(_PROFILE_WORDS)
             raise UnreadableFile(
-                f"the column {header!r} is not one of {known}, or comes twice; pass --column with the demand's"
+                f"the column {header!r} is not one of {known}, or comes twice; "
+                f"{table.hints.ask_for('column')} with the demand's"
             )
         keys[name] = key
     if not keys:

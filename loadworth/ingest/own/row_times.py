@@ -89,7 +89,9 @@ def _with_zone_column(table: OwnTable, stamps: Stamps) -> Stamps:
     table.refuse(cells.is_null(), keys[0], "is blank")
     if cells.n_unique() == 1 and (zone := zone_named(cells[0])):
         return stamps._replace(zone=zone)
-    return stamps._replace(ahead_of_utc=table.converted(keys[0], cells, utc_offset, pl.Duration("us")))
+    return stamps._replace(
+        ahead_of_utc=table.converted(keys[0], cells, partial(utc_offset, hints=table.hints), pl.Duration("us"))
+    )
 
 
 def _with_counts(table: OwnTable, days: Stamps, keys: list[str]) -> Stamps:
@@ -112,7 +114,7 @@ def _with_counts(table: OwnTable, days: Stamps, keys: list[str]) -> Stamps:
     mark = stated_mark(table, hour_key) or table.hints.stamps
     if not mark and not (hours == 0).any() and not (hours == 24).any():
         raise UnreadableFile(
-            f"{table.headers[hour_key]!r} could count from 0 or 1; pass --stamps start or --stamps end"
+            f"{table.headers[hour_key]!r} could count from 0 or 1; {table.hints.ask_for('stamps', 'start', 'end')}"
         )
     hours_begun = hours - (mark == "end" or (hours == 24).any())
     wall = days.wall + hours_begun * pl.Series([HOUR]) + (parts - 1) * pl.Series([HOUR / per_hour])
@@ -137,5 +139,5 @@ def _intervals_of_days(table: OwnTable, days: Stamps, key: str, numbers: pl.Seri
         raise UnreadableFile(f"{table.headers[key]!r} should count the intervals of each day from 1")
     last = pl.DataFrame({"day": days.wall, "number": numbers}).select(pl.max("number").over("day")).to_series()
     starts = counted_starts(days.wall, numbers - 1, last, HOUR / per_hour, days.zone or table.hints.time_zone)
-    table.refuse(starts.is_null(), key, "is more intervals than its day has; pass --time-zone")
+    table.refuse(starts.is_null(), key, f"is more intervals than its day has; {table.hints.ask_for('time_zone')}")
     return starts

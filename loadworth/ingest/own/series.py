@@ -10,6 +10,7 @@ import polars as pl
 from loadworth.ingest import clock
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.own.advice import AdvisedNote
 from loadworth.ingest.own.cells import OwnTable
 from loadworth.ingest.own.row_times import ANY_US_ZONE
 from loadworth.ingest.own.stamps import Stamps
@@ -55,11 +56,15 @@ def timed(
         stamps = _with_closing_midnights(table, stamps, rows[LABEL])
     instants = stamps.wall if stamps.ahead_of_utc is None else stamps.wall - stamps.ahead_of_utc
     interval = _interval(table, stamps.key, instants, rows[LABEL], are_samples)
-    back = interval * (_mark(table, stamps, are_samples) == "end")
+    back = interval if _mark(table, stamps, are_samples) == "end" else timedelta(0)
     if stamps.ahead_of_utc is None:
         zone = stamps.zone or table.local_zone
         if zone and not (stamps.zone or table.hints.time_zone):
-            table.note(f"its clock was taken to be that of {zone}; if it is not, pass --time-zone")
+            table.note(
+                AdvisedNote(
+                    f"its clock was taken to be that of {zone}", f"if it is not, {table.hints.ask_for('time_zone')}"
+                )
+            )
         is_empty = rows.select(
             pl.all_horizontal(pl.col(values).fill_null(0) == 0 if zone else pl.col(values).is_null())
         )
@@ -85,8 +90,10 @@ def report_gaps(series: Series, names: Mapping[str, str]) -> None:
     if gaps := (skipped > 0).sum():
         longest = skipped.arg_max() or 0
         series.notes.append(
-            f"{skipped.clip(0).sum():,} intervals have no row, in {gaps:,} gaps; "
-            f"the longest, of {skipped[longest]:,}, is from {rows['local_start'][longest] + series.interval}"
+            AdvisedNote(
+                f"{skipped.clip(0).sum():,} intervals have no row, in {gaps:,} gaps",
+                f"the longest, of {skipped[longest]:,}, is from {rows['local_start'][longest] + series.interval}",
+            )
         )
     blank = [name for name in names if rows[name].has_nulls()]
     for name in blank[:3]:
@@ -112,7 +119,10 @@ def _without_a_refuted_zone(table: OwnTable, stamps: Stamps, values: pl.DataFram
 def _in_standard_time(table: OwnTable, stamps: Stamps, zone: str | None) -> Stamps:
     if not zone:
         table.note(
-            "its times are local standard time, an hour behind the clock in summer; to shift them, pass --time-zone"
+            AdvisedNote(
+                "its times are local standard time, an hour behind the clock in summer",
+                f"to shift them, {table.hints.ask_for('time_zone')}",
+            )
         )
         return stamps
     moment = stamps.wall[0].replace(tzinfo=ZoneInfo(zone))
@@ -173,9 +183,16 @@ def _mark(table: OwnTable, stamps: Stamps, are_samples: bool) -> str:
     if are_samples:
         return "start"
     if opens == closes:
-        raise UnreadableFile("a stamp could start or end its interval; pass --stamps start or --stamps end")
+        raise UnreadableFile(
+            f"a stamp could start or end its interval; {table.hints.ask_for('stamps', 'start', 'end')}"
+        )
     mark, edge = ("start", "first") if opens else ("end", "last")
-    table.note(f"the {edge} stamp is at midnight, so each was read as its interval's {mark}; if not, pass --stamps")
+    table.note(
+        AdvisedNote(
+            f"the {edge} stamp is at midnight, so each was read as its interval's {mark}",
+            f"if not, {table.hints.ask_for('stamps')}",
+        )
+    )
     return mark
 
 
@@ -190,8 +207,9 @@ def _on_its_clock(
     is_again = _occurrence(starts, label) % 2 == 1
     start = clock.to_utc(starts, zone, is_repeated & is_again)
     if stated:
-        cause = f"falls in the hour that the spring clock change skips in {zone}; for a fixed clock, pass --time-zone"
-        table.refuse(is_skipped & ~is_empty, stamps.key, f"{cause} with its offset, such as UTC-6")
+        cause = f"falls in the hour that the spring clock change skips in {zone}"
+        mend = f"for a fixed clock, {table.hints.ask_for('time_zone')} with its offset, such as UTC-6"
+        table.refuse(is_skipped & ~is_empty, stamps.key, f"{cause}; {mend}")
         return start, starts
     # Without a zone, the clock is taken to change only if it is seen to.
     is_near_spring = clock.is_skipped(starts + HOUR, zone).any() and clock.is_skipped(starts - HOUR, zone).any()

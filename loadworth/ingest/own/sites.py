@@ -7,6 +7,7 @@ import polars as pl
 
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own import units
+from loadworth.ingest.own.advice import AdvisedNote
 from loadworth.ingest.own.cells import NUMBER, OwnTable, listed
 from loadworth.ingest.own.choices import MOST_LISTED, choose, one_channel, rows_named
 from loadworth.ingest.own.row_times import stamps_of
@@ -18,9 +19,9 @@ _CLOCK_FLAGS = r"(?i)^([yn]|yes|no|true|false|[ecmp][sd]t|utc)$"
 
 
 def chosen_rows(table: OwnTable, *, has_sites_alone: bool) -> OwnTable:
-    """`--column` may also name a channel or a site whose readings are rows."""
+    """The option `column` may also name a channel or a site whose readings are rows."""
     if table.hints.site and (label := _label(table)):
-        table = rows_named(table, label, table.hints.site, "--site")
+        table = rows_named(table, label, table.hints.site, "site")
     if table.facts.name:
         table = one_channel(table)
     wanted, texts = {name.casefold() for name in table.hints.column}, _text_columns(table)
@@ -33,7 +34,10 @@ def chosen_rows(table: OwnTable, *, has_sites_alone: bool) -> OwnTable:
     for key in () if has_sites_alone or table.facts.name else texts:
         names = table.rows[key].drop_nulls().unique(maintain_order=True).to_list()
         if len(names) > 1 and all(map(CHANNEL.fits, names)) and _parts_repeats(table, key):
-            raise UnreadableFile(f"its rows hold {listed(names)}, which are not sites; name the load with --column")
+            raise UnreadableFile(
+                f"its rows hold {listed(names)}, which are not sites; "
+                f"name the load with {table.hints.option_names.name('column')}"
+            )
     return table
 
 
@@ -41,7 +45,7 @@ def label_column(table: OwnTable) -> str | None:
     """The column that names each row's site, if the sites are rows."""
     label = _label(table)
     if label and table.rows[label].n_unique() > MAX_SITES:
-        raise UnreadableFile(f"it has more than the limit of {MAX_SITES:,} sites; pass --site")
+        raise UnreadableFile(f"it has more than the limit of {MAX_SITES:,} sites; {table.hints.ask_for('site')}")
     return label
 
 
@@ -86,7 +90,10 @@ def load_columns(table: OwnTable, label: str | None, *, has_sites_alone: bool) -
         rest = [key for key in others if key not in declared and CHANNEL.fits(table.headers[key])]
         if rest := [key for key in rest if table.holds(key, NUMBER)]:
             table.note(
-                f"{headers_of(table, declared)} was read, and not {headers_of(table, rest)}; for those, pass --column"
+                AdvisedNote(
+                    f"{headers_of(table, declared)} was read, and not {headers_of(table, rest)}",
+                    f"for those, {table.hints.ask_for('column')}",
+                )
             )
         return declared
     blank = [key for key in others if table.rows[key].null_count() == table.rows.height]
@@ -98,15 +105,19 @@ def load_columns(table: OwnTable, label: str | None, *, has_sites_alone: bool) -
     elif with_unit and with_unit != keys and not (has_sites_alone or table.hints.unit):
         bare = headers_of(table, [key for key in keys if key not in with_unit])
         raise UnreadableFile(
-            f"{bare} has no unit, though other loads have; pass --unit, or name the loads with --column"
+            f"{bare} has no unit, though other loads have; "
+            f"{table.hints.ask_for('unit')}, or name the loads with {table.hints.option_names.name('column')}"
         )
     if not keys:
-        raise UnreadableFile(f"no column holds a load; {choose('--column', list(table.measures.values()))}")
+        raise UnreadableFile(f"no column holds a load; {choose(table.hints, 'column', list(table.measures.values()))}")
     if len(keys) > MAX_SITES:
         raise UnreadableFile(f"it has more than the limit of {MAX_SITES:,} sites")
     channels = [key for key in keys if CHANNEL.fits(table.headers[key]) and not TOTAL.fits(table.headers[key])]
     if len(keys) > 1 and (label or (channels and not has_sites_alone)):
-        raise UnreadableFile(f"{headers_of(table, keys)} may be figures of one site; name the loads with --column")
+        raise UnreadableFile(
+            f"{headers_of(table, keys)} may be figures of one site; "
+            f"name the loads with {table.hints.option_names.name('column')}"
+        )
     table.leave_out(blank, "blank throughout")
     table.leave_out([key for key in others if key not in keys + blank], "no load in kW, kWh, MW or MWh")
     return keys

@@ -90,7 +90,9 @@ def column_stamps(table: OwnTable, key: str) -> Stamps:
     if zone.is_null().all():
         return stated._replace(wall=wall)
     table.refuse(zone.is_null(), key, "has no UTC offset, though other rows have")
-    return stated._replace(wall=wall, ahead_of_utc=table.converted(key, zone, utc_offset, _DURATION))
+    return stated._replace(
+        wall=wall, ahead_of_utc=table.converted(key, zone, partial(utc_offset, hints=table.hints), _DURATION)
+    )
 
 
 def with_clock(table: OwnTable, days: Stamps, key: str) -> Stamps:
@@ -141,6 +143,6 @@ def _is_day_first(table: OwnTable) -> bool:
             table.note(f"its dates were read {'day' if is_day_first else 'month'} first, so that the days follow on")
             return is_day_first
     for key in () if table.facts.name else keys:
-        cause = "could be day first or month first; pass --date-format dmy or mdy"
+        cause = f"could be day first or month first; {table.hints.ask_for('date_format', 'dmy or mdy')}"
         table.refuse(table.rows[key].str.contains(_EITHER_ORDER), key, cause)
     return False

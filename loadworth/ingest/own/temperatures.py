@@ -6,6 +6,7 @@ from dataclasses import replace
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.documents import Document
 from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.own.advice import AdvisedNote
 from loadworth.ingest.own.cells import NUMBER, OwnTable
 from loadworth.ingest.own.choices import choose, names_in, rows_named
 from loadworth.ingest.own.day_rows import a_row_per_interval
@@ -25,7 +26,7 @@ def read_temperatures(file: Document, hints: Hints, local_zone: str | None = Non
     """`temperature`, in the file's own degrees. The series' `unit` says which, if that is known."""
     stations = _by_station(file, hints)
     if len(stations) > 1:
-        raise UnreadableFile(f"it has the temperatures of several places; {choose('--site', list(stations))}")
+        raise UnreadableFile(f"it has the temperatures of several places; {choose(hints, 'site', list(stations))}")
     return _series(next(iter(stations.values())), local_zone)
 
 
@@ -43,7 +44,7 @@ def _by_station(file: Document, hints: Hints) -> dict[str, OwnTable]:
         raise UnreadableFile(f"{table.headers[key]!r} has no reading at all")
     if not (label := place_column(table)):
         return {table.headers[key]: table}
-    table = rows_named(table, label, hints.site, "--site") if hints.site else table
+    table = rows_named(table, label, hints.site, "site") if hints.site else table
     return {name: table.where(table.rows[label] == name) for name in names_in(table, label)}
 
 
@@ -60,9 +61,16 @@ def _column(table: OwnTable) -> str:
     partly = [key for key in airs if {"temp", "temperature"} & set(words_of(table.headers[key]))]
     if len(keys := partly if len(partly) > 1 and len(whole) != 1 else whole or partly or airs) != 1:
         headers = [table.headers[key] for key in keys or table.measures]
-        raise UnreadableFile(f"nothing says which column holds the temperature; {choose('--column', headers)}")
+        raise UnreadableFile(
+            f"nothing says which column holds the temperature; {choose(table.hints, 'column', headers)}"
+        )
     if not whole and table.has_header:
-        table.note(f"{table.headers[keys[0]]!r} was taken as the temperature; if it is not, pass --column")
+        table.note(
+            AdvisedNote(
+                f"{table.headers[keys[0]]!r} was taken as the temperature",
+                f"if it is not, {table.hints.ask_for('column')}",
+            )
+        )
     return keys[0]
 
 
@@ -83,7 +91,9 @@ def _scale(table: OwnTable, key: str, *, is_too_hot: bool) -> str | None:
     match = re.search(_SCALE, table.headers[key].replace("℃", "°C").replace("℉", "°F"))
     written, said = match and (match[1] or match[2]).upper(), table.hints.unit
     if said and said not in SCALES:
-        raise UnreadableFile(f"{said} is no unit of temperature; pass --unit C or --unit F")
+        raise UnreadableFile(f"{said} is no unit of temperature; {table.hints.ask_for('unit', 'C', 'F')}")
     if written and said not in (None, written):
-        raise UnreadableFile(f"{table.headers[key]!r} is in °{written}, but --unit says {said}")
+        raise UnreadableFile(
+            f"{table.headers[key]!r} is in °{written}, but {table.hints.option_names.name('unit')} says {said}"
+        )
     return written or said or ("F" if is_too_hot else table.facts.unit)

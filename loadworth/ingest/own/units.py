@@ -5,6 +5,7 @@ from datetime import timedelta
 
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.own.advice import AdvisedNote
 from loadworth.ingest.own.cells import OwnTable, listed
 from loadworth.ingest.own.hints import SCALES
 
@@ -89,13 +90,19 @@ def stated_unit(table: OwnTable, key: str) -> str | None:
     cells = [cell for other in table.headers if is_unit_column(table, other) for cell in table.rows[other].unique()]
     if len({str(cell).lower() for cell in cells}) > 1:
         raise UnreadableFile(
-            f"its rows are in different units, {listed(sorted(map(str, cells)))}; pass --column with one"
+            f"its rows are in different units, {listed(sorted(map(str, cells)))}; "
+            f"{table.hints.ask_for('column')} with one"
         )
     if table.hints.unit in SCALES:
-        raise UnreadableFile(f"{table.hints.unit} is a unit of temperature; pass --unit with kW, kWh, MW or MWh")
+        raise UnreadableFile(
+            f"{table.hints.unit} is a unit of temperature; {table.hints.ask_for('unit')} with kW, kWh, MW or MWh"
+        )
     written = unit_in(table.headers[key]) or unit_in(f"({cells[0]})" if cells else "") or table.facts.unit
     if written and table.hints.unit not in (None, written):
-        raise UnreadableFile(f"{table.headers[key]!r} is in {written}, but --unit says {table.hints.unit}")
+        raise UnreadableFile(
+            f"{table.headers[key]!r} is in {written}, "
+            f"but {table.hints.option_names.name('unit')} says {table.hints.unit}"
+        )
     if unit := written or table.hints.unit:
         return unit
     if re.search(_UNCERTAIN, table.headers[key]):
@@ -105,7 +112,11 @@ def stated_unit(table: OwnTable, key: str) -> str | None:
     name = re.sub(rf"\d[ _]?(?:{_LOAD_UNIT})", "", table.document.names[0], flags=re.IGNORECASE)
     for place, text in (("title", title), ("name", name)):
         if unit := unit_in(text):
-            table.note(f"its {place} says {unit}, so that is taken as the unit; if not, pass --unit")
+            table.note(
+                AdvisedNote(
+                    f"its {place} says {unit}, so that is taken as the unit", f"if not, {table.hints.ask_for('unit')}"
+                )
+            )
             return unit
     return None
 

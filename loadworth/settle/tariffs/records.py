@@ -33,8 +33,8 @@ _API_KEYS = {
 _CHARGES = ("energyratestructure", "demandratestructure", "flatdemandstructure")
 
 
-def chosen_record(text: str, choice: str | None) -> Record:
-    """`choice` is a record's number in the file, from 1, or its label or name."""
+def chosen_record(text: str, choice: str | None, how_to_choose: str) -> Record:
+    """Find one record. `choice` is a record's number in the file, from 1, or its label or name."""
     records = _records(text)
     numbered = dict(enumerate(records, start=1))
     if choice is None:
@@ -53,7 +53,7 @@ def chosen_record(text: str, choice: str | None) -> Record:
     if len(listed) > _MOST_LISTED:
         lines.append(f"  and {len(listed) - _MOST_LISTED:,} more, which their labels or names also choose")
     problem = f"it holds {len(matching):,} tariffs" if matching else f"it has no tariff {choice!r}"
-    raise InvalidTerms("\n".join([f"{problem}; pass --tariff-record with one of these numbers:", *lines]))
+    raise InvalidTerms("\n".join([f"{problem}; {how_to_choose} with one of these numbers:", *lines]))
 
 
 def title(record: Record) -> str:
@@ -98,10 +98,11 @@ def _parsed(text: str) -> object:
     try:
         try:
             return json.loads(text, object_hook=_plain, strict=False)
-        except json.JSONDecodeError as error:
-            if error.msg != "Extra data" or not all(line[0] == "{" for line in text.splitlines() if line):
+        except json.JSONDecodeError:
+            lines = [line for line in text.splitlines() if line]
+            if len(lines) < 2 or not all(line[0] == "{" for line in lines):
                 raise
-            return [json.loads(line, object_hook=_plain) for line in text.splitlines() if line]
+            return [json.loads(line, object_hook=_plain) for line in lines]
     except (ValueError, RecursionError) as error:
         raise InvalidTerms(f"it is not valid JSON, as a URDB tariff is: {error}") from None
 

@@ -31,9 +31,12 @@ _PROSE = re.compile(r"description|.*comments")
 _A_SUM_OF_MONEY = re.compile(r"[$¢%]|\bcents?\b|minimum (monthly )?(charge|bill)|ratchet", re.IGNORECASE)
 
 
-def read_tariff(text: str, choice: str | None = None) -> Tariff:
-    """Raises `InvalidTerms` for a file that cannot be billed, or that holds several tariffs of which none is chosen."""
-    record = chosen_record(text, choice)
+def read_tariff(text: str, choice: str | None = None, how_to_choose: str = "pass --tariff-record") -> Tariff:
+    """Read the chosen tariff of a file, or raise `InvalidTerms` if it cannot be billed.
+
+    If the file holds several and none is chosen, the error lists them after the words `how_to_choose`.
+    """
+    record = chosen_record(text, choice, how_to_choose)
     fields = Fields(record)
     fixed = _by_span(fields, "fixedchargefirstmeter", "fixedchargeunits", month="fixedmonthlycharge")
     minimum = _by_span(fields, "mincharge", "minchargeunits", month="minmonthlycharge", year="annualmincharge")

@@ -49,9 +49,11 @@ def run_allocation(
     meter, rules = meter or read_meters(study, are_samples=True), with_own_rules(rules, study.rules, study.name)
     series, notes, total = meter.series, meter.series.notes, _total(study, meter)
     if (study.region or study.market) and not study.iso:
-        raise UserError("a region or a market picks the prices of an ISO; pass --iso too")
+        raise UserError(f"a region or a market picks the prices of an ISO; {study.ask_for('iso')} too")
     if series.interval > READING and not study.load_following_only:
-        raise UserError(f"{study.meter[0]}: {too_coarse(series.interval)}; for the rest, pass --load-following-only")
+        raise UserError(
+            f"{study.meter[0]}: {too_coarse(series.interval)}; for the rest, {study.ask_for('load_following_only')}"
+        )
     loads = {name: series.rows[key] for name, key in meter.sites.items() if name != total}
     with user_files.blaming(study.meter[0]):
         found = allocate(
@@ -62,7 +64,9 @@ def run_allocation(
         f"{total!r} is the system's load" if total else "no column is the system's total, so it is the customers' sum"
     )
     if meter.sum_of_the_others in loads:
-        notes.append(f"{meter.sum_of_the_others!r} equals the sum of the others; if it is the system, pass --total")
+        notes.append(
+            f"{meter.sum_of_the_others!r} equals the sum of the others; if it is the system, {study.ask_for('total')}"
+        )
     if not meter.has_unit:
         notes.append("the file gives no unit, so the columns in MW are in the file's own; the shares hold in any unit")
     table, is_synthetic = found.table(), False
@@ -70,8 +74,10 @@ def run_allocation(
         notes.append("the system's load does not fluctuate, so there is no regulation to share")
     if prices is not None:
         if not (meter.has_unit and found.has_regulation):
-            raise UserError("dollars need regulation in MW; give 2-minute data, and pass --unit if the file has none")
-        chosen = _covering(prices, found, series.start_is_utc, notes)
+            raise UserError(
+                f"dollars need regulation in MW; give 2-minute data, and {study.ask_for('unit')} if the file has none"
+            )
+        chosen = _covering(prices, found, series.start_is_utc, notes, study)
         is_synthetic = prices["is_synthetic"].any()
         table = table.join(found.dollars(chosen, rules), on="customer", how="left", maintain_order="left")
         rule = rules.on(series.rows["local_start"][0].date())
@@ -89,7 +95,9 @@ def run_allocation(
 
 def _total(study: AllocationStudy, meter: Meter) -> str | None:
     if study.total is None and len(meter.totals) > 1:
-        raise UserError(f"{' and '.join(map(repr, meter.totals))} could each be the system's load; pass --total")
+        raise UserError(
+            f"{' and '.join(map(repr, meter.totals))} could each be the system's load; {study.ask_for('total')}"
+        )
     if study.total is None:
         return next(iter(meter.totals), None)
     wanted = (study.total.casefold(), without_unit(study.total).casefold())
@@ -98,7 +106,9 @@ def _total(study: AllocationStudy, meter: Meter) -> str | None:
     return total
 
 
-def _covering(prices: pl.DataFrame, found: Allocation, start_is_utc: bool, notes: list[str]) -> pl.DataFrame:
+def _covering(
+    prices: pl.DataFrame, found: Allocation, start_is_utc: bool, notes: list[str], study: AllocationStudy
+) -> pl.DataFrame:
     """The prices of the market that has most of the hours, by UTC if the meter's zone is known."""
     key, hours = "start" if start_is_utc else "local_start", found.hourly.unique("start")
     matching = prices.filter(pl.col(key).is_in(hours[key].implode()))
@@ -110,5 +120,5 @@ def _covering(prices: pl.DataFrame, found: Allocation, start_is_utc: bool, notes
     priced = hours[key].is_in(chosen[key].implode()).sum()
     notes.append(f"the dollars are at {market} prices, which {priced:,} of the {hours.height:,} hours have")
     if not start_is_utc:
-        notes.append("the meter's clock is taken to be the ISO's; if it is not, pass --time-zone")
+        notes.append(f"the meter's clock is taken to be the ISO's; if it is not, {study.ask_for('time_zone')}")
     return chosen

@@ -1,5 +1,6 @@
 """From a study's files to its baseline and its settlement."""
 
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -29,15 +30,21 @@ def run_baseline(study: BaselineStudy, rules: Rules, case_id: str = "") -> Basel
     meter, rules = read_meters(study, are_samples=False), with_own_rules(rules, study.rules, study.name)
     series, notes = meter.series, meter.series.notes
     if series.zone == "UTC" and not study.time_zone:
-        raise UserError(f"{study.meter[0]}: its times are UTC, and business hours are local; pass --time-zone")
+        raise UserError(
+            f"{study.meter[0]}: its times are UTC, and business hours are local; {study.ask_for('time_zone')}"
+        )
     notes += [f"{name!r} was left out, as the sum of the sites" for name in meter.totals]
     sites = {name: series.rows[key] for name, key in meter.sites.items() if name not in meter.totals}
     if pl.DataFrame(sites).drop_nulls().is_empty():
         raise UserError("no interval has a reading of every site, so they make no resource; give them the same days")
     if meter.sum_of_the_others in sites and not study.column:
-        raise UserError(f"{meter.sum_of_the_others!r} is the sum of the other sites; name the sites with --column")
+        raise UserError(
+            f"{meter.sum_of_the_others!r} is the sum of the other sites; "
+            f"name the sites with {study.option_names.name('column')}"
+        )
     # The lists and the weather are on the meter's local clock, unless they name their own.
     hints = Hints(date_format=study.date_format, decimal_mark=study.decimal_mark, sheet=study.sheet)
+    hints = hints.with_option_names(study.option_names)
 
     def spans(path: Path | None) -> list[Span]:
         if path is None:
@@ -51,7 +58,8 @@ def run_baseline(study: BaselineStudy, rules: Rules, case_id: str = "") -> Basel
         weather = _weather(study.temperatures, study, hints, series.zone)
         if weather.zone == "UTC" != series.zone:
             raise UserError(
-                f"{study.temperatures}: its times are UTC, and the meter's zone is unknown; pass --time-zone"
+                f"{study.temperatures}: its times are UTC, and the meter's zone is unknown; "
+                f"{study.ask_for('time_zone')}"
             )
         temperatures = weather.rows
         notes += [f"{study.temperatures.name}: {note}" for note in weather.notes]
@@ -88,16 +96,10 @@ def run_baseline(study: BaselineStudy, rules: Rules, case_id: str = "") -> Basel
 
 
 def _weather(path: Path, study: BaselineStudy, hints: Hints, zone: str | None) -> Series:
-    """`--column` and `--site` are the meter's, so what the reader says of them is said of the weather's own options."""
-
-    def reworded(message: str) -> str:
-        return message.replace("--column", "--temperature-column").replace("--site", "--station")
-
+    """Read the temperatures. The options `column` and `site` are the meter's, so the weather has two of its own."""
+    names = replace(study.option_names, stand_ins=(("column", "temperature_column"), ("site", "station")))
     choices = {"column": study.temperature_column, "site": study.station}
     hints = hints.model_copy(update={name: (choice,) for name, choice in choices.items() if choice})
-    try:
-        weather = user_files.read_table(path, partial(read_temperatures, hints=hints, local_zone=zone))
-    except UserError as error:
-        raise UserError(reworded(str(error))) from None
-    weather.notes = list(map(reworded, weather.notes))
-    return weather
+    return user_files.read_table(
+        path, partial(read_temperatures, hints=hints.with_option_names(names), local_zone=zone)
+    )

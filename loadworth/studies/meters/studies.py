@@ -114,11 +114,11 @@ def read_meters(study: Study, *, are_samples: bool) -> Meter:
     for name, rows in _sites(meters, notes):
         pieces.setdefault(name, []).append(rows)
     sites = {name: f"site_{at}" for at, name in enumerate(pieces)}
-    frames = [_joined(name, its_pieces).rename({"mw": sites[name]}) for name, its_pieces in pieces.items()]
+    frames = [_joined(name, its_pieces, study).rename({"mw": sites[name]}) for name, its_pieces in pieces.items()]
     rows = pl.concat(frames, how="align")
     repeats = [frame["local_start"].is_duplicated().sum() for frame in frames]
     if rows["start"].is_duplicated().any() or rows["local_start"].is_duplicated().sum() > sum(repeats):
-        raise UserError("the meter files are not on the same clock; pass --time-zone")
+        raise UserError(f"the meter files are not on the same clock; {study.ask_for('time_zone')}")
     if (partial_rows := rows.height - min(frame.height for frame in frames)) > 0:
         notes.append(f"the files cover different times, and {partial_rows:,} intervals lack a site")
     return Meter(Series(rows, first.interval, notes, first.start_is_utc, first.zone), sites, meters[0].has_unit)
@@ -145,10 +145,11 @@ def _sites(meters: Sequence[Meter], notes: list[str]) -> list[tuple[str, pl.Data
     return [*named, *unnamed]
 
 
-def _joined(name: str, pieces: Sequence[pl.DataFrame]) -> pl.DataFrame:
+def _joined(name: str, pieces: Sequence[pl.DataFrame], study: Study) -> pl.DataFrame:
     rows: pl.DataFrame = pl.concat(pieces).drop_nulls().unique().sort("start")
     if (twice := rows["local_start"].filter(rows["start"].is_duplicated())).len():
         raise UserError(
-            f"two files give {name!r} different readings at {twice[0]}; give one of them, or pass --time-zone"
+            f"two files give {name!r} different readings at {twice[0]}; "
+            f"give one of them, or {study.ask_for('time_zone')}"
         )
     return rows

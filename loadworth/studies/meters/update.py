@@ -12,6 +12,7 @@ from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
 from loadworth.home.settings import Settings
 from loadworth.ingest.documents import is_clutter
+from loadworth.ingest.own.advice import OptionNames
 from loadworth.settle import Rules
 from loadworth.settle.allocation import READING
 from loadworth.studies.meters.allocations import regulation_prices, run_allocation
@@ -35,7 +36,7 @@ def home_studies(home: Home) -> tuple[dict[Path, Study], list[str]]:
         try:
             keys = study_keys(path)
             kind = AllocationStudy if keys.get("analysis") == "allocation" else BaselineStudy
-            studies[path] = user_files.validated(kind, keys, path)
+            studies[path] = user_files.validated(kind, keys, path).with_option_names(OptionNames(path.name))
         except UserError as error:
             faults.append(str(error))
             broken.add(path.parent)
@@ -43,7 +44,8 @@ def home_studies(home: Home) -> tuple[dict[Path, Study], list[str]]:
     # Beside a study that cannot be read, any table may be one of its own.
     for path in paths:
         if not is_study(path) and path.resolve() not in named and path.parent not in broken and not _is_prose(path):
-            studies[path] = Study(name=path.stem[:200], meter=(path,))
+            names = OptionNames(f"a TOML file with meter = {path.name!r}")
+            studies[path] = Study(name=path.stem[:200], meter=(path,)).with_option_names(names)
     kept: dict[Path, Study] = {}
     for path, study in studies.items():
         if rival := next((other for other in kept if _share_a_key(kept[other], study)), None):
@@ -59,7 +61,6 @@ def _share_a_key(one: Study, other: Study) -> bool:
 
 
 class _Case(NamedTuple):
-    path: Path
     study: Study
     prices: pl.DataFrame | None
     case_id: str
@@ -71,11 +72,14 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[_Case] | str]:
     for path, study in studies.items():
         try:
             prices = regulation_prices(connection, study) if isinstance(study, AllocationStudy) and study.iso else None
-            case_id = case_id_of(study.fingerprint(), inputs.settings.rules, prices is not None and prices.write_csv())
+            # The notes name the study's file.
+            case_id = case_id_of(
+                study.fingerprint(), path.name, inputs.settings.rules, prices is not None and prices.write_csv()
+            )
         except UserError as error:
-            yield _fault(error, path)
+            yield str(error)
         else:
-            yield Wanted(case_id, partial(_Case, path, study, prices, case_id))
+            yield Wanted(case_id, partial(_Case, study, prices, case_id))
 
 
 def _solve(cases: Iterable[_Case], settings: Settings) -> Iterator[Results | str]:
@@ -83,7 +87,7 @@ def _solve(cases: Iterable[_Case], settings: Settings) -> Iterator[Results | str
         try:
             yield _results(case, settings.market_rules)
         except UserError as error:
-            yield _fault(error, case.path)
+            yield str(error)
 
 
 def _results(case: _Case, rules: Rules) -> Results:
@@ -95,14 +99,10 @@ def _results(case: _Case, rules: Rules) -> Results:
         return run_baseline(study, rules, case.case_id).tables
     meter = read_meters(study, are_samples=True)
     if len(meter.sites) > 1 and meter.series.interval <= READING:
-        return run_allocation(
-            AllocationStudy(name=study.name, meter=study.meter), rules, None, case.case_id, meter
-        ).tables
-    return run_baseline(BaselineStudy(name=study.name, meter=study.meter), rules, case.case_id).tables
-
-
-def _fault(error: UserError, path: Path) -> str:
-    return str(error.as_keys(path.name if is_study(path) else f"a TOML file with meter = {path.name!r}"))
+        allocation = AllocationStudy(name=study.name, meter=study.meter).with_option_names(study.option_names)
+        return run_allocation(allocation, rules, None, case.case_id, meter).tables
+    baseline = BaselineStudy(name=study.name, meter=study.meter).with_option_names(study.option_names)
+    return run_baseline(baseline, rules, case.case_id).tables
 
 
 def _is_prose(path: Path) -> bool:

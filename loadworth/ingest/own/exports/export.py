@@ -18,6 +18,10 @@ from loadworth.ingest.sheets import ROW, Sheet
 class NoIntervals(UnreadableFile):
     """A file is in order, but holds gas, bills or an address. In a zip, it is left out."""
 
+    def __init__(self, fact: str, advice: str = "") -> None:
+        super().__init__(f"{fact}; {advice}" if advice else fact)
+        self.fact, self.advice = fact, advice
+
 
 @dataclass(frozen=True)
 class Export:

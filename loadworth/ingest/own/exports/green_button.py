@@ -9,6 +9,7 @@ import polars as pl
 
 from loadworth.ingest.documents import Document
 from loadworth.ingest.errors import UnreadableFile
+from loadworth.ingest.own.advice import AdvisedNote
 from loadworth.ingest.own.cells import Facts, OwnTable
 from loadworth.ingest.own.exports.export import NoIntervals, made_table
 from loadworth.ingest.own.hints import Hints, zone_named
@@ -45,7 +46,7 @@ def green_button_table(root: Element, file: Document, hints: Hints) -> OwnTable:
     is_a_second_short = (rows["seconds"] % 60 == 59).all()
     rows = rows.with_columns((pl.col("seconds") + 1) // 60 * 60)
     if not (is_interval := (rows["seconds"] <= _HOUR).fill_null(True)).any():
-        raise NoIntervals("each of its readings spans more than an hour; download the interval data")
+        raise NoIntervals("each of its readings spans more than an hour", "download the interval data")
     if not is_interval.all():
         notes.append(f"{(~is_interval).sum():,} readings that span more than an hour were left out")
     rows = _at_one_length(_with_repeats_placed(rows.filter(is_interval), notes), notes)
@@ -53,7 +54,10 @@ def green_button_table(root: Element, file: Document, hints: Hints) -> OwnTable:
     is_local = is_a_second_short and rows["start"].sort()[0] % _DAY == 0
     if is_local:
         notes.append(
-            "it starts at midnight UTC, so its times were taken as local; if they are UTC, pass --time-zone UTC"
+            AdvisedNote(
+                "it starts at midnight UTC, so its times were taken as local",
+                f"if they are UTC, {hints.ask_for('time_zone', 'UTC')}",
+            )
         )
     facts = Facts(
         "Green Button XML",
@@ -65,13 +69,10 @@ def green_button_table(root: Element, file: Document, hints: Hints) -> OwnTable:
         usual_channels=("deliveredkwh", "netkwh", "deliveredkw", "netkw"),
         corrects_itself=True,
     )
-    rows = rows.select(
-        *["site"] * bool(facts.site),
-        "channel",
-        *["unit"] * rows["unit"].is_not_null().any(),
-        pl.from_epoch("start"),
-        "usage",
-    )
+    labels = ["site", "channel"] if facts.site else ["channel"]
+    if rows["unit"].is_not_null().any():
+        labels.append("unit")
+    rows = rows.select(*labels, pl.from_epoch("start"), "usage")
     return made_table(rows, file, hints, facts, notes)
 
 
