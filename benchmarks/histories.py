@@ -16,7 +16,7 @@ from loadworth.home.folder import Home
 from loadworth.ingest.archive import Archive
 from loadworth.ingest.synthetic import WRITERS, caiso, nyiso
 from loadworth.ingest.synthetic.files import File
-from loadworth.ingest.synthetic.market import Location, Market
+from loadworth.ingest.synthetic.market import Location, SyntheticMarket
 
 RELEASED_ISOS = ("nyiso", "isone", "caiso", "ercot")
 """The first release, which is timed on the same files, reads no other."""
@@ -54,7 +54,7 @@ def written_history(cache: Path, years: int) -> list[Path]:
 
 def daily_files(folder: Path) -> list[Path]:
     """A month of NYISO's day-ahead prices. They lack the first line, for which `import` would refuse them."""
-    market = Market(replace(nyiso.CLIMATE, locations=_locations("nyiso")), NEW_DAY.replace(day=1), NEW_DAY)
+    market = SyntheticMarket(replace(nyiso.CLIMATE, locations=_locations("nyiso")), NEW_DAY.replace(day=1), NEW_DAY)
     month = zipfile.ZipFile(io.BytesIO(next(nyiso.hourly_files(market))[1]))
     folder.mkdir(exist_ok=True)
     for name in month.namelist():
@@ -80,7 +80,7 @@ def kept_home(folder: Path, years: int, version: str = TODAY) -> Path:
 def _files(first_day: date, last_day: date) -> Iterator[File]:
     for iso in RELEASED_ISOS:
         writer = WRITERS[iso]
-        market = Market(replace(writer.CLIMATE, locations=_locations(iso)), first_day, last_day)
+        market = SyntheticMarket(replace(writer.CLIMATE, locations=_locations(iso)), first_day, last_day)
         yield from writer.hourly_files(market)
         yield from writer.real_time_files(market)
         if writer is caiso:

@@ -11,8 +11,8 @@ from typer.core import TyperGroup
 
 from loadworth.cli.terminal import tell
 from loadworth.home.errors import UserError
-from loadworth.home.garbage import collect_seldom
 from loadworth.ingest.errors import DamagedStore
+from loadworth.processes.garbage_collector import collect_seldom
 
 COMMANDS = {
     "demo": "Run the whole pipeline on synthetic prices, in a home of their own.",

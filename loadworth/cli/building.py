@@ -7,11 +7,11 @@ from loadworth.cli.progress import TerminalProgress
 from loadworth.cli.terminal import tell
 from loadworth.home.fingerprint import code_fingerprint
 from loadworth.home.folder import Home
-from loadworth.home.garbage import import_for_good
 from loadworth.home.loads import home_plants
 from loadworth.home.settings import Settings
 from loadworth.ingest import atomic
 from loadworth.ingest.archive import Archive
+from loadworth.processes.garbage_collector import import_without_gc
 from loadworth.warehouse.dbt_setup import DbtSetup
 
 PIPELINE = "loadworth.orchestration.build_run"
@@ -32,7 +32,7 @@ def build(home: Home, *, prices_only: bool, skip_if_current: bool = False, dbt: 
     with TerminalProgress() as progress, dbt:
         dbt.get_ready()
         progress.begin("Preparing the pipeline")
-        import_for_good(PIPELINE)
+        import_without_gc(PIPELINE)
         from loadworth.orchestration.build_run import run_build
 
         report = run_build(home, progress, prices_only=prices_only, dbt=dbt)

@@ -12,11 +12,11 @@ from loadworth.cli.progress import TerminalProgress
 from loadworth.cli.terminal import SYNTHETIC_BANNER
 from loadworth.cli.value_printing import print_by_region
 from loadworth.home.folder import Home
-from loadworth.home.garbage import import_for_good
-from loadworth.home.processes import process_pool
 from loadworth.ingest.archive import Archive
 from loadworth.ingest.parsed import ParsedStore
 from loadworth.ingest.synthetic import WRITERS, import_synthetic
+from loadworth.processes.garbage_collector import import_without_gc
+from loadworth.processes.pool import process_pool
 from loadworth.warehouse.dbt_setup import DbtSetup
 from loadworth.warehouse.published import open_published
 
@@ -62,7 +62,7 @@ def _import_files(home: Home, dbt: DbtSetup) -> None:
     with TerminalProgress() as progress, process_pool(_WRITING_PROCESSES, "run the demo again") as pool:
         progress.begin("Writing made-up price files in each ISO's own layouts, and reading them")
         imported = pool.map(partial(import_synthetic, store, FIRST_DAY, LAST_DAY, REAL_TIME_DAYS), WRITERS)
-        import_for_good(PIPELINE)
+        import_without_gc(PIPELINE)
         for done, _ in enumerate(imported, start=1):
             progress.advance(done, len(WRITERS))
             if len(WRITERS) - done <= _WRITING_PROCESSES:

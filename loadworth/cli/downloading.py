@@ -15,7 +15,7 @@ from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
 from loadworth.ingest.download.fetch import FeedReport
 from loadworth.ingest.download.ledger import State
-from loadworth.ingest.download.plan import Span
+from loadworth.ingest.download.plan import RefreshSpan
 from loadworth.ingest.download.refresh import Refresh, feeds
 
 OFFLINE = (
@@ -30,7 +30,7 @@ _REMARKS_TOLD = 3
 class Stage(NamedTuple):
     name: str
     feeds: list[str]
-    span: Span
+    span: RefreshSpan
     seconds: Mapping[str, float]
     """By ISO. They go side by side."""
 
@@ -60,7 +60,7 @@ class DownloadProgress(TerminalProgress):
         self.reports, self.is_offline = reports, refresh.is_offline
 
 
-def download(home: Home, isos: Sequence[str], span: Span, *, prices_only: bool) -> list[str]:
+def download(home: Home, isos: Sequence[str], span: RefreshSpan, *, prices_only: bool) -> list[str]:
     planning, names = downloads.new_refresh(home), downloads.wanted_feeds(home, isos)
     home.create()
     stages = stages_of(home, planning, names, span)
@@ -90,7 +90,7 @@ def download(home: Home, isos: Sequence[str], span: Span, *, prices_only: bool) 
     return list(dict.fromkeys(errors))
 
 
-def stages_of(home: Home, planning: Refresh, names: list[str], span: Span) -> list[Stage]:
+def stages_of(home: Home, planning: Refresh, names: list[str], span: RefreshSpan) -> list[Stage]:
     """A home with nothing to show yet begins with what a few minutes can bring."""
     parts = [(stage, its_names, span) for stage, its_names in downloads.day_ahead_first(names).items()]
     stages = [Stage(*part, planning.seconds(*part[1:])) for part in parts]
@@ -100,7 +100,7 @@ def stages_of(home: Home, planning: Refresh, names: list[str], span: Span) -> li
     return [stage for stage in stages if stage.longest]
 
 
-def _run_stage(home: Home, names: list[str], span: Span) -> tuple[DownloadProgress, list[str]]:
+def _run_stage(home: Home, names: list[str], span: RefreshSpan) -> tuple[DownloadProgress, list[str]]:
     from loadworth.orchestration.assets.downloads import DOWNLOAD_JOB, download_definitions, run_arguments
     from loadworth.orchestration.runner import run_job, step_errors
 
@@ -115,7 +115,7 @@ def _run_stage(home: Home, names: list[str], span: Span) -> tuple[DownloadProgre
     return progress, [line for error in step_errors(result) for line in error.splitlines()]
 
 
-def _tell_limits(planning: Refresh, names: list[str], span: Span) -> None:
+def _tell_limits(planning: Refresh, names: list[str], span: RefreshSpan) -> None:
     """Say where each ISO's history ends, if the months asked for go past that."""
     for iso in dict.fromkeys(name.partition("/")[0] for name in names):
         its_feeds = [feeds()[name][1] for name in names if name.startswith(f"{iso}/")]
@@ -126,7 +126,7 @@ def _tell_limits(planning: Refresh, names: list[str], span: Span) -> None:
         tell(f"note: {line}")
 
 
-def _tell_feeds_that_are_off(home: Home, names: list[str], span: Span) -> None:
+def _tell_feeds_that_are_off(home: Home, names: list[str], span: RefreshSpan) -> None:
     for name in names:
         if seconds := max(downloads.new_refresh(home).seconds([name], span).values()):
             tell(

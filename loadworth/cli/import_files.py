@@ -19,7 +19,7 @@ from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
 from loadworth.home.settings import Settings
 from loadworth.ingest.archive import Archive, Receipt
-from loadworth.ingest.documents import MAX_BYTES, Problem, is_clutter
+from loadworth.ingest.documents import MAX_BYTES, FileRemark, is_clutter
 from loadworth.ingest.parsed import ParsedStore
 
 
@@ -114,6 +114,6 @@ def _receive(store: ParsedStore, path: Path, market: str | None) -> Receipt:
     return store.archive.add(content, name, folder, market)
 
 
-def _about(path: Path, problem: Problem) -> str:
+def _about(path: Path, problem: FileRemark) -> str:
     place = ", " if problem.opens_with_place else ": "
     return f"{path}{f', {problem.member}' if problem.member else ''}{place}{problem.message}"

@@ -6,15 +6,16 @@ from typing import Annotated
 
 import typer
 
+from loadworth.alerts import webhook
 from loadworth.cli.building import build
 from loadworth.cli.downloading import download
 from loadworth.cli.options import PricesOnly, finish
 from loadworth.cli.refresh_check import check_feeds
 from loadworth.cli.terminal import SYNTHETIC_BANNER, tell
-from loadworth.home import downloads, reference, webhook
+from loadworth.home import downloads, reference
 from loadworth.home.errors import UserError, check_names
 from loadworth.home.folder import Home
-from loadworth.ingest.download.plan import Span
+from loadworth.ingest.download.plan import RefreshSpan
 
 
 def command(
@@ -62,7 +63,7 @@ def _month(option: str, text: str | None) -> date | None:
     return date(int(match[1]), int(match[2]), 1)
 
 
-def _span(home: Home, since: date | None, until: date | None) -> Span:
+def _span(home: Home, since: date | None, until: date | None) -> RefreshSpan:
     this_month = downloads.today().replace(day=1)
     first, last = since or downloads.usual_first_month(home), min(until or this_month, this_month)
     if first > last:

@@ -8,7 +8,7 @@ from loadworth.cli.terminal import printable, tell
 from loadworth.home import downloads
 from loadworth.home.folder import Home
 from loadworth.ingest.download.check import save_failures
-from loadworth.ingest.download.trial import Finding, Result
+from loadworth.ingest.download.trial import Finding, TrialResult
 
 
 def check_feeds(home: Home, isos: Sequence[str]) -> bool:
@@ -23,7 +23,7 @@ def check_feeds(home: Home, isos: Sequence[str]) -> bool:
     tell(f"Sending each of {len(names)} feeds its smallest request. It takes a few minutes, and archives nothing.")
     findings = refresh.check(names, print_line)
     counts = Counter(finding.result for finding in findings.values())
-    tell("; ".join(f"{result.capitalize()}: {counts[result]}" for result in Result if counts[result]) + ".")
+    tell("; ".join(f"{result.capitalize()}: {counts[result]}" for result in TrialResult if counts[result]) + ".")
     folder = home.downloads / "check"
     if has_failures := save_failures(findings, folder):
         tell(

@@ -13,7 +13,7 @@ _GAP = "  "
 _NARROWEST_TEXT = 24
 
 
-class Column(NamedTuple):
+class TerminalColumn(NamedTuple):
     header: str
     cells: Sequence[str]
     aligns_right: bool
@@ -24,7 +24,7 @@ class Column(NamedTuple):
         return max(map(cell_len, self.cells), default=0)
 
 
-def table_lines(columns: Sequence[Column], room: int | None, keys: int) -> Iterator[str]:
+def table_lines(columns: Sequence[TerminalColumn], room: int | None, keys: int) -> Iterator[str]:
     """The first `keys` columns tell the rows apart, and each block repeats them. With none, the rows are numbered."""
     sized = [column._replace(width=max(cell_len(column.header), column.widest_cell)) for column in columns]
     if room is None or _width(sized) <= room:
@@ -35,14 +35,14 @@ def table_lines(columns: Sequence[Column], room: int | None, keys: int) -> Itera
         yield from _lines(sized)
         return
     numbers = [str(number + 1) for number in range(len(columns[0].cells))]
-    repeated = sized[:keys] or [Column("#", numbers, True, len(str(len(numbers))))]
+    repeated = sized[:keys] or [TerminalColumn("#", numbers, True, len(str(len(numbers))))]
     for position, block in enumerate(_blocks(repeated, sized[keys:], room)):
         if position:
             yield ""
         yield from _lines(block)
 
 
-def _narrowed(columns: list[Column], room: int) -> list[Column]:
+def _narrowed(columns: list[TerminalColumn], room: int) -> list[TerminalColumn]:
     """Headers break between their words, and then the widest texts do."""
     columns = [
         column._replace(width=max(column.widest_cell, *map(cell_len, _words(column.header)))) for column in columns
@@ -57,7 +57,7 @@ def _narrowed(columns: list[Column], room: int) -> list[Column]:
     return columns
 
 
-def _blocks(repeated: list[Column], others: list[Column], room: int) -> Iterator[list[Column]]:
+def _blocks(repeated: list[TerminalColumn], others: list[TerminalColumn], room: int) -> Iterator[list[TerminalColumn]]:
     block = list(repeated)
     for column in others:
         if len(block) > len(repeated) and _width([*block, column]) > room:
@@ -67,7 +67,7 @@ def _blocks(repeated: list[Column], others: list[Column], room: int) -> Iterator
     yield block
 
 
-def _lines(columns: Sequence[Column]) -> Iterator[str]:
+def _lines(columns: Sequence[TerminalColumn]) -> Iterator[str]:
     headers = [_header_lines(column) for column in columns]
     depth = max(map(len, headers))
     yield from _row(columns, [[""] * (depth - len(lines)) + lines for lines in headers])
@@ -76,14 +76,14 @@ def _lines(columns: Sequence[Column]) -> Iterator[str]:
         yield from _row(columns, [_wrapped(cell, column.width) for cell, column in zip(row, columns, strict=True)])
 
 
-def _row(columns: Sequence[Column], cells: Sequence[list[str]]) -> Iterator[str]:
+def _row(columns: Sequence[TerminalColumn], cells: Sequence[list[str]]) -> Iterator[str]:
     for line in zip_longest(*cells, fillvalue=""):
         pads = (" " * (column.width - cell_len(text)) for text, column in zip(line, columns, strict=True))
         padded = zip(line, pads, columns, strict=True)
         yield _GAP.join(pad + text if column.aligns_right else text + pad for text, pad, column in padded).rstrip()
 
 
-def _header_lines(column: Column) -> list[str]:
+def _header_lines(column: TerminalColumn) -> list[str]:
     lines = [""]
     for word in _words(column.header):
         if lines[-1] and cell_len((lines[-1] + word).rstrip()) > column.width:
@@ -101,5 +101,5 @@ def _wrapped(cell: str, width: int) -> list[str]:
     return [cell] if cell_len(cell) <= width else textwrap.wrap(cell, width)
 
 
-def _width(columns: Sequence[Column]) -> int:
+def _width(columns: Sequence[TerminalColumn]) -> int:
     return sum(column.width for column in columns) + len(_GAP) * (len(columns) - 1)

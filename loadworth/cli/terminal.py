@@ -13,7 +13,7 @@ from decimal import Decimal
 from enum import StrEnum
 from typing import TextIO
 
-from loadworth.cli.tables import Column, table_lines
+from loadworth.cli.tables import TerminalColumn, table_lines
 
 SYNTHETIC_BANNER = "SYNTHETIC DATA: the demo's prices are made up, and say nothing about any real market."
 
@@ -54,7 +54,7 @@ def print_rows(columns: Sequence[str], rows: Iterable[Row], form: Format, *, syn
 def print_table(columns: Sequence[str], rows: Sequence[Row], *, figures: Container[int] = (), keys: int = 1) -> None:
     """Numbers, and the columns at the positions `figures`, align right. The first `keys` columns name a row."""
     laid_out = [
-        Column(
+        TerminalColumn(
             _one_line(header),
             [_one_line(row[position]) for row in rows],
             position in figures or any(isinstance(row[position], int | float | Decimal) for row in rows[:100]),

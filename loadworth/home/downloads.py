@@ -13,7 +13,7 @@ from loadworth.ingest import dataset
 from loadworth.ingest.archive import Archive
 from loadworth.ingest.download.ledger import Ledger, State
 from loadworth.ingest.download.options import Locations, Options
-from loadworth.ingest.download.plan import Span
+from loadworth.ingest.download.plan import RefreshSpan
 from loadworth.ingest.download.refresh import Refresh, feeds, sites
 from loadworth.ingest.download.standing import standings
 
@@ -79,10 +79,10 @@ def day_ahead_first(names: Iterable[str]) -> dict[str, list[str]]:
     return {stage: its_names for stage, its_names in stages.items() if its_names}
 
 
-def span_of(first_month: date, last_month: date, *, with_old_holes: bool = False) -> Span:
+def span_of(first_month: date, last_month: date, *, with_old_holes: bool = False) -> RefreshSpan:
     """This month's span runs on to tomorrow, whose day-ahead prices may be out."""
     following = (last_month + timedelta(days=31)).replace(day=1)
-    return Span(first_month, date.max if following > today() else following - timedelta(days=1), with_old_holes)
+    return RefreshSpan(first_month, date.max if following > today() else following - timedelta(days=1), with_old_holes)
 
 
 def usual_first_month(home: Home) -> date:
@@ -95,7 +95,7 @@ def usual_first_month(home: Home) -> date:
     )
 
 
-def first_month_due(refresh: Refresh, names: Collection[str], span: Span) -> date:
+def first_month_due(refresh: Refresh, names: Collection[str], span: RefreshSpan) -> date:
     """Months before it have nothing to fetch, so a run need not record them as materialized."""
     days = (day for tasks in refresh.plan(names, span).values() for task in tasks for day in task.days)
     return min((day for day in days if span.first <= day <= today()), default=min(span.last, today())).replace(day=1)

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from loadworth.home.errors import UserError, nearest
-from loadworth.ingest.documents import Document, Problem, unpack
+from loadworth.ingest.documents import Document, FileRemark, unpack
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.text import decode, other_than_a_table
 from loadworth.settle import InvalidTerms
@@ -65,8 +65,8 @@ def read_table(path: Path, reader: Callable[[Document], Read], max_bytes: int = 
             raise UnreadableFile(f"it is larger than the limit of {max_bytes >> 20} MiB")
         file = Document(path.read_bytes(), (path.name, ""))
         members = unpack(file)
-        unpacked = next(members, Problem(None, "it is an empty zip"))
-        if isinstance(unpacked, Problem):
+        unpacked = next(members, FileRemark(None, "it is an empty zip"))
+        if isinstance(unpacked, FileRemark):
             raise UnreadableFile(unpacked.message)
         return reader(file if list(islice(members, 1)) else unpacked)
     except OSError as error:

@@ -12,7 +12,7 @@ from itertools import groupby
 import numpy as np
 import polars as pl
 
-from loadworth.ingest.documents import Document, Problem
+from loadworth.ingest.documents import Document, FileRemark
 from loadworth.ingest.sheets import ROW
 from loadworth.ingest.table import Table
 
@@ -30,18 +30,18 @@ class Irregular(Exception):
     """The files cannot be read as one."""
 
 
-def by_month(members: Iterable[Document | Problem]) -> Iterator[list[Document] | Problem]:
+def by_month(members: Iterable[Document | FileRemark]) -> Iterator[list[Document] | FileRemark]:
     """The members in their order, with those of one report and month in one list."""
 
-    def report_and_month(member: Document | Problem) -> object:
-        if isinstance(member, Problem) or len(member.content) > _LARGEST_WORTH_JOINING:
+    def report_and_month(member: Document | FileRemark) -> object:
+        if isinstance(member, FileRemark) or len(member.content) > _LARGEST_WORTH_JOINING:
             return object()
         name = _DAILY_NAME.fullmatch(member.names[0])
         return (name.groups(), member.names[1:]) if name else object()
 
     for _, group in groupby(members, report_and_month):
         alike = list(group)
-        yield alike[0] if isinstance(alike[0], Problem) else [each for each in alike if isinstance(each, Document)]
+        yield alike[0] if isinstance(alike[0], FileRemark) else [each for each in alike if isinstance(each, Document)]
 
 
 def opening(file: Document) -> Document:

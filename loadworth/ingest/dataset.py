@@ -14,7 +14,7 @@ from xml.etree.ElementTree import Element
 from loadworth.ingest import spellings
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.errors import UnreadableFile
-from loadworth.ingest.prices import Kind, Prices
+from loadworth.ingest.prices import Kind, PriceRows
 from loadworth.ingest.sheets import Sheet
 from loadworth.ingest.table import Table
 
@@ -51,7 +51,7 @@ class Dataset:
     kinds: tuple[Kind, ...]
     header: Sequence[str]
     """Patterns that must each match one of a header's column keys."""
-    read: Callable[[Table], Iterable[Prices]]
+    read: Callable[[Table], Iterable[PriceRows]]
     ignored_columns: Sequence[str] = ()
     """Patterns for the keys of the columns that are known and not read. Any other that is not read gets a note."""
     year_to_date_column: str | None = None

@@ -36,8 +36,8 @@ class Document:
 
 
 @dataclass(frozen=True)
-class Problem:
-    """Why a file, or one member of it, was set aside, or what its reader wants the user to know."""
+class FileRemark:
+    """It says why a file, or one member of it, was set aside, or what its reader wants the user to know."""
 
     member: str | None
     message: str
@@ -54,24 +54,24 @@ def is_clutter(path: str) -> bool:
     )
 
 
-def unpack(file: Document) -> Iterator[Document | Problem]:
+def unpack(file: Document) -> Iterator[Document | FileRemark]:
     """Each document in a file, and a problem for each part that cannot be unpacked."""
     allowance = MAX_BYTES
 
-    def walk(document: Document, depth: int) -> Iterator[Document | Problem]:
+    def walk(document: Document, depth: int) -> Iterator[Document | FileRemark]:
         nonlocal allowance
         if not document.content.startswith((b"PK\x03\x04", b"PK\x05\x06")):
-            yield Problem(document.member, _DAMAGED) if _ends_as_a_zip(document.content) else document
+            yield FileRemark(document.member, _DAMAGED) if _ends_as_a_zip(document.content) else document
             return
         try:
             archive = _opened(document.content, allowance)
         except UnreadableFile as error:
-            yield Problem(document.member, str(error))
+            yield FileRemark(document.member, str(error))
             return
         if "[Content_Types].xml" in archive.namelist():
             yield document  # A workbook, which is a zip too.
         elif depth == MAX_ZIP_DEPTH:
-            yield Problem(document.member, f"zips are nested more than {MAX_ZIP_DEPTH} deep; unpack it first")
+            yield FileRemark(document.member, f"zips are nested more than {MAX_ZIP_DEPTH} deep; unpack it first")
         else:
             allowance -= sum(entry.file_size for entry in archive.infolist())
             for member in _members(archive, document):
@@ -105,17 +105,17 @@ def _opened(content: bytes, allowance: int) -> zipfile.ZipFile:
     return archive
 
 
-def _members(archive: zipfile.ZipFile, outer: Document) -> Iterator[Document | Problem]:
+def _members(archive: zipfile.ZipFile, outer: Document) -> Iterator[Document | FileRemark]:
     for entry in sorted(archive.infolist(), key=lambda entry: entry.filename):
         path = PureWindowsPath(entry.filename)  # Splits on both kinds of slash.
         member = f"{outer.member}/{entry.filename}" if outer.member else entry.filename
         if path.anchor or ".." in path.parts:
-            yield Problem(member, "its path leads out of the zip, which no ISO's file does")
+            yield FileRemark(member, "its path leads out of the zip, which no ISO's file does")
         elif not entry.is_dir() and not is_clutter(path.as_posix()):
             try:
                 content = archive.read(entry)
             except ZIP_ERRORS as error:
-                yield Problem(member, f"it cannot be unpacked ({error}); download the zip again")
+                yield FileRemark(member, f"it cannot be unpacked ({error}); download the zip again")
             else:
                 names = (*reversed(path.parts), *outer.names)
                 yield replace(outer, content=content, names=names, member=member, zipped_at_local=_age(entry))

@@ -18,7 +18,7 @@ from pydantic import BaseModel, ValidationError
 from loadworth.ingest import atomic, clock
 from loadworth.ingest.archive import Archive, Receipt
 from loadworth.ingest.dataset import time_zones
-from loadworth.ingest.documents import Problem
+from loadworth.ingest.documents import FileRemark
 from loadworth.ingest.errors import DamagedStore, UnreadableFile
 from loadworth.ingest.prices import SCHEMAS, Kind
 from loadworth.ingest.reader import Reading, Source, read_file
@@ -43,15 +43,15 @@ class Part(BaseModel):
     """Its fingerprint when it was written, from rows that had passed their schema."""
 
 
-class Outcome(BaseModel):
-    """What came of one archived file."""
+class ParsedFile(BaseModel):
+    """It records what came of parsing one archived file."""
 
     receipt: Receipt
     readers: str
     sources: list[Source] = []
     parts: list[Part] = []
-    problems: list[Problem] = []
-    notes: list[Problem] = []
+    problems: list[FileRemark] = []
+    notes: list[FileRemark] = []
 
 
 @cache
@@ -67,10 +67,10 @@ class ParsedStore:
     archive: Archive
     synthetic: bool
 
-    def parse(self, receipt: Receipt) -> Outcome:
+    def parse(self, receipt: Receipt) -> ParsedFile:
         return self._current_outcome(receipt) or self._parse(receipt)
 
-    def update(self, on_progress: Callable[[int, int], None] = lambda done, total: None) -> list[Outcome]:
+    def update(self, on_progress: Callable[[int, int], None] = lambda done, total: None) -> list[ParsedFile]:
         """Parse what is new in the archive. Gives every file's outcome, in the order of arrival."""
         outcomes = {receipt: self._current_outcome(receipt) for receipt in self.archive.receipts()}
         pending = [receipt for receipt, outcome in outcomes.items() if outcome is None]
@@ -106,10 +106,10 @@ class ParsedStore:
         if set(touched) != passed:
             atomic.write_bytes(record, json.dumps(sorted(touched)).encode())
 
-    def _current_outcome(self, receipt: Receipt) -> Outcome | None:
+    def _current_outcome(self, receipt: Receipt) -> ParsedFile | None:
         """None if the file has not been parsed as it and the readers are now."""
         try:
-            outcome = Outcome.model_validate_json(self._outcome_path(receipt.sha256).read_bytes())
+            outcome = ParsedFile.model_validate_json(self._outcome_path(receipt.sha256).read_bytes())
         except (FileNotFoundError, ValidationError):
             return None
         is_current = (outcome.receipt, outcome.readers) == (receipt, readers_fingerprint())
@@ -122,14 +122,14 @@ class ParsedStore:
     def _outcome_path(self, sha256: str) -> Path:
         return self.root / "outcomes" / f"{sha256}.json"
 
-    def _parse(self, receipt: Receipt) -> Outcome:
-        outcome = Outcome(receipt=receipt, readers=readers_fingerprint())
+    def _parse(self, receipt: Receipt) -> ParsedFile:
+        outcome = ParsedFile(receipt=receipt, readers=readers_fingerprint())
         try:
             reading = read_file(self.archive.document(receipt), synthetic=self.synthetic)
             outcome.parts = list(self._write_parts(receipt, _validated(reading)))
             outcome.sources, outcome.problems, outcome.notes = reading.sources, reading.problems, reading.notes
         except UnreadableFile as error:
-            outcome.problems = [Problem(None, str(error))]
+            outcome.problems = [FileRemark(None, str(error))]
         for stale in set(self._recorded_paths(receipt.sha256)) - {part.path for part in outcome.parts}:
             (self.root / stale).unlink(missing_ok=True)
         atomic.write_bytes(self._outcome_path(receipt.sha256), outcome.model_dump_json().encode())
@@ -137,7 +137,7 @@ class ParsedStore:
 
     def _recorded_paths(self, sha256: str) -> list[str]:
         try:
-            return [part.path for part in Outcome.model_validate_json(self._outcome_path(sha256).read_bytes()).parts]
+            return [part.path for part in ParsedFile.model_validate_json(self._outcome_path(sha256).read_bytes()).parts]
         except (FileNotFoundError, ValidationError):
             return []
 

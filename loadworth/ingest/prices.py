@@ -44,7 +44,7 @@ class Kind(StrEnum):
     LOAD = "load"
 
 
-class Prices(NamedTuple):
+class PriceRows(NamedTuple):
     kind: Kind
     frame: pl.DataFrame
 
@@ -121,8 +121,8 @@ def dtypes(kind: Kind) -> dict[str, pl.DataType]:
     return {name: column.dtype.type for name, column in SCHEMAS[kind].columns.items()}
 
 
-class Intervals(NamedTuple):
-    """When each row's price held, and how firm it is."""
+class RowIntervals(NamedTuple):
+    """It says when each row's price held, and how firm it is."""
 
     market: pl.Series | str
     start_utc: pl.Series
@@ -135,7 +135,7 @@ class Intervals(NamedTuple):
 
 def energy_prices(
     table: Table,
-    intervals: Intervals,
+    intervals: RowIntervals,
     location: pl.Series | str,
     *,
     lmp: Cell,
@@ -145,7 +145,7 @@ def energy_prices(
     ghg: Cell = None,
     location_id: Cell = None,
     row_per_part: bool = False,
-) -> Prices:
+) -> PriceRows:
     """A row without its total is no price, unless the layout gives each part a row of its own."""
     parts = {"lmp": lmp, "energy": energy, "congestion": congestion, "loss": loss, "ghg": ghg}
     values = {f"{part}_usd_per_mwh": cells for part, cells in parts.items()}
@@ -155,33 +155,33 @@ def energy_prices(
 
 def ancillary_prices(
     table: Table,
-    intervals: Intervals,
+    intervals: RowIntervals,
     region: pl.Series | str,
     product: pl.Series | str,
     *,
     price: Cell,
     mileage: Cell = None,
-) -> Prices:
+) -> PriceRows:
     values = {"price_usd_per_mw_hour": price, "mileage_usd_per_mw": mileage}
     labels: dict[str, Cell] = {"published_region": region, "product": product}
     return _prices(Kind.ANCILLARY, table, intervals, labels | values, list(values))
 
 
 def unvalued_prices(
-    table: Table, intervals: Intervals, location: pl.Series | str, product: pl.Series | str, *, price: Cell
-) -> Prices:
+    table: Table, intervals: RowIntervals, location: pl.Series | str, product: pl.Series | str, *, price: Cell
+) -> PriceRows:
     columns: dict[str, Cell] = {"location": location, "product": product, "price_usd_per_mw_hour": price}
     return _prices(Kind.UNVALUED, table, intervals, columns, ["price_usd_per_mw_hour"])
 
 
 def capacity_prices(
     table: Table, auction: str, month_start_utc: pl.Series, locality: str, price: pl.Series, revision: int = FINAL
-) -> Prices:
-    months = Intervals(auction, month_start_utc, None, revision, keep=price.is_not_null())
+) -> PriceRows:
+    months = RowIntervals(auction, month_start_utc, None, revision, keep=price.is_not_null())
     return _prices(Kind.CAPACITY, table, months, {"locality": locality, "price_usd_per_kw_month": price}, [])
 
 
-def load_rows(table: Table, intervals: Intervals, load_mw: pl.Series, issued_at_utc: pl.Series | None) -> Prices:
+def load_rows(table: Table, intervals: RowIntervals, load_mw: pl.Series, issued_at_utc: pl.Series | None) -> PriceRows:
     return _prices(Kind.LOAD, table, intervals, {"issued_at_utc": issued_at_utc, "load_mw": load_mw}, ["load_mw"])
 
 
@@ -246,7 +246,9 @@ def _keys(kind: Kind) -> list[str]:
     return [column for column in SCHEMAS[kind].unique or () if column not in ("source_file_id", "revision")]
 
 
-def _prices(kind: Kind, table: Table, intervals: Intervals, columns: dict[str, Cell], priced_by: list[str]) -> Prices:
+def _prices(
+    kind: Kind, table: Table, intervals: RowIntervals, columns: dict[str, Cell], priced_by: list[str]
+) -> PriceRows:
     if table.sheet.cut_row and table.sheet.cut_row in table.rows[ROW]:
         raise cut_short(table, table.sheet.cut_row)
     cells: dict[str, Cell] = {
@@ -268,4 +270,4 @@ def _prices(kind: Kind, table: Table, intervals: Intervals, columns: dict[str, C
     # A dispatch run with a blank price stays, because it ends the run before it.
     if intervals.end_utc is not None:
         frame = frame.filter(pl.any_horizontal(pl.col(priced_by).is_not_null()))
-    return Prices(kind, frame)
+    return PriceRows(kind, frame)

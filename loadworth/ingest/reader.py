@@ -14,7 +14,7 @@ import polars as pl
 
 from loadworth.ingest import daily_files
 from loadworth.ingest.dataset import Dataset, any_iso, datasets, isos
-from loadworth.ingest.documents import Document, Problem, unpack
+from loadworth.ingest.documents import Document, FileRemark, unpack
 from loadworth.ingest.errors import NoPrices, UnreadableFile, UnreadablePart
 from loadworth.ingest.parquet import PARQUET_MAGIC, parquet_sheet
 from loadworth.ingest.prices import (
@@ -63,8 +63,8 @@ class Reading:
     sources: list[Source] = field(default_factory=list)
     frames: dict[tuple[str, str, Kind], list[pl.DataFrame]] = field(default_factory=lambda: defaultdict(list))
     """By ISO, dataset and kind."""
-    problems: list[Problem] = field(default_factory=list)
-    notes: list[Problem] = field(default_factory=list)
+    problems: list[FileRemark] = field(default_factory=list)
+    notes: list[FileRemark] = field(default_factory=list)
 
 
 class _Content(NamedTuple):
@@ -85,7 +85,7 @@ def read_file(file: Document, *, synthetic: bool = False) -> Reading:
     digest = hashlib.sha256(file.content).hexdigest()
     source_ids = (hashlib.sha256(f"{digest}/{position}".encode()).hexdigest()[:16] for position in count())
     for group in daily_files.by_month(unpack(file)):
-        if isinstance(group, Problem):
+        if isinstance(group, FileRemark):
             reading.problems.append(group)
             next(source_ids)
             continue
@@ -96,12 +96,12 @@ def read_file(file: Document, *, synthetic: bool = False) -> Reading:
                 _add(reading, read_together.get(position) or _read_alone(document, synthetic), source_id, synthetic)
             except UnreadableFile as error:
                 is_empty, has_place = isinstance(error, NoPrices), isinstance(error, UnreadablePart)
-                reading.problems.append(Problem(document.member, str(error), is_empty, has_place))
+                reading.problems.append(FileRemark(document.member, str(error), is_empty, has_place))
             except _UNFORESEEN as error:
                 cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
-                reading.problems.append(Problem(document.member, f"its reader failed on it ({cause})"))
+                reading.problems.append(FileRemark(document.member, f"its reader failed on it ({cause})"))
     if not reading.sources and not reading.problems:
-        reading.problems.append(Problem(None, "the zip is empty"))
+        reading.problems.append(FileRemark(None, "the zip is empty"))
     return reading
 
 
@@ -174,7 +174,7 @@ def _add(reading: Reading, content: _Content, source_id: str, synthetic: bool) -
     written_at = _written_at_utc(dataset, table, starts)
     source = Source(source_id, member, dataset.iso.name, dataset.name, written_at, reach, synthetic, dataset.is_copy)
     reading.sources.append(source)
-    reading.notes += [Problem(member, note) for note in notes]
+    reading.notes += [FileRemark(member, note) for note in notes]
     for kind, frame in frames.items():
         frame = unfinished_as_preliminary(frame, written_at) if written_at else frame
         ids = pl.Series("source_file_id", [source_id]).new_from_index(0, frame.height)

@@ -7,7 +7,7 @@ import polars as pl
 from loadworth.ingest import clock
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.errors import UnreadablePart
-from loadworth.ingest.prices import ACTUAL, FORECAST, MAX_LOAD_MW, Intervals, Prices, load_rows
+from loadworth.ingest.prices import ACTUAL, FORECAST, MAX_LOAD_MW, PriceRows, RowIntervals, load_rows
 from loadworth.ingest.sheets import ROW
 from loadworth.ingest.table import Table
 
@@ -26,19 +26,19 @@ def megawatts(table: Table, *columns: str) -> pl.Series:
     return load.round(3).replace(0, None)
 
 
-def hours(table: Table, column: str, start_utc: pl.Series) -> Intervals:
+def hours(table: Table, column: str, start_utc: pl.Series) -> RowIntervals:
     table.refuse(start_utc != start_utc.dt.truncate("1h"), column, "is not on the hour, and this layout is hourly")
-    return Intervals(ACTUAL, start_utc, start_utc + HOUR)
+    return RowIntervals(ACTUAL, start_utc, start_utc + HOUR)
 
 
-def actual(table: Table, rows: Intervals, load_mw: pl.Series) -> Prices:
+def actual(table: Table, rows: RowIntervals, load_mw: pl.Series) -> PriceRows:
     _refuse_slips(table, load_mw)
     return load_rows(table, rows._replace(market=ACTUAL), load_mw, None)
 
 
 def forecast(
-    table: Table, rows: Intervals, load_mw: pl.Series, issued_at_utc: pl.Series | datetime, time_zone: str
-) -> Prices:
+    table: Table, rows: RowIntervals, load_mw: pl.Series, issued_at_utc: pl.Series | datetime, time_zone: str
+) -> PriceRows:
     """Only what was issued before its hour's day began is kept."""
     _refuse_slips(table, load_mw)
     if isinstance(issued_at_utc, datetime):

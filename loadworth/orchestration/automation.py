@@ -8,7 +8,8 @@ from collections.abc import Iterator
 
 import dagster as dg
 
-from loadworth.home import downloads, webhook
+from loadworth.alerts import webhook
+from loadworth.home import downloads
 from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
 from loadworth.home.settings import Settings

@@ -12,7 +12,7 @@ from loadworth.orchestration.assets.parsed import archive, parsed_files
 from loadworth.orchestration.assets.published import published_warehouse
 from loadworth.orchestration.assets.raw import raw_tables
 from loadworth.orchestration.assets.report import report
-from loadworth.orchestration.assets.resources import build_resource, survey_resource
+from loadworth.orchestration.assets.resources import build_resource, inventory_resource
 from loadworth.orchestration.assets.results import OWN_FILES, RESULT_ASSETS
 from loadworth.orchestration.automation import BUILD_JOB, automation
 from loadworth.warehouse.checks import MART_SCHEMAS
@@ -30,7 +30,7 @@ def definitions(home: Home, progress: Progress | None = None, dbt: DbtSetup | No
         asset_checks=[*map(mart_check, MART_SCHEMAS), feeds_are_fresh],
         jobs=[dg.define_asset_job(BUILD_JOB, assets, description="From the archive to the published warehouse.")],
         resources={
-            "survey": survey_resource(home, progress),
+            "inventory": inventory_resource(home, progress),
             "build": build_resource(home, progress),
         },
     )

@@ -14,7 +14,7 @@ from loadworth.ingest import atomic
 from loadworth.optimize import InvalidLoad
 from loadworth.report import method, operation, values
 from loadworth.report.cases import Case, cases_by_load, in_focus, mart_rows, narrowed, records
-from loadworth.report.page import Block, Section, render
+from loadworth.report.page import Block, PageSection, render
 from loadworth.report.prices import prices
 from loadworth.report.programmes import programmes
 from loadworth.report.screens import screens
@@ -41,17 +41,17 @@ def write_report(home: Home, path: Path, choices: Mapping[str, object]) -> None:
 
 def _sections(
     connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[Case]], plants: Mapping[str, Plant], home: Home
-) -> Iterator[Section]:
+) -> Iterator[PageSection]:
     places = priced_places(connection)
     if not by_load:
-        yield Section(
+        yield PageSection(
             "The answer", ["No load has been valued yet. Import energy prices, and run without --prices-only."]
         )
         shown = [
             place._asdict() | {"coverage": place.hours / place.hours_in_year}
             for place in configured_places(places, ValuationSettings())
         ]
-        yield Section("Prices", list(prices(connection, shown)))
+        yield PageSection("Prices", list(prices(connection, shown)))
         return
     yield from screens(by_load, mart_rows(connection, "value_bridge"))
     cases = [case for its_cases in by_load.values() for case in its_cases]
@@ -67,7 +67,7 @@ def _sections(
         "Every figure": starmap(values.value_table, by_load.items()),
         "Method and coverage": method.method(by_load, plants),
     }
-    yield from (Section(title, list(blocks), is_folded=True) for title, blocks in folded.items())
+    yield from (PageSection(title, list(blocks), is_folded=True) for title, blocks in folded.items())
 
 
 def _close_looks(

@@ -6,7 +6,7 @@ from datetime import timedelta
 import polars as pl
 
 from loadworth.report import page
-from loadworth.report.page import Answer, Block, Chart, Section, Trace, label, render
+from loadworth.report.page import Block, Chart, HeadlineFigure, PageSection, Trace, label, render
 from loadworth.studies.meters import tables
 from loadworth.studies.meters.allocations import AllocationResults
 from loadworth.studies.meters.baselines import BaselineResults
@@ -28,20 +28,20 @@ def baseline_page(results: BaselineResults) -> str:
     )
     error = "unknown" if first["relative_rmse"] is None else f"{first['relative_rmse']:.1%}"
     answers = [
-        Answer("Baseline", first["method"], "by prescreening, or as the contract assigns it"),
-        Answer("Error of the model", error, "relative RMSE on days left out of its fit"),
+        HeadlineFigure("Baseline", first["method"], "by prescreening, or as the contract assigns it"),
+        HeadlineFigure("Error of the model", error, "relative RMSE on days left out of its fit"),
     ]
     for period in results.tables[tables.EILS_RESOURCES.name].drop_nulls("bid_limit_mw").iter_rows(named=True):
         aside = "" if period["reaches_minimum_bid"] else "That is below the smallest bid that ERCOT took."
         answers.append(
-            Answer(
+            HeadlineFigure(
                 "Limit on a bid", _power(period["bid_limit_mw"]), f"in {period['time_period'].replace('_', ' ')}", aside
             )
         )
     if results.payment:
-        answers.append(Answer("Payment", f"${results.payment.total_usd:,.2f}", "for the contract period"))
+        answers.append(HeadlineFigure("Payment", f"${results.payment.total_usd:,.2f}", "for the contract period"))
     charts = [*_event_charts(load, results.tables[tables.EILS_EVENTS.name]), *_fit_charts(load)]
-    sections = [Section("The baseline", [answers, *charts]), Section("Notes", _sentences(results.notes))]
+    sections = [PageSection("The baseline", [answers, *charts]), PageSection("Notes", _sentences(results.notes))]
     return render(first["resource"], "An interruptible load against its baseline.", sections, is_synthetic=False)
 
 
@@ -103,7 +103,7 @@ def allocation_page(results: AllocationResults) -> str:
             layout={"yaxis": {"rangemode": "tozero"}, "showlegend": True},
         )
     )
-    sections = [Section("Who causes the need", blocks), Section("Notes", _sentences(results.notes))]
+    sections = [PageSection("Who causes the need", blocks), PageSection("Notes", _sentences(results.notes))]
     subtitle = f"Regulation and load following over {customers['hours'][0]:,} hours."
     return render(customers["system"][0], subtitle, sections, is_synthetic=customers["is_synthetic"].any())
 

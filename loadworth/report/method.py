@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from loadworth.home.loads import Plant
 from loadworth.report.cases import Case, Row, location_name
-from loadworth.report.page import Block, Table, cents, whole
+from loadworth.report.page import Block, PageTable, cents, whole
 from loadworth.studies.values import notes
 from loadworth.studies.values.notes import percent
 
@@ -44,7 +44,7 @@ def method(by_load: dict[str, list[Case]], plants: Mapping[str, Plant]) -> Itera
     yield from map(_coverage, by_load.values())
 
 
-def fleet(comparisons: list[Row], cases: list[Case]) -> Iterator[Table]:
+def fleet(comparisons: list[Row], cases: list[Case]) -> Iterator[PageTable]:
     """For the ISOs that the report shows."""
     isos = {case["iso"] for case in cases}
     figures = {
@@ -68,10 +68,10 @@ def fleet(comparisons: list[Row], cases: list[Case]) -> Iterator[Table]:
     ]
     if rows:
         headers = ["Place", "Year", "Hours", *figures.values(), "Realistic over fleet", "The fleet's source"]
-        yield Table("US dollars per kW in the year", headers, rows, range(2, len(headers) - 1), _FLEET)
+        yield PageTable("US dollars per kW in the year", headers, rows, range(2, len(headers) - 1), _FLEET)
 
 
-def _loads(by_load: dict[str, list[Case]], plants: Mapping[str, Plant]) -> Iterator[Table]:
+def _loads(by_load: dict[str, list[Case]], plants: Mapping[str, Plant]) -> Iterator[PageTable]:
     stated = {
         name: plants[name].load.model_dump(mode="json", exclude_unset=True, exclude={"name"})
         for name in by_load
@@ -79,10 +79,10 @@ def _loads(by_load: dict[str, list[Case]], plants: Mapping[str, Plant]) -> Itera
     }
     rows = [(name, ", ".join(f"{key} = {value}" for key, value in keys.items())) for name, keys in stated.items()]
     if rows:
-        yield Table("The loads, as their files describe them", ["Load", "Keys"], rows)
+        yield PageTable("The loads, as their files describe them", ["Load", "Keys"], rows)
 
 
-def _coverage(cases: list[Case]) -> Table:
+def _coverage(cases: list[Case]) -> PageTable:
     rows = [
         (
             case.name,
@@ -94,4 +94,4 @@ def _coverage(cases: list[Case]) -> Table:
         for case in cases
     ]
     headers = ["Case", "Year with energy prices", "Year with ancillary prices", "Notes", "Assumptions"]
-    return Table(f"Coverage and assumptions for {cases[0]['load']}", headers, rows, (1, 2), is_folded=True)
+    return PageTable(f"Coverage and assumptions for {cases[0]['load']}", headers, rows, (1, 2), is_folded=True)

@@ -53,7 +53,7 @@ class Chart:
 
 
 @dataclass(frozen=True)
-class Table:
+class PageTable:
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[object]]
@@ -65,8 +65,8 @@ class Table:
 
 
 @dataclass(frozen=True)
-class Answer:
-    """A headline figure."""
+class HeadlineFigure:
+    """The page shows this figure large, above the details."""
 
     subject: str
     figure: str
@@ -88,14 +88,14 @@ class Bar:
 
 
 @dataclass(frozen=True)
-class Result:
-    """One place and year: a cell of the shaded table, and all that is shown when it is chosen."""
+class PlaceYearView:
+    """It holds one place and year's cell of the shaded table, and all that is shown when that cell is chosen."""
 
     cell: str
     cell_mark: str
     shade: float | None
     """From 0 to 1, or None if it cannot be set beside the others."""
-    headline: Answer
+    headline: HeadlineFigure
     marks: Sequence[str]
     advice: str
     bars: Sequence[Bar]
@@ -111,15 +111,15 @@ class Screen:
     title: str
     caption: str
     years: Sequence[int]
-    places: Sequence[tuple[str, Mapping[int, Result]]]
-    chosen: Result
+    places: Sequence[tuple[str, Mapping[int, PlaceYearView]]]
+    chosen: PlaceYearView
 
 
-Block = Chart | Table | Screen | str | list[Answer]
+Block = Chart | PageTable | Screen | str | list[HeadlineFigure]
 
 
 @dataclass(frozen=True)
-class Section:
+class PageSection:
     title: str
     blocks: Sequence[Block]
     is_folded: bool = False
@@ -150,13 +150,13 @@ def cents(number: float | None) -> str:
     return "" if number is None else f"{number:z,.2f}"
 
 
-def render(title: str, subtitle: str, sections: Iterable[Section], *, is_synthetic: bool) -> str:
+def render(title: str, subtitle: str, sections: Iterable[PageSection], *, is_synthetic: bool) -> str:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__), autoescape=True, undefined=jinja2.StrictUndefined
     )
     templates.tests |= {
         "chart": lambda block: isinstance(block, Chart),
-        "table": lambda block: isinstance(block, Table),
+        "table": lambda block: isinstance(block, PageTable),
         "screen": lambda block: isinstance(block, Screen),
     }
     return templates.get_template("page.html").render(

@@ -9,7 +9,7 @@ import duckdb
 from loadworth.optimize import PRODUCTS
 from loadworth.report import page
 from loadworth.report.cases import ISO_NAMES, Row, location_name, partial_mark, place_name, records, words
-from loadworth.report.page import Block, Chart, Table, Trace, cents
+from loadworth.report.page import Block, Chart, PageTable, Trace, cents
 from loadworth.studies.values.notes import percent
 
 _LINES = {
@@ -191,8 +191,8 @@ def _deviations(
         )
 
 
-def _tables(connection: duckdb.DuckDBPyConnection, places: list[Row]) -> Iterator[Table]:
-    def table(title: str, mart: str, key: str, columns: dict[str, str], text_columns: int) -> Iterator[Table]:
+def _tables(connection: duckdb.DuckDBPyConnection, places: list[Row]) -> Iterator[PageTable]:
+    def table(title: str, mart: str, key: str, columns: dict[str, str], text_columns: int) -> Iterator[PageTable]:
         wanted = {(place["iso"], place["year"], place.get(key)) for place in places}
         found = records(connection, f"from marts.{mart} order by all")
         if rows := [row for row in found if (row["iso"], row["year"], row.get(key)) in wanted]:
@@ -201,7 +201,7 @@ def _tables(connection: duckdb.DuckDBPyConnection, places: list[Row]) -> Iterato
                 for row in rows
             ]
             headers = ["ISO", *columns.values(), "Share of the year"]
-            yield Table(
+            yield PageTable(
                 title,
                 headers,
                 cells,

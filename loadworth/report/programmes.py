@@ -7,7 +7,7 @@ import duckdb
 
 from loadworth.report import page
 from loadworth.report.cases import Case, Row, in_focus, key_of, marks_of, place_name, records, words
-from loadworth.report.page import Block, Table, cents, dollars, whole
+from loadworth.report.page import Block, PageTable, cents, dollars, whole
 from loadworth.report.values import bar_chart
 from loadworth.studies.programmes.results import UNEVEN
 
@@ -79,7 +79,7 @@ def _chart(all_choices: list[Row], gaps: list[str]) -> Block:
     )
 
 
-def _rates(rates: list[Row], gaps: list[str]) -> Table:
+def _rates(rates: list[Row], gaps: list[str]) -> PageTable:
     rows = [
         (
             _name(row["programme"]) + (f": {words(row['product'])}" if row["product"] != row["programme"] else ""),
@@ -99,7 +99,7 @@ def _rates(rates: list[Row], gaps: list[str]) -> Table:
         "May join",
         "What was assumed",
     ]
-    return Table(
+    return PageTable(
         "What each programme pays, and who may join",
         headers,
         rows,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby
 
 from loadworth.report.cases import Case, Row, in_focus, key_of, location_name, marks_of, strategy_name
-from loadworth.report.page import Answer, Result, Screen, Section, dollars, short_dollars
+from loadworth.report.page import HeadlineFigure, PageSection, PlaceYearView, Screen, dollars, short_dollars
 from loadworth.report.waterfall import waterfall
 from loadworth.studies.values.advice import advice
 from loadworth.studies.values.notes import WHOLE_YEAR
@@ -24,14 +24,14 @@ _STARRED = "* Some prices or rates are missing."
 _SCRAPS = 'Years with under a quarter of their prices are only in "Every figure", below.'
 
 
-def screens(by_load: dict[str, list[Case]], bridge: list[Row]) -> Iterator[Section]:
+def screens(by_load: dict[str, list[Case]], bridge: list[Row]) -> Iterator[PageSection]:
     steps = defaultdict(list)
     for row in bridge:
         steps[key_of(row)].append(row)
     for load, cases in by_load.items():
         focus = in_focus(cases)
         title = f"{load}, {focus['average_mw']:,.4g} MW" if focus["average_mw"] else load
-        yield Section(title, [_screen(cases, focus, steps)])
+        yield PageSection(title, [_screen(cases, focus, steps)])
 
 
 def _screen(every_case: list[Case], focus: Case, steps: dict[tuple[object, ...], list[Row]]) -> Screen:
@@ -41,9 +41,9 @@ def _screen(every_case: list[Case], focus: Case, steps: dict[tuple[object, ...],
     compared = [case["value_usd"] for case in cases if case.is_whole and case["strategy"] == strategy]
     most = max([1, *compared])
 
-    def result(case: Case, at_its_site: list[Case]) -> Result:
+    def result(case: Case, at_its_site: list[Case]) -> PlaceYearView:
         is_of_a_kind = case["strategy"] == strategy
-        return Result(
+        return PlaceYearView(
             cell=short_dollars(case["value_usd"]) + "*" * _lacks_a_price(case),
             cell_mark=", ".join(_cell_marks(case, is_of_a_kind)),
             shade=max(case["value_usd"], 0) / most if case.is_whole and is_of_a_kind else None,
@@ -73,13 +73,13 @@ def _screen(every_case: list[Case], focus: Case, steps: dict[tuple[object, ...],
     )
 
 
-def _headline(case: Case, at_its_site: list[Case]) -> Answer:
+def _headline(case: Case, at_its_site: list[Case]) -> HeadlineFigure:
     words = []
     if case.is_whole:
         words.append(f"{dollars(case['value_usd_per_mw_year'] / _KW_PER_MW)} per kW.")
     if case.realistic:
         words.append(f"Low {dollars(case['low_value_usd'])}, high {dollars(case['high_value_usd'])}.")
-    return Answer(
+    return HeadlineFigure(
         f"{strategy_name(case['strategy'])}: {case.name.removesuffix(', day-ahead')}",
         dollars(case["value_usd"]),
         " ".join(words),

@@ -6,7 +6,7 @@ from loadworth.optimize import PRODUCTS
 from loadworth.optimize.prices import REGULATION
 from loadworth.report import page
 from loadworth.report.cases import STRATEGY_NAMES, Case, Row, charted, location_name, marks_of, strategy_name, words
-from loadworth.report.page import Block, Chart, Table, Trace, dollars, whole
+from loadworth.report.page import Block, Chart, PageTable, Trace, dollars, whole
 from loadworth.warehouse.value_columns import COSTS
 
 _PARTS = {
@@ -85,7 +85,7 @@ def _bars(name: str, cases: list[Case], amounts: list[float], marker: Row) -> Tr
     }
 
 
-def value_table(load: str, cases: list[Case]) -> Table:
+def value_table(load: str, cases: list[Case]) -> PageTable:
     figures = {}
     for strategy in (name for name in STRATEGY_NAMES if any(name in case.strategies for case in cases)):
         figures[f"{strategy_name(strategy)}, $"] = strategy, "value_usd"
@@ -104,4 +104,4 @@ def value_table(load: str, cases: list[Case]) -> Table:
         for case in cases
     ]
     headers = ["Place", "Location", "Year", "Market", *figures, "What it lacks"]
-    return Table(load, headers, rows, range(4, 4 + len(figures)))
+    return PageTable(load, headers, rows, range(4, 4 + len(figures)))

@@ -12,10 +12,10 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from loadworth.home.errors import UserError
-from loadworth.home.processes import process_pool
 from loadworth.optimize import InvalidLoad, Load, Prices, Profile, Solver, SolverError, Valuation
 from loadworth.optimize.shedding import Problem
 from loadworth.optimize.valuation import valuations
+from loadworth.processes.pool import process_pool
 
 if TYPE_CHECKING:
     from loadworth.home.settings import ValuationSettings

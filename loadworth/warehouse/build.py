@@ -15,7 +15,7 @@ from loadworth.home.errors import UserError
 from loadworth.home.fingerprint import code_fingerprint
 from loadworth.home.folder import Home
 from loadworth.ingest import atomic
-from loadworth.warehouse.head_start import BYTES_WORTH_IT, HeadStart
+from loadworth.warehouse.background_copy import BYTES_WORTH_IT, BackgroundCopy
 
 DUCKDB_CONFIG: dict[str, str | bool | int | float | list[str]] = {
     # Files in DuckDB 2's own format do not open in the 1.x clients that SQL tools still ship.
@@ -43,7 +43,7 @@ class Build:
 
     home: Home
     _database: duckdb.DuckDBPyConnection | None = field(default=None, init=False)
-    _head_start: HeadStart | None = field(default=None, init=False)
+    _background_copy: BackgroundCopy | None = field(default=None, init=False)
 
     @classmethod
     @contextmanager
@@ -60,8 +60,8 @@ class Build:
             build._discard_if_unusable()
             yield build
         finally:
-            if build._head_start:
-                build._head_start.discard()
+            if build._background_copy:
+                build._background_copy.discard()
             build.release()
             lock.release()
 
@@ -106,7 +106,7 @@ class Build:
     def prepare_to_publish(self) -> None:
         """Call it as a run begins that will end by publishing."""
         if self.home.database.exists() and self.home.database.stat().st_size > BYTES_WORTH_IT:
-            self._head_start = HeadStart(self.home.database)
+            self._background_copy = BackgroundCopy(self.home.database)
 
     def publish(self) -> None:
         if due := self.due():
@@ -118,7 +118,7 @@ class Build:
             connection.execute("checkpoint")
         self.release()
         with atomic.replacing(self.home.database) as partial:
-            copy = self._head_start.finish if self._head_start else shutil.copyfile
+            copy = self._background_copy.finish if self._background_copy else shutil.copyfile
             copy(self.home.build_database, partial)
             # A log left by a client that wrote to the old file would be replayed into the new one.
             self.home.database.with_suffix(".duckdb.wal").unlink(missing_ok=True)

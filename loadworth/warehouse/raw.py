@@ -11,9 +11,9 @@ from loadworth.home.product_rules import FIGURES, product_rules
 from loadworth.home.settings import Settings
 from loadworth.ingest.dataset import datasets
 from loadworth.ingest.errors import DamagedStore
-from loadworth.ingest.parsed import READING_THREADS, Outcome, ParsedStore, Part, batches
+from loadworth.ingest.parsed import READING_THREADS, ParsedFile, ParsedStore, Part, batches
+from loadworth.ingest.parsed_inventory import ParsedInventory
 from loadworth.ingest.prices import Kind, dtypes
-from loadworth.ingest.survey import Survey
 from loadworth.warehouse import changes
 from loadworth.warehouse.appending import append_rows
 from loadworth.warehouse.peak_tables import peak_tables
@@ -87,15 +87,15 @@ def price_spans(connection: duckdb.DuckDBPyConnection) -> dict[str, tuple[dateti
 
 
 def load_raw(
-    connection: duckdb.DuckDBPyConnection, survey: Survey, settings: Settings, *, marts_are_current: bool
+    connection: duckdb.DuckDBPyConnection, inventory: ParsedInventory, settings: Settings, *, marts_are_current: bool
 ) -> bool:
     """Add the parts that are new, drop those that are gone, and record what changed, in one transaction.
 
     Whether anything did.
     """
-    if survey.damage:
-        raise DamagedStore("; ".join(survey.damage.values()))
-    store, outcomes = survey.store, survey.outcomes
+    if inventory.damage:
+        raise DamagedStore("; ".join(inventory.damage.values()))
+    store, outcomes = inventory.store, inventory.outcomes
     parts = {store.fingerprint(part): part for outcome in outcomes for part in outcome.parts}
     part_rows = [
         (part_id, part.iso, part.kind.value, part.month, part.rows, part.first_interval_utc, part.last_interval_utc)
@@ -182,7 +182,7 @@ def _replace(connection: duckdb.DuckDBPyConnection, table: str, rows: pl.DataFra
         changes.note_tables(connection, [table])
 
 
-def _file_columns(outcome: Outcome) -> dict[str, object]:
+def _file_columns(outcome: ParsedFile) -> dict[str, object]:
     receipt = outcome.receipt
     return {
         "file_name": receipt.name,
@@ -193,12 +193,12 @@ def _file_columns(outcome: Outcome) -> dict[str, object]:
     }
 
 
-def _files(outcomes: Sequence[Outcome]) -> pl.DataFrame:
+def _files(outcomes: Sequence[ParsedFile]) -> pl.DataFrame:
     rows = [_file_columns(outcome) | vars(source) for outcome in outcomes for source in outcome.sources]
     return pl.DataFrame(rows, {**_FILE, **_SOURCE}).with_row_index("import_order", offset=1)
 
 
-def _rejections(outcomes: Sequence[Outcome]) -> pl.DataFrame:
+def _rejections(outcomes: Sequence[ParsedFile]) -> pl.DataFrame:
     rows = [
         _file_columns(outcome) | {"member": problem.member, "cause": problem.message}
         for outcome in outcomes

@@ -11,7 +11,7 @@ import pytest
 from loadworth.cli import downloading
 from loadworth.home import downloads
 from loadworth.home.folder import Home
-from loadworth.ingest.download.plan import Span
+from loadworth.ingest.download.plan import RefreshSpan
 from loadworth.ingest.download.refresh import feeds
 from tests.edge_cases import LOAD
 from tests.mocks.downloading import CREDENTIALS
@@ -174,7 +174,9 @@ def test_three_nights_of_every_default_feed_pass(sites, tmp_path, monkeypatch):
     """Over New Year, and from a few days before it: the two years of a real first night take the mocks too long."""
     home = new_home(tmp_path, sites.settings())
     monkeypatch.setattr(downloads, "now", lambda: sites.now)
-    monkeypatch.setattr(downloads, "span_of", lambda first, last, **holes: Span(date(2026, 12, 28), date.max, **holes))
+    monkeypatch.setattr(
+        downloads, "span_of", lambda first, last, **holes: RefreshSpan(date(2026, 12, 28), date.max, **holes)
+    )
     for night in range(3):
         sites.now = datetime(2026, 12, 31, 9, tzinfo=UTC) + timedelta(days=night)
         told = loadworth(home, "refresh", "--prices-only").stderr

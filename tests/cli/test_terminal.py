@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from loadworth.cli import progress
-from loadworth.cli.tables import Column, table_lines
+from loadworth.cli.tables import TerminalColumn, table_lines
 from loadworth.cli.terminal import print_table
 from tests.support import lines, loadworth
 
@@ -19,7 +19,7 @@ texts = st.lists(words, min_size=1, max_size=12).map(" ".join)
     st.integers(60, 140),
 )
 def test_a_table_fits_its_room_and_loses_nothing(columns, room):
-    table = [Column("_".join(header), cells, False) for header, *cells in columns]
+    table = [TerminalColumn("_".join(header), cells, False) for header, *cells in columns]
     printed = list(table_lines(table, room, keys=0))
     assert max(map(len, printed)) <= room
     for letter in "abcdef":

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from loadworth.ingest import clock
 from loadworth.ingest.synthetic import WRITERS, synthetic_files
-from loadworth.ingest.synthetic.market import Market
+from loadworth.ingest.synthetic.market import SyntheticMarket
 from tests.support import problem, reading
 
 SERIES = [
@@ -44,7 +44,7 @@ def test_every_layout_gives_back_the_generators_prices(day):
         ]
     length = (pl.col("interval_end_utc") - pl.col("interval_start_utc")).dt.total_minutes().fill_null(5)
     for iso, name, location, minutes in SERIES:
-        market = Market(WRITERS[iso].CLIMATE, first, last)
+        market = SyntheticMarket(WRITERS[iso].CLIMATE, first, last)
         found = pl.concat(energy).filter(length == minutes, iso=iso, market=name, location=location)
         found = found.select(pl.col("interval_start_utc").dt.truncate("5m"), "lmp_usd_per_mwh").sort(pl.first())
         expected = zip(market.clock(minutes)["utc"], market.energy(name, location, minutes)["lmp"], strict=True)

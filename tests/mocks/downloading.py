@@ -9,7 +9,7 @@ from loadworth.home.downloads import new_refresh
 from loadworth.home.folder import Home
 from loadworth.ingest.archive import Archive
 from loadworth.ingest.download.ledger import Ledger
-from loadworth.ingest.download.plan import Span
+from loadworth.ingest.download.plan import RefreshSpan
 from loadworth.ingest.download.standing import standings
 from loadworth.ingest.reader import read_file
 from tests.mocks import ercot, isone, pjm
@@ -35,7 +35,7 @@ class Downloader:
 
     def run(self, name, first, last=None, *, days_later=0, with_old_holes=False):
         """One feed's report. `sites.asked` then holds this run's requests only."""
-        span = Span(date.fromisoformat(first), date.fromisoformat(last or first), with_old_holes)
+        span = RefreshSpan(date.fromisoformat(first), date.fromisoformat(last or first), with_old_holes)
         return self.new_refresh(days_later).run([name], span)[name]
 
     def new_refresh(self, days_later=0):

@@ -4,7 +4,7 @@ import pytest
 
 from loadworth.optimize import PRODUCTS
 from loadworth.report.cases import cases_by_load
-from loadworth.report.page import Section, render, short_dollars
+from loadworth.report.page import PageSection, render, short_dollars
 from loadworth.report.screens import screens
 from loadworth.report.values import revenue, value_table
 from loadworth.studies.values.advice import STEP_NAMES
@@ -43,7 +43,7 @@ def screen_of(values, bridge=()):
 def page_of(values):
     by_load = cases_by_load(values)
     rest = [*revenue(by_load), *(value_table(*each) for each in by_load.items())]
-    page = render("", "", [*screens(by_load, []), Section("Rest", rest, is_folded=True)], is_synthetic=False)
+    page = render("", "", [*screens(by_load, []), PageSection("Rest", rest, is_folded=True)], is_synthetic=False)
     return page.partition("</main>")[0]
 
 

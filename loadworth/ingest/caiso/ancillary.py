@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from loadworth.ingest.caiso import ISO, columns, site
 from loadworth.ingest.caiso.routes import Query
 from loadworth.ingest.dataset import Dataset
-from loadworth.ingest.prices import Kind, Prices, ancillary_prices
+from loadworth.ingest.prices import Kind, PriceRows, ancillary_prices
 from loadworth.ingest.table import Table
 
 _CAPACITY = {
@@ -17,7 +17,7 @@ _CAPACITY = {
 _MILEAGE = {"RMU_CLR_PRC": "regulation_up", "RMD_CLR_PRC": "regulation_down"}
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     table, item = columns.known_items(table, _CAPACITY | _MILEAGE)
     price = table.prices(*columns.PRICE_COLUMNS)
     is_mileage = item.is_in(list(_MILEAGE))

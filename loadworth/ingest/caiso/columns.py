@@ -9,7 +9,7 @@ from loadworth.ingest import clock
 from loadworth.ingest.caiso import ISO
 from loadworth.ingest.clock import FIVE_MINUTES, HOUR, QUARTER_HOUR
 from loadworth.ingest.dataset import named_market
-from loadworth.ingest.prices import FINAL, PRELIMINARY, Intervals
+from loadworth.ingest.prices import FINAL, PRELIMINARY, RowIntervals
 from loadworth.ingest.table import Table
 
 _START_COLUMNS = ("intervalstarttimegmt", "intervalstartgmt", "starttimegmt", "startdategmt")
@@ -56,12 +56,12 @@ def spans(table: Table) -> tuple[pl.Series, pl.Series]:
     return start, end
 
 
-def intervals(table: Table) -> Intervals:
+def intervals(table: Table) -> RowIntervals:
     start, end = spans(table)
     market = _market(table)
     # Real-time ancillary prices are filed under RTM, but they clear in the 15-minute market.
     market = market.set((market == "real_time") & (end - start == QUARTER_HOUR), "real_time_15min")
-    return Intervals(market, start, end, FINAL if _tells_its_age(table) else _revision(market, start, end))
+    return RowIntervals(market, start, end, FINAL if _tells_its_age(table) else _revision(market, start, end))
 
 
 def _market(table: Table) -> pl.Series:

@@ -5,7 +5,7 @@ from datetime import date
 
 from loadworth.ingest.caiso import ISO, columns, site
 from loadworth.ingest.dataset import Dataset
-from loadworth.ingest.prices import Intervals, Kind, Prices, unvalued_prices
+from loadworth.ingest.prices import Kind, PriceRows, RowIntervals, unvalued_prices
 from loadworth.ingest.table import Table
 
 _MARKET_OPENED = date(2026, 5, 1)
@@ -18,11 +18,11 @@ _PRODUCTS = {
 }
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     table, product = columns.known_items(table, _PRODUCTS, *_PRODUCT_COLUMNS)
     yield unvalued_prices(
         table,
-        Intervals("day_ahead", *columns.spans(table)),
+        RowIntervals("day_ahead", *columns.spans(table)),
         table.names(*columns.NODE_COLUMNS),
         product.replace(_PRODUCTS),
         price=table.prices("marginalclearingprice"),

@@ -6,7 +6,7 @@ from loadworth.ingest.caiso import ISO, columns, site
 from loadworth.ingest.caiso.routes import Query
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.errors import UnreadableFile
-from loadworth.ingest.prices import Kind, Prices, energy_prices
+from loadworth.ingest.prices import Kind, PriceRows, energy_prices
 from loadworth.ingest.table import Table
 
 _PARTS = {
@@ -18,7 +18,7 @@ _PARTS = {
 }
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     """Each row fills one part. The rows of an interval are merged later, as any rows that share one are."""
     _refuse_look_alikes(table)
     table, item = columns.known_items(table, _PARTS)

@@ -10,7 +10,7 @@ from loadworth.ingest.caiso import ISO
 from loadworth.ingest.caiso.oasis import OASIS, ask, has_known_header
 from loadworth.ingest.download.client import Client, Conditions, Download
 from loadworth.ingest.download.errors import Absent, Failed, TooWide
-from loadworth.ingest.download.feed import Request, Route, Scope, windows
+from loadworth.ingest.download.feed import FileRequest, Route, Scope, windows
 
 # The limit of 31 days counts the dates that a window touches, and its end touches one more.
 _LONGEST_WINDOW = 30
@@ -34,9 +34,9 @@ def one_by_one(query: Query, by: str, obstacle: Callable[[Client, Scope, date], 
         client.memory.setdefault(_goes_well(query), has_known_header(download.content or b""))
         return download
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
         for window in windows(days, _LONGEST_WINDOW):
-            yield Request(_file_name(query, window, scope.name), window, partial(fetch, client, scope, window))
+            yield FileRequest(_file_name(query, window, scope.name), window, partial(fetch, client, scope, window))
 
     return Route(OASIS, requests, _LONGEST_WINDOW, obstacle, narrows=True)
 
@@ -58,13 +58,13 @@ def zones_together(query: Query, prefix: str, usual_count: int) -> Route:
                 raise
             return None
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
         for window in windows(days, _LONGEST_WINDOW):
             name = _file_name(query, window, "zones")
             if name not in client.memory and (client.memory.get(_goes_well(query)) or client.is_checking):
                 client.memory[name] = reply(client, window)
             if download := client.memory.get(name):
-                yield Request(name, window, partial(_in_hand, download))
+                yield FileRequest(name, window, partial(_in_hand, download))
 
     def obstacle(client: Client, scope: Scope, day: date) -> str | None:
         return aged_out(client, scope, day) or (None if scope.locations else "extra nodes are asked for one by one")

@@ -8,7 +8,7 @@ from loadworth.ingest.caiso.oasis import OASIS, ask
 from loadworth.ingest.caiso.routes import Query, aged_out, edges, one_by_one, zones_together
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.download.client import Client, Conditions, Download
-from loadworth.ingest.download.feed import Feed, Request, Route, Scope, bundle, extra_scope
+from loadworth.ingest.download.feed import Feed, FileRequest, Route, Scope, bundle, extra_scope
 from loadworth.ingest.download.options import Locations
 
 _NODAL_MARKET_OPENED = date(2009, 4, 1)
@@ -53,8 +53,8 @@ def real_time_ancillary_feed(name: str, query: Query) -> Feed:
         of_hour = partial(ask, client, query._asdict() | {"anc_type": "ALL"})
         return bundle((f"{hour:%Y%m%dT%H}.zip", partial(of_hour, hour, hour + HOUR)) for hour in hours)
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
-        return (Request(f"{query.queryname}_{day:%Y%m%d}.zip", [day], partial(fetch, client, day)) for day in days)
+    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+        return (FileRequest(f"{query.queryname}_{day:%Y%m%d}.zip", [day], partial(fetch, client, day)) for day in days)
 
     route = Route(OASIS, requests, 1 / 24, aged_out)
     return _feed(name, "real_time_15min", "ancillary", (route,), is_costly=True, is_optional=True)
@@ -70,8 +70,8 @@ def group_feed(name: str, group: str, first_day: date) -> Feed:
     def fetch(client: Client, day: date, conditions: Conditions) -> Download:
         return ask(client, {"groupid": group, "version": 1}, *edges([day]))
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
-        return (Request(f"{day:%Y%m%d}_{group}.zip", [day], partial(fetch, client, day)) for day in days)
+    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+        return (FileRequest(f"{day:%Y%m%d}_{group}.zip", [day], partial(fetch, client, day)) for day in days)
 
     routes = (Route(OASIS, requests, 1, aged_out),)
     dates = partial(_feed, first_day=first_day, certain_from=first_day)

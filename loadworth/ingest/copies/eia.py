@@ -10,10 +10,10 @@ import polars as pl
 from loadworth.ingest import clock, spellings
 from loadworth.ingest.clock import FIVE_MINUTES, HOUR, QUARTER_HOUR
 from loadworth.ingest.copies import congestion
-from loadworth.ingest.copies.profiles import PROFILES, Profile, profile_of
+from loadworth.ingest.copies.profiles import PROFILES, IsoConventions, profile_of
 from loadworth.ingest.dataset import Dataset, Iso, any_iso, named_market
 from loadworth.ingest.errors import UnreadableFile
-from loadworth.ingest.prices import Intervals, Kind, Prices, energy_prices
+from loadworth.ingest.prices import Kind, PriceRows, RowIntervals, energy_prices
 from loadworth.ingest.table import Table
 
 _END = "utctimestampintervalending"
@@ -52,7 +52,7 @@ def copied_iso(table: Table) -> Iso:
     return found[0].iso
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     profile = profile_of(copied_iso(table))
     rows = _intervals(table, profile)
     names = _names(table, profile)
@@ -71,7 +71,7 @@ def _parts(table: Table, place: str, price_column: str) -> dict[str, pl.Series]:
 
 
 def _congestion_signs(
-    rows: Intervals, parts: Mapping[str, dict[str, pl.Series]], profile: Profile
+    rows: RowIntervals, parts: Mapping[str, dict[str, pl.Series]], profile: IsoConventions
 ) -> dict[str, pl.Series]:
     """What gives each place's congestion the ISO's own sign. Every file seen has that sign already."""
     places = [place for place in parts if "congestion" in parts[place]]
@@ -83,7 +83,7 @@ def _congestion_signs(
     return {place: factors.slice(position * height, height) for position, place in enumerate(places)}
 
 
-def _intervals(table: Table, profile: Profile) -> Intervals:
+def _intervals(table: Table, profile: IsoConventions) -> RowIntervals:
     """The UTC stamp decides. The local ones repeat in autumn, and the hour numbers run to 25."""
     end = table.instants(_END, offset_required=False)
     length = _length(table, end, profile)
@@ -93,7 +93,7 @@ def _intervals(table: Table, profile: Profile) -> Intervals:
         market = profile.real_time_market(length)
     if market is None:
         raise UnreadableFile("its intervals are 15 minutes long, and this ISO settles no such prices")
-    rows = Intervals(market, end - length, end)
+    rows = RowIntervals(market, end - length, end)
     is_off_grid = end != end.dt.truncate(length)
     if profile.restamped and length == FIVE_MINUTES and is_off_grid.any():
         return profile.restamped(table, table.constant(""), rows)
@@ -101,7 +101,7 @@ def _intervals(table: Table, profile: Profile) -> Intervals:
     return rows
 
 
-def _length(table: Table, end: pl.Series, profile: Profile) -> timedelta:
+def _length(table: Table, end: pl.Series, profile: IsoConventions) -> timedelta:
     if column := next((key for key in table.headers if re.fullmatch(_LOCAL_START, key)), None):
         lengths = clock.to_local(end, profile.iso.time_zone) - table.wall_clock(column)
     else:
@@ -112,7 +112,7 @@ def _length(table: Table, end: pl.Series, profile: Profile) -> timedelta:
     return min(usual.mode().to_list())  # type: ignore[no-any-return]
 
 
-def _names(table: Table, profile: Profile) -> Mapping[str, str]:
+def _names(table: Table, profile: IsoConventions) -> Mapping[str, str]:
     """ERCOT has both a hub and a zone called Houston."""
     kinds = list(profile.eia_names)
     if len(kinds) > 1:
@@ -126,7 +126,7 @@ def _names(table: Table, profile: Profile) -> Mapping[str, str]:
     return profile.eia_names[kinds[0]]
 
 
-def _kinds_with_all(profile: Profile, table: Table) -> list[str]:
+def _kinds_with_all(profile: IsoConventions, table: Table) -> list[str]:
     return [
         kind
         for kind, names in profile.eia_names.items()
@@ -138,14 +138,14 @@ def _label(table: Table, place: str) -> str:
     return re.sub(r"[\W_]*LB?MP\W*$", "", table.headers[_price_columns(table)[place]].upper())
 
 
-def _own_name(table: Table, place: str, names: Mapping[str, str], profile: Profile) -> str | None:
+def _own_name(table: Table, place: str, names: Mapping[str, str], profile: IsoConventions) -> str | None:
     """CAISO's interfaces come under their own names."""
     label = _label(table, place)
     known = (name for name, pattern in names.items() if re.fullmatch(pattern, place))
     return next(known, label if re.fullmatch(profile.own_names, label) else None)
 
 
-def _location(table: Table, place: str, names: Mapping[str, str], profile: Profile) -> str:
+def _location(table: Table, place: str, names: Mapping[str, str], profile: IsoConventions) -> str:
     if name := _own_name(table, place, names, profile):
         return name
     table.note(f"the ISO's own name for {_label(table, place)!r} is not known, so it is kept under that one")

@@ -7,11 +7,11 @@ import polars as pl
 from loadworth.ingest import clock, spellings
 from loadworth.ingest.copies import congestion
 from loadworth.ingest.copies.gridstatus_intervals import by_market, intervals, stamp_columns
-from loadworth.ingest.copies.profiles import PROFILES, Profile, profile_of
+from loadworth.ingest.copies.profiles import PROFILES, IsoConventions, profile_of
 from loadworth.ingest.dataset import Dataset, Iso, any_iso
 from loadworth.ingest.ercot.columns import PRODUCTS as SERVICES
 from loadworth.ingest.errors import UnreadableFile
-from loadworth.ingest.prices import Kind, Prices, ancillary_prices, energy_prices
+from loadworth.ingest.prices import Kind, PriceRows, ancillary_prices, energy_prices
 from loadworth.ingest.table import Table
 
 _ENERGY_COLUMNS = ("lmp", "spp")
@@ -56,14 +56,14 @@ def copied_iso(table: Table) -> Iso:
     return found[0]
 
 
-def _share_of_own_names(table: Table, profile: Profile) -> float:
+def _share_of_own_names(table: Table, profile: IsoConventions) -> float:
     if not table.has(*_PLACE_COLUMNS):
         return 0
     names = table.names(*_PLACE_COLUMNS).unique()
     return int(names.str.contains(f"^({profile.own_names})$").sum()) / names.len()
 
 
-def _has_own_marks(table: Table, profile: Profile) -> bool:
+def _has_own_marks(table: Table, profile: IsoConventions) -> bool:
     types = table.rows["locationtype"].drop_nulls().unique().to_list() if table.has("locationtype") else []
     return table.has(*profile.own_columns) or any(text.upper() in profile.own_location_types for text in types)
 
@@ -77,7 +77,7 @@ def _is_on_clock(table: Table, time_zone: str) -> bool:
     return bool(clock.to_local(utc.head(1), time_zone)[0] == first.replace(tzinfo=None))
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     profile = profile_of(copied_iso(table))
     for rows, label in by_market(table):
         if table.has(*_ENERGY_COLUMNS):
@@ -88,7 +88,7 @@ def read(table: Table) -> Iterator[Prices]:
             yield from _ancillary_prices(rows, label, profile)
 
 
-def _energy_prices(table: Table, label: str | None, profile: Profile) -> Prices:
+def _energy_prices(table: Table, label: str | None, profile: IsoConventions) -> PriceRows:
     location = table.names(*_LOCATION_COLUMNS)
     if table.has("locationtype"):
         # Older versions give ERCOT's two prices of a zone one name.
@@ -107,11 +107,11 @@ def _energy_prices(table: Table, label: str | None, profile: Profile) -> Prices:
     return energy_prices(table, rows, location, row_per_part=False, **parts)
 
 
-def _region(table: Table, profile: Profile) -> pl.Series:
+def _region(table: Table, profile: IsoConventions) -> pl.Series:
     return table.constant(profile.system_region) if profile.system_region else table.names("zone", "region")
 
 
-def _ancillary_prices(table: Table, label: str | None, profile: Profile) -> Iterator[Prices]:
+def _ancillary_prices(table: Table, label: str | None, profile: IsoConventions) -> Iterator[PriceRows]:
     region = _region(table, profile)
     rows = intervals(table, label, region, profile)
     for column, product in _PRODUCTS.items():
@@ -120,7 +120,7 @@ def _ancillary_prices(table: Table, label: str | None, profile: Profile) -> Iter
             yield ancillary_prices(table, rows, region, product, price=table.prices(column), mileage=mileage)
 
 
-def _prices_by_service(table: Table, label: str | None, profile: Profile) -> Prices:
+def _prices_by_service(table: Table, label: str | None, profile: IsoConventions) -> PriceRows:
     product = table.choices(SERVICES, pl.String(), "astype")
     rows = intervals(table, label, product, profile)
     return ancillary_prices(table, rows, _region(table, profile), product, price=table.prices("mcpc"))

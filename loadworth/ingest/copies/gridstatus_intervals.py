@@ -7,10 +7,10 @@ from typing import NamedTuple
 import polars as pl
 
 from loadworth.ingest.clock import FIVE_MINUTES, HOUR, QUARTER_HOUR
-from loadworth.ingest.copies.profiles import Profile
+from loadworth.ingest.copies.profiles import IsoConventions
 from loadworth.ingest.dataset import named_market
 from loadworth.ingest.errors import UnreadableFile
-from loadworth.ingest.prices import FINAL, PRELIMINARY, Intervals
+from loadworth.ingest.prices import FINAL, PRELIMINARY, RowIntervals
 from loadworth.ingest.table import Table
 
 
@@ -47,10 +47,10 @@ def by_market(table: Table) -> Iterator[tuple[Table, str | None]]:
         yield table.where(labels == label), label
 
 
-def intervals(table: Table, label: str | None, series: pl.Series, profile: Profile) -> Intervals:
+def intervals(table: Table, label: str | None, series: pl.Series, profile: IsoConventions) -> RowIntervals:
     """Those of one market's rows."""
     if table.has(*stamp_columns("scedtimestamp")) and label in (None, _SCED):
-        return Intervals("real_time", _instants(table, "scedtimestamp"), None)
+        return RowIntervals("real_time", _instants(table, "scedtimestamp"), None)
     start = _instants(table, "intervalstart")
     end = _ends(table, start, label)
     length = end[0] - start[0]
@@ -61,8 +61,8 @@ def intervals(table: Table, label: str | None, series: pl.Series, profile: Profi
     market = profile.real_time_market(stated.length) if stated.market == "real_time" else stated.market
     if market is None:
         table.note("its 15-minute prices are forecasts, on which this ISO settles nothing, and were left out")
-        return Intervals("real_time", start, end, keep=False)
-    rows = Intervals(market, start, end, _revision(table, market, label, profile))
+        return RowIntervals("real_time", start, end, keep=False)
+    rows = RowIntervals(market, start, end, _revision(table, market, label, profile))
     if market == "real_time" and profile.restamped:
         return profile.restamped(table, series, rows)
     table.refuse(start != start.dt.truncate(length), _column(table, "intervalstart"), "is off its market's grid")
@@ -86,7 +86,7 @@ def _ends(table: Table, start: pl.Series, label: str | None) -> pl.Series:
     return start + _MARKETS[label].length
 
 
-def _unstated_market(table: Table, length: timedelta, profile: Profile) -> _Market:
+def _unstated_market(table: Table, length: timedelta, profile: IsoConventions) -> _Market:
     is_energy = table.has("lmp", "spp")
     if length == QUARTER_HOUR and is_energy and profile.hour_ahead_stem:
         return _Market(named_market(table, {"hour_ahead": profile.hour_ahead_stem, "real_time": "rtpd|fmm"}), length)
@@ -98,7 +98,7 @@ def _unstated_market(table: Table, length: timedelta, profile: Profile) -> _Mark
     return _Market(market, QUARTER_HOUR if market == "real_time" and by_quarter else HOUR)
 
 
-def _revision(table: Table, market: str, label: str | None, profile: Profile) -> int:
+def _revision(table: Table, market: str, label: str | None, profile: IsoConventions) -> int:
     """Prices that may have come from a preliminary report are final only if their market or file says so."""
     if market != "real_time" or not profile.gridstatus_reads_preliminary:
         return FINAL

@@ -11,12 +11,12 @@ import polars as pl
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.nyiso import ISO
 from loadworth.ingest.nyiso.intervals import intervals
-from loadworth.ingest.prices import Intervals
+from loadworth.ingest.prices import RowIntervals
 from loadworth.ingest.sheets import ROW
 from loadworth.ingest.table import Table
 
 
-def restamped(table: Table, series: pl.Series, rows: Intervals) -> Intervals:
+def restamped(table: Table, series: pl.Series, rows: RowIntervals) -> RowIntervals:
     assert rows.end_utc is not None
     is_hourly = (rows.end_utc - rows.start_utc == HOUR).all()
     stamps, report = (rows.start_utc, "rtlbmp") if is_hourly else (rows.end_utc, "realtime")

@@ -7,14 +7,14 @@ from loadworth.ingest import system_load
 from loadworth.ingest.copies.profiles import PROFILES
 from loadworth.ingest.dataset import Dataset, Iso
 from loadworth.ingest.errors import UnreadableFile
-from loadworth.ingest.prices import Kind, Prices
+from loadworth.ingest.prices import Kind, PriceRows
 from loadworth.ingest.table import Table
 
 _ISOS = {profile.iso.name: profile.iso for profile in PROFILES}
 _LOAD_COLUMNS = ("rto", *_ISOS)
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     column = table.pick("forecasttime", "time")
     hours = system_load.hours(table, column, table.instants(column))
     load = system_load.megawatts(table, *_LOAD_COLUMNS)

@@ -12,12 +12,14 @@ from loadworth.ingest.copies import nyiso_stamps
 from loadworth.ingest.dataset import Iso
 from loadworth.ingest.ercot.columns import REGION
 from loadworth.ingest.isone.reports import SYSTEM_ZONE
-from loadworth.ingest.prices import Intervals
+from loadworth.ingest.prices import RowIntervals
 from loadworth.ingest.table import Table
 
 
 @dataclass(frozen=True)
-class Profile:
+class IsoConventions:
+    """It says how the EIA's and gridstatus's copies name and lay out one ISO's prices."""
+
     iso: Iso
     own_names: str
     """A pattern for the names of places that only this ISO has."""
@@ -35,7 +37,7 @@ class Profile:
     """Under which its files give an ancillary price that holds everywhere."""
     gridstatus_reads_preliminary: bool = False
     """Whether `get_lmp` takes its real-time prices from the preliminary report."""
-    restamped: Callable[[Table, pl.Series, Intervals], Intervals] | None = None
+    restamped: Callable[[Table, pl.Series, RowIntervals], RowIntervals] | None = None
     """Given if a copy takes over only the stamps of its real-time files: gives the intervals that it meant."""
 
     def real_time_market(self, length: timedelta) -> str | None:
@@ -117,7 +119,7 @@ _PJM_HUBS = (
 )
 
 PROFILES = (
-    Profile(
+    IsoConventions(
         caiso.ISO,
         own_names=r".*-APND|.*_\d_[NB]\d{3}|AS_(CAISO|[NS]P\d\d)(_EXP)?",
         own_location_types=("AP NODE", "DLAP"),
@@ -126,7 +128,7 @@ PROFILES = (
         has_quarter_hour_market=True,
         hour_ahead_stem="hasp",
     ),
-    Profile(
+    IsoConventions(
         ercot.ISO,
         own_names=r"(HB|LZ)_[A-Z]+(_EW)?",
         own_location_types=("RESOURCE NODE", "ELECTRICAL BUS"),
@@ -135,7 +137,7 @@ PROFILES = (
         has_quarter_hour_market=True,
         system_region=REGION,
     ),
-    Profile(
+    IsoConventions(
         isone.ISO,
         own_names=r"(\.[HZI]|UN|LD|AR|DR)\..+",
         own_location_types=("NETWORK NODE", "HUB NODE", "EXT. NODE"),
@@ -144,7 +146,7 @@ PROFILES = (
         system_region=SYSTEM_ZONE,
         gridstatus_reads_preliminary=True,
     ),
-    Profile(
+    IsoConventions(
         nyiso.ISO,
         own_names="|".join((*_NYISO_ZONES, "H Q", "O H", "NPX")),
         own_location_types=("GENERATOR", "REFERENCE BUS"),
@@ -153,7 +155,7 @@ PROFILES = (
         congestion_sign=-1,
         restamped=nyiso_stamps.restamped,
     ),
-    Profile(
+    IsoConventions(
         pjm.ISO,
         own_names="|".join((*_PJM_ZONES, _PJM_HUBS)),
         own_location_types=("RESIDUAL_METERED_EDC", "EHV"),
@@ -163,5 +165,5 @@ PROFILES = (
 )
 
 
-def profile_of(iso: Iso) -> Profile:
+def profile_of(iso: Iso) -> IsoConventions:
     return next(profile for profile in PROFILES if profile.iso == iso)

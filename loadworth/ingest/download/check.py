@@ -11,7 +11,7 @@ from loadworth.ingest import atomic
 from loadworth.ingest.download.client import USER_AGENT, Client
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.download.options import Locations
-from loadworth.ingest.download.trial import Finding, Result, try_route
+from loadworth.ingest.download.trial import Finding, TrialResult, try_route
 
 
 def check_feed(client: Client, feed: Feed, locations: Locations) -> Finding:
@@ -21,10 +21,10 @@ def check_feed(client: Client, feed: Feed, locations: Locations) -> Finding:
     open_routes = [route for route in feed.routes if not client.obstacle(route.site)]
     findings = [finding for route in open_routes if (finding := try_route(client, feed, route, scope))]
     if findings:
-        return max(findings, key=lambda finding: list(Result).index(finding.result))
+        return max(findings, key=lambda finding: list(TrialResult).index(finding.result))
     causes = (client.obstacle(route.site) or route.obstacle(client, scope, client.today) for route in feed.routes)
     lacks_account = any(route.site.credentials and client.obstacle(route.site) for route in feed.routes)
-    result = Result.NEEDS_AN_ACCOUNT if lacks_account else Result.TURNED_OFF
+    result = TrialResult.NEEDS_AN_ACCOUNT if lacks_account else TrialResult.TURNED_OFF
     return Finding(result, "; ".join(dict.fromkeys(filter(None, causes))))
 
 

@@ -21,7 +21,7 @@ class Scope(NamedTuple):
     is_extra: bool = False
 
 
-class Request(NamedTuple):
+class FileRequest(NamedTuple):
     name: str
     """The file's name in the archive. The readers may need the words in it."""
     days: Sequence[date]
@@ -33,7 +33,7 @@ class Route:
     """One way to get a feed's days."""
 
     site: Site
-    requests: Callable[[Client, Scope, Sequence[date]], Iterable[Request]]
+    requests: Callable[[Client, Scope, Sequence[date]], Iterable[FileRequest]]
     """It gets days of one year, in order."""
     days_per_request: float
     """For the estimate of the time."""

@@ -9,11 +9,11 @@ from loadworth.ingest.documents import Document
 from loadworth.ingest.download.client import Download
 from loadworth.ingest.download.coverage import covered_days
 from loadworth.ingest.download.errors import UNFORESEEN, Absent, Failed, TooWide
-from loadworth.ingest.download.feed import Request, Route, windows
+from loadworth.ingest.download.feed import FileRequest, Route, windows
 from loadworth.ingest.download.ledger import State
 from loadworth.ingest.download.plan import Planner, Task
 from loadworth.ingest.download.stops import FAILURES_UNTIL_STOPPED, kind_of
-from loadworth.ingest.download.tally import Lack, Tally
+from loadworth.ingest.download.tally import DownloadTally, Lack
 from loadworth.ingest.download.trial import first_fault, unforeseen
 from loadworth.ingest.reader import Reading, read_file
 
@@ -44,7 +44,7 @@ def fetch(task: Task, planner: Planner, time_zone: str, report: FeedReport, on_d
             failed = {day for day in missing if day in book.days and book.days[day].state == State.FAILED}
             if days := {"new": set(missing) - failed, "checks": set(rechecks), "failed": failed}[stage]:
                 planner.client.topic = f"{task.feed.name} {task.scope.name} {year} {stage}"
-                tally = Tally(task, planner, book, days)
+                tally = DownloadTally(task, planner, book, days)
                 _Fetch(task, planner, time_zone, report, tally, on_days).run(recheck=stage == "checks")
     for day in task.days:
         if day in book.days:
@@ -59,7 +59,7 @@ class _Fetch:
     planner: Planner
     time_zone: str
     report: FeedReport
-    tally: Tally
+    tally: DownloadTally
     on_days: Callable[[int], None]
     failures: Counter[Route] = field(default_factory=Counter)
     """Of requests, in a row."""
@@ -115,7 +115,7 @@ class _Fetch:
             self.tally.judge(days, Lack.FAILED, cause)
         return bool(cause)
 
-    def _try(self, route: Route, request: Request) -> None:
+    def _try(self, route: Route, request: FileRequest) -> None:
         client, tally = self.planner.client, self.tally
         answered, pending = client.requests_answered, len(tally.pending)
         may_narrow = route.narrows and len(request.days) > 1
@@ -156,7 +156,7 @@ class _Fetch:
         if self.planner.client.requests_answered > answered_before:
             self.planner.stops.failed(self.task.feed, route, message)
 
-    def _take(self, request: Request, download: Download) -> str | None:
+    def _take(self, request: FileRequest, download: Download) -> str | None:
         """Why the reply cannot be read, if so."""
         feed, locations, tally, book = self.task.feed, self.task.scope.locations, self.tally, self.tally.book
         if (content := download.content) is None:

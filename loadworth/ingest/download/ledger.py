@@ -22,7 +22,7 @@ class State(StrEnum):
     FAILED = "failed"
 
 
-class Day(BaseModel):
+class LedgerDay(BaseModel):
     state: State
     checked_at: datetime
     digest: str | None = None
@@ -33,8 +33,8 @@ class Day(BaseModel):
     """How often the site has answered that it lacks the day, since the day was due."""
 
 
-class Book(BaseModel):
-    """One year of one scope of a feed."""
+class LedgerYear(BaseModel):
+    """It records the downloads of one year of one scope of a feed."""
 
     iso: str
     feed: str
@@ -42,7 +42,7 @@ class Book(BaseModel):
     year: int
     covered_by: str | None = None
     """The feed whose days count as done here too."""
-    days: dict[date, Day] = {}
+    days: dict[date, LedgerDay] = {}
     conditions: dict[str, dict[str, str]] = {}
     """By file name, what to ask so that an unchanged file is not sent again."""
     unreadable: list[str] = []
@@ -74,17 +74,19 @@ class Stop(BaseModel):
         )
 
 
-Record = TypeVar("Record", Book, Stop)
+Record = TypeVar("Record", LedgerYear, Stop)
 
 
 @dataclass(frozen=True)
 class Ledger:
     root: Path
 
-    def read(self, iso: str, feed: str, scope: str, year: int) -> Book:
-        return _read(Book, self._path(iso, feed, scope, year)) or Book(iso=iso, feed=feed, scope=scope, year=year)
+    def read(self, iso: str, feed: str, scope: str, year: int) -> LedgerYear:
+        return _read(LedgerYear, self._path(iso, feed, scope, year)) or LedgerYear(
+            iso=iso, feed=feed, scope=scope, year=year
+        )
 
-    def write(self, book: Book) -> None:
+    def write(self, book: LedgerYear) -> None:
         path = self._path(book.iso, book.feed, book.scope, book.year)
         atomic.write_bytes(path, book.model_dump_json(exclude_defaults=True).encode())
 
@@ -96,8 +98,8 @@ class Ledger:
         with FileLock(path):
             yield
 
-    def books(self, iso: str = "*", feed: str = "*") -> list[Book]:
-        return self._all(Book, f"{iso}/{feed}/*.json")
+    def books(self, iso: str = "*", feed: str = "*") -> list[LedgerYear]:
+        return self._all(LedgerYear, f"{iso}/{feed}/*.json")
 
     def stops(self, iso: str = "*", feed: str = "*") -> list[Stop]:
         return self._all(Stop, f"{iso}/{feed}/stopped/*.json")

@@ -11,7 +11,7 @@ from propcache.api import cached_property
 from loadworth.ingest.archive import Archive
 from loadworth.ingest.download.client import Client
 from loadworth.ingest.download.feed import Feed, Route, Scope
-from loadworth.ingest.download.ledger import Book, Ledger, State
+from loadworth.ingest.download.ledger import Ledger, LedgerYear, State
 from loadworth.ingest.download.options import Locations
 from loadworth.ingest.download.stops import Stops
 
@@ -22,8 +22,8 @@ _SECONDS_PER_REPLY = 1
 
 
 @dataclass(frozen=True)
-class Span:
-    """The local days that a refresh is for."""
+class RefreshSpan:
+    """A refresh asks for these local days."""
 
     first: date
     last: date
@@ -61,7 +61,7 @@ class Planner:
     def stops(self) -> Stops:
         return Stops(self.iso, self.client, self.ledger, self.started_at)
 
-    def tasks(self, feed: Feed, span: Span) -> list[Task]:
+    def tasks(self, feed: Feed, span: RefreshSpan) -> list[Task]:
         """The newest year first. Books that failed go last, and take turns, so that they hold up no other."""
         today = self.client.today
         oldest = max(feed.first_day, today - timedelta(days=feed.recent_days) if feed.recent_days else date.min)
@@ -82,7 +82,7 @@ class Planner:
                     tasks.append(Task(feed, scope, sorted(missing + rechecks), seconds, book.last_error_at))
         return sorted(tasks, key=lambda task: (task.failed_at.timestamp() if task.failed_at else 0, -task.days[0].year))
 
-    def book(self, feed: Feed, scope: Scope, year: int) -> Book:
+    def book(self, feed: Feed, scope: Scope, year: int) -> LedgerYear:
         """A day whose file has left the archive is missing again."""
         book = self.ledger.read(self.iso, feed.name, scope.name, year)
         book.covered_by = None if scope.is_extra else feed.covered_by
@@ -98,7 +98,7 @@ class Planner:
                     del book.days[day]
         return book
 
-    def wanted(self, feed: Feed, scope: Scope, book: Book, days: Iterable[date]) -> tuple[list[date], list[date]]:
+    def wanted(self, feed: Feed, scope: Scope, book: LedgerYear, days: Iterable[date]) -> tuple[list[date], list[date]]:
         """The missing days, and the done ones that are due a check for corrections."""
         scopes = {Scope().name, scope.name} if book.covered_by else ()
         covering = [self.ledger.read(self.iso, book.covered_by or "", name, book.year) for name in scopes]

@@ -18,7 +18,7 @@ from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.download.fetch import FeedReport, fetch
 from loadworth.ingest.download.ledger import Ledger
 from loadworth.ingest.download.options import Locations, Options
-from loadworth.ingest.download.plan import Planner, Span, Task
+from loadworth.ingest.download.plan import Planner, RefreshSpan, Task
 from loadworth.ingest.download.trial import Finding
 
 OnProgress = Callable[[str, float, float], None]
@@ -45,16 +45,16 @@ class Refresh:
     now: datetime
     _planners: dict[Iso, Planner] = field(default_factory=dict)
 
-    def plan(self, names: Collection[str], span: Span) -> dict[Iso, list[Task]]:
+    def plan(self, names: Collection[str], span: RefreshSpan) -> dict[Iso, list[Task]]:
         """It asks no site anything."""
         return {iso: self._tasks(iso, its_feeds, span) for iso, its_feeds in _by_iso(names).items()}
 
-    def seconds(self, names: Collection[str], span: Span) -> dict[str, float]:
+    def seconds(self, names: Collection[str], span: RefreshSpan) -> dict[str, float]:
         """An estimate for each ISO, from the pauses that its sites ask for."""
         return {iso.name: _seconds(tasks) for iso, tasks in self.plan(names, span).items()}
 
     def run(
-        self, names: Collection[str], span: Span, on_progress: OnProgress = lambda iso, done, total: None
+        self, names: Collection[str], span: RefreshSpan, on_progress: OnProgress = lambda iso, done, total: None
     ) -> dict[str, FeedReport]:
         reports = {name: FeedReport() for name in names}
         _side_by_side(partial(self._run_iso, *its, reports, on_progress) for its in self.plan(names, span).items())
@@ -94,7 +94,7 @@ class Refresh:
             self._planners[iso] = Planner(iso.name, client, self.ledger, self.archive, self.now)
         return self._planners[iso]
 
-    def _tasks(self, iso: Iso, its_feeds: list[Feed], span: Span) -> list[Task]:
+    def _tasks(self, iso: Iso, its_feeds: list[Feed], span: RefreshSpan) -> list[Task]:
         def since(first: date) -> list[Task]:
             its_span = replace(span, first=first)
             return sorted(

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from loadworth.ingest.download.ledger import Book, State
+from loadworth.ingest.download.ledger import LedgerYear, State
 
 _WORST_FIRST = (State.FAILED, State.NOT_PUBLISHED, State.NEVER_EXISTED, State.DONE)
 
@@ -22,7 +22,7 @@ class Standing:
         return sorted(day for day, its_state in self.days.items() if its_state == state)
 
 
-def standings(books: Iterable[Book]) -> dict[str, Standing]:
+def standings(books: Iterable[LedgerYear]) -> dict[str, Standing]:
     """By `iso/feed`."""
     by_feed = defaultdict(list)
     for book in books:
@@ -30,11 +30,11 @@ def standings(books: Iterable[Book]) -> dict[str, Standing]:
     return {name: _standing(its_books, by_feed.get(_covering(its_books), [])) for name, its_books in by_feed.items()}
 
 
-def _covering(books: list[Book]) -> str:
+def _covering(books: list[LedgerYear]) -> str:
     return next((f"{book.iso}/{book.covered_by}" for book in books if book.covered_by), "")
 
 
-def _standing(books: list[Book], covering: list[Book]) -> Standing:
+def _standing(books: list[LedgerYear], covering: list[LedgerYear]) -> Standing:
     covered = {day for book in covering for day in book.days if book.is_done(day)}
     states = defaultdict(list)
     for book in books:

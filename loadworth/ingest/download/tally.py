@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from propcache.api import cached_property
 
-from loadworth.ingest.download.ledger import Book, Day, State
+from loadworth.ingest.download.ledger import LedgerDay, LedgerYear, State
 from loadworth.ingest.download.plan import MISSES_UNTIL_BELIEVED, Planner, Task
 
 _DAYS_UNTIL_HISTORY = 90
@@ -30,15 +30,15 @@ class Verdict(NamedTuple):
 
 
 @dataclass
-class Tally:
+class DownloadTally:
     task: Task
     planner: Planner
-    book: Book
+    book: LedgerYear
     pending: set[date]
     verdicts: dict[date, Verdict] = field(default_factory=dict)
 
-    def record(self, day: date) -> Day:
-        return self.book.days.get(day) or Day(state=State.NOT_PUBLISHED, checked_at=self.planner.started_at)
+    def record(self, day: date) -> LedgerDay:
+        return self.book.days.get(day) or LedgerDay(state=State.NOT_PUBLISHED, checked_at=self.planner.started_at)
 
     def update(self, day: date, **fields: object) -> None:
         self.book.days[day] = self.record(day).model_copy(update=fields)

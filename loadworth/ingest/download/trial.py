@@ -16,8 +16,8 @@ from loadworth.ingest.reader import Reading, read_file
 _DAYS_TRIED_BEHIND = 31
 
 
-class Result(StrEnum):
-    """From best to worst."""
+class TrialResult(StrEnum):
+    """A trial download ends in one of these, which run from best to worst."""
 
     FINE = "fine"
     NEEDS_AN_ACCOUNT = "needs an account"
@@ -29,13 +29,13 @@ class Result(StrEnum):
 
 
 class Finding(NamedTuple):
-    result: Result
+    result: TrialResult
     detail: str = ""
     reply: Received | None = None
 
     @property
     def is_failure(self) -> bool:
-        return self.result in (Result.UNREACHABLE, Result.REFUSED, Result.NOT_UNDERSTOOD)
+        return self.result in (TrialResult.UNREACHABLE, TrialResult.REFUSED, TrialResult.NOT_UNDERSTOOD)
 
 
 def try_route(client: Client, feed: Feed, route: Route, scope: Scope) -> Finding | None:
@@ -43,10 +43,10 @@ def try_route(client: Client, feed: Feed, route: Route, scope: Scope) -> Finding
     if not (days := _due_days(client, feed, route, scope)):
         return None
     finding = _ask(client, feed, route, scope, days)
-    if finding.result == Result.NO_PRICES and not feed.least_share:
-        return Finding(Result.FINE, "no document is listed, so none was read")
-    is_refusal = finding.result == Result.NO_PRICES and feed.is_certain(days[-1])
-    return finding._replace(result=Result.REFUSED) if is_refusal else finding
+    if finding.result == TrialResult.NO_PRICES and not feed.least_share:
+        return Finding(TrialResult.FINE, "no document is listed, so none was read")
+    is_refusal = finding.result == TrialResult.NO_PRICES and feed.is_certain(days[-1])
+    return finding._replace(result=TrialResult.REFUSED) if is_refusal else finding
 
 
 def _due_days(client: Client, feed: Feed, route: Route, scope: Scope) -> list[date]:
@@ -66,27 +66,29 @@ def _ask(client: Client, feed: Feed, route: Route, scope: Scope, days: Sequence[
     with _checking(client):
         try:
             if not (requests := list(route.requests(client, scope, days))):
-                return Finding(Result.NO_PRICES, f"{route.site.name} lists no file for {days[-1]}", client.last_reply)
+                return Finding(
+                    TrialResult.NO_PRICES, f"{route.site.name} lists no file for {days[-1]}", client.last_reply
+                )
             download = requests[-1].fetch({})
         except Absent as error:
-            return Finding(Result.NO_PRICES, str(error), client.last_reply)
+            return Finding(TrialResult.NO_PRICES, str(error), client.last_reply)
         except Unreachable as error:
-            return Finding(Result.UNREACHABLE, str(error))
+            return Finding(TrialResult.UNREACHABLE, str(error))
         except NotUnderstood as error:
-            return Finding(Result.NOT_UNDERSTOOD, str(error), client.last_reply)
+            return Finding(TrialResult.NOT_UNDERSTOOD, str(error), client.last_reply)
         except (Failed, TooWide) as error:
-            return Finding(Result.REFUSED, str(error), client.last_reply)
+            return Finding(TrialResult.REFUSED, str(error), client.last_reply)
         except UNFORESEEN as error:
-            return Finding(Result.NOT_UNDERSTOOD, unforeseen(route, error), client.last_reply)
+            return Finding(TrialResult.NOT_UNDERSTOOD, unforeseen(route, error), client.last_reply)
     reading = read_file(Document(download.content or b"", (requests[-1].name, "")))
     if fault := first_fault(download, reading):
-        return Finding(Result.NOT_UNDERSTOOD, fault, client.last_reply)
+        return Finding(TrialResult.NOT_UNDERSTOOD, fault, client.last_reply)
     if not reading.sources:
-        return Finding(Result.NO_PRICES, f"{download.url}: it holds no prices", client.last_reply)
+        return Finding(TrialResult.NO_PRICES, f"{download.url}: it holds no prices", client.last_reply)
     if feed.least_share and not _holds_its_prices(feed, reading):
         fault = f"{download.url}: it holds no {feed.market} {feed.kind} prices"
-        return Finding(Result.NOT_UNDERSTOOD, fault, client.last_reply)
-    return Finding(Result.FINE, "; ".join(dict.fromkeys(note.message for note in reading.notes)))
+        return Finding(TrialResult.NOT_UNDERSTOOD, fault, client.last_reply)
+    return Finding(TrialResult.FINE, "; ".join(dict.fromkeys(note.message for note in reading.notes)))
 
 
 def first_fault(download: Download, reading: Reading) -> str | None:

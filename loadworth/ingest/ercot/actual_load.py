@@ -7,13 +7,13 @@ from loadworth.ingest import system_load
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.ercot import ISO, columns, mis
-from loadworth.ingest.prices import PRELIMINARY, Kind, Prices
+from loadworth.ingest.prices import PRELIMINARY, Kind, PriceRows
 from loadworth.ingest.table import Table
 
 _KEPT_DAYS = 30
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     load = system_load.megawatts(table, "total")
     hours = columns.delivery_intervals(table, table.constant(""), load)
     yield system_load.actual(table, hours._replace(revision=PRELIMINARY), load)

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.ercot import ISO, api, columns, corrections, mis, site
 from loadworth.ingest.errors import UnreadableFile
-from loadworth.ingest.prices import Kind, Prices, ancillary_prices
+from loadworth.ingest.prices import Kind, PriceRows, ancillary_prices
 from loadworth.ingest.table import Table
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     # Of the day-ahead reports, only the corrections have a Delivery Hour.
     is_day_ahead_correction = table.has("mcpccorrected") and "RTM_" not in table.document.names[0].upper()
     if not (table.has(*columns.QUARTER_COLUMNS, "hourending") or is_day_ahead_correction):

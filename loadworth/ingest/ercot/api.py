@@ -11,7 +11,7 @@ from typing import Any
 from loadworth.ingest.documents import zip_bytes
 from loadworth.ingest.download.client import Client, Conditions, Download, Site, expect_json, expect_zip
 from loadworth.ingest.download.errors import Absent, Failed, NotUnderstood, Refused
-from loadworth.ingest.download.feed import Request, Route, Scope, windows
+from loadworth.ingest.download.feed import FileRequest, Route, Scope, windows
 from loadworth.ingest.ercot.site import posting_window
 
 _CREDENTIALS = ("LOADWORTH_ERCOT_USERNAME", "LOADWORTH_ERCOT_PASSWORD", "LOADWORTH_ERCOT_SUBSCRIPTION_KEY")
@@ -58,9 +58,9 @@ def rows(path: str, rows_per_day: int, *, by_point: bool = False, by_run: bool =
         members = ((f"{report}_{number:04}.json", page.content or b"") for number, page in enumerate(pages))
         return Download(pages[0].url, zip_bytes(members))
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
         for window in windows(days, longest):
-            yield Request(
+            yield FileRequest(
                 f"{report}_{window[0]:%Y%m%d}_{window[-1]:%Y%m%d}.zip", window, partial(fetch, client, scope, window)
             )
 
@@ -96,8 +96,8 @@ def archived(report: str, *, files_per_day: int) -> Route:
             batches[0].url, zip_bytes((f"{n}.zip", batch.content or b"") for n, batch in enumerate(batches))
         )
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
-        return (Request(f"{report}_{day:%Y%m%d}.zip", [day], partial(fetch, client, day)) for day in days)
+    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+        return (FileRequest(f"{report}_{day:%Y%m%d}.zip", [day], partial(fetch, client, day)) for day in days)
 
     def expired(client: Client, scope: Scope, day: date) -> str | None:
         return "the API's archive keeps seven years" if (client.today - day).days >= _ARCHIVE_DAYS else None

@@ -7,7 +7,7 @@ import polars as pl
 from loadworth.ingest import clock
 from loadworth.ingest.clock import HOUR, QUARTER_HOUR
 from loadworth.ingest.ercot import ISO
-from loadworth.ingest.prices import CORRECTED, Intervals, Prices, ancillary_prices
+from loadworth.ingest.prices import CORRECTED, PriceRows, RowIntervals, ancillary_prices
 from loadworth.ingest.sheets import ROW
 from loadworth.ingest.table import Table
 
@@ -63,7 +63,7 @@ def without_stray_rows(table: Table) -> Table:
     return table.where(~stray)
 
 
-def delivery_intervals(table: Table, series: pl.Series, price: pl.Series) -> Intervals:
+def delivery_intervals(table: Table, series: pl.Series, price: pl.Series) -> RowIntervals:
     """Day-ahead hours, or real-time quarters where the table numbers them."""
     hour = table.pick(*HOUR_COLUMNS)
     day, hour_ending = table.wall_clock("deliverydate", "operday", "operatingday"), table.hours_ending(hour)
@@ -78,17 +78,17 @@ def delivery_intervals(table: Table, series: pl.Series, price: pl.Series) -> Int
         "does not exist on the day of the spring clock change, whose hours are 1, 2, 4; import the file as published",
     )
     start = _utc(table, hour, local, series, price)
-    return _corrected(table, Intervals(market, start, start + length), series, price)
+    return _corrected(table, RowIntervals(market, start, start + length), series, price)
 
 
-def sced_runs(table: Table, series: pl.Series, price: pl.Series) -> Intervals:
+def sced_runs(table: Table, series: pl.Series, price: pl.Series) -> RowIntervals:
     if table.lacks_seconds("scedtimestamp"):
         table.doubt(series.is_not_null(), "a spreadsheet has cut the seconds from the stamps")
     start = _utc(table, "scedtimestamp", table.wall_clock("scedtimestamp"), series, price)
-    return _corrected(table, Intervals("real_time", start, None), series, price)
+    return _corrected(table, RowIntervals("real_time", start, None), series, price)
 
 
-def service_prices(table: Table, service: pl.Series, rows: Intervals, price: pl.Series) -> Iterator[Prices]:
+def service_prices(table: Table, service: pl.Series, rows: RowIntervals, price: pl.Series) -> Iterator[PriceRows]:
     """The prices of a table with a row per service."""
     product = service.replace_strict(PRODUCTS, default=None, return_dtype=pl.String)
     for unknown in service.filter(product.is_null()).unique(maintain_order=True):
@@ -96,7 +96,7 @@ def service_prices(table: Table, service: pl.Series, rows: Intervals, price: pl.
     yield ancillary_prices(table, rows._replace(keep=product.is_not_null() & rows.keep), REGION, product, price=price)
 
 
-def _corrected(table: Table, intervals: Intervals, series: pl.Series, price: pl.Series) -> Intervals:
+def _corrected(table: Table, intervals: RowIntervals, series: pl.Series, price: pl.Series) -> RowIntervals:
     """In a table of corrections, the last one of each price stands."""
     if not any(column.endswith("corrected") for column in table.picked):
         return intervals

@@ -9,14 +9,14 @@ from loadworth.ingest import clock, system_load
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.ercot import ISO, columns, mis
-from loadworth.ingest.prices import Kind, Prices
+from loadworth.ingest.prices import Kind, PriceRows
 from loadworth.ingest.table import Table
 
 _KEPT_DAYS = 6
 _DAY_AHEAD_MARKET_CLOSES = time(10)
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     if table.has("inuseflag"):
         table = table.where(table.choices(columns.FLAGS, pl.Boolean(), "inuseflag"))
     if table.rows.is_empty():

@@ -13,10 +13,10 @@ from loadworth.ingest.clock import HOUR
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.client import Client, Conditions, Download, expect_data, expect_zip
 from loadworth.ingest.download.errors import NotUnderstood
-from loadworth.ingest.download.feed import Feed, Request, Route, Scope
+from loadworth.ingest.download.feed import Feed, FileRequest, Route, Scope
 from loadworth.ingest.ercot import ISO, columns
 from loadworth.ingest.ercot.mis import MIS
-from loadworth.ingest.prices import Kind, Prices
+from loadworth.ingest.prices import Kind, PriceRows
 from loadworth.ingest.table import Table
 
 _STAMP_COLUMNS = ("hourending", "hourend")
@@ -27,7 +27,7 @@ _LINK = re.compile(
 )
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     column = table.pick(*_STAMP_COLUMNS)
     stamps = table.rows[column]
     table = replace(table, rows=table.rows.with_columns(stamps.str.replace(_SECOND_PASS_MARK, "")))
@@ -47,9 +47,9 @@ def _local_starts(table: Table, column: str) -> pl.Series:
     return (start - HOUR).zip_with(clock.is_skipped(start, ISO.time_zone), start)
 
 
-def _requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+def _requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
     if path := _listed_paths(client).get(days[0].year):
-        yield Request(path.rpartition("/")[2], days, partial(_fetch, client, path))
+        yield FileRequest(path.rpartition("/")[2], days, partial(_fetch, client, path))
 
 
 def _listed_paths(client: Client) -> dict[int, str]:

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.ercot import ISO, api, columns, corrections, mis, site
-from loadworth.ingest.prices import Kind, Prices
+from loadworth.ingest.prices import Kind, PriceRows
 from loadworth.ingest.table import Table
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     table = columns.without_footer(table)
     service, price = table.names(*columns.SERVICE_COLUMNS), table.prices(*columns.SERVICE_PRICE_COLUMNS)
     return columns.service_prices(table, service, columns.sced_runs(table, service, price), price)

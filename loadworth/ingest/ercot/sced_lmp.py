@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.ercot import ISO, api, columns, corrections, mis, site
-from loadworth.ingest.prices import Kind, Prices, energy_prices
+from loadworth.ingest.prices import Kind, PriceRows, energy_prices
 from loadworth.ingest.table import Table
 
 _PRICE_COLUMNS = ("lmpcorrected", "cappedlmpcorrected", "lmp", "cappedlmp")
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     location, price = table.names(*columns.POINT_COLUMNS), table.prices(*_PRICE_COLUMNS)
     yield energy_prices(table, columns.sced_runs(table, location, price), location, lmp=price)
 

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.ercot import ISO, api, columns, corrections, mis, site
 from loadworth.ingest.errors import UnreadableFile
-from loadworth.ingest.prices import Kind, Prices, energy_prices
+from loadworth.ingest.prices import Kind, PriceRows, energy_prices
 from loadworth.ingest.table import Table
 
 _PRICE_COLUMNS = ("sppcorrected", "settlementpointprice")
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     if table.has("settlementpointtype") and not table.has(*columns.QUARTER_COLUMNS, "hourending"):
         raise UnreadableFile("it is a real-time report without its Delivery Interval; import it as published")
     table = columns.without_stray_rows(table)

@@ -7,14 +7,14 @@ from functools import partial
 from loadworth.ingest.dataset import Dataset, named_market
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.isone import ISO, reports, site
-from loadworth.ingest.prices import PRELIMINARY, Kind, Prices, energy_prices
+from loadworth.ingest.prices import PRELIMINARY, Kind, PriceRows, energy_prices
 from loadworth.ingest.table import Table
 
 _NAME_COLUMNS = ("locationname", "location")
 _LMP_COLUMNS = ("locationalmarginalprice", "lmp", "lmptotal")
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     table = reports.data_rows(table)
     identifier = reports.identifiers(table, "locationid") if table.has("locationid") else None
     # The five-minute CSV has no names. The warehouse looks them up by identifier.

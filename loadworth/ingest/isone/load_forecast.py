@@ -6,14 +6,14 @@ from loadworth.ingest import system_load
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.isone import ISO, site
-from loadworth.ingest.prices import Kind, Prices
+from loadworth.ingest.prices import Kind, PriceRows
 from loadworth.ingest.table import Table
 
 _RECENT_DAYS = 122
 """A request brings one day, so a first refresh gets a summer's length and no more."""
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     hours = system_load.hours(table, "begindate", table.instants("begindate"))
     load = system_load.megawatts(table, "loadmw")
     yield system_load.forecast(table, hours, load, table.instants("creationdate"), ISO.time_zone)

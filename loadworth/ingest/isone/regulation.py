@@ -8,14 +8,14 @@ import polars as pl
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.isone import ISO, reports, site
-from loadworth.ingest.prices import Kind, Prices, ancillary_prices
+from loadworth.ingest.prices import Kind, PriceRows, ancillary_prices
 from loadworth.ingest.table import Table
 
 _CAPACITY_COLUMNS = ("regulationcapacityclearingprice", "regcapacityclearingprice")
 _SERVICE_COLUMNS = ("regulationserviceclearingprice", "regserviceclearingprice")
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     table = reports.data_rows(table)
     zone = table.constant(reports.SYSTEM_ZONE)
     yield ancillary_prices(

@@ -9,7 +9,7 @@ from loadworth.ingest import clock, spellings
 from loadworth.ingest.clock import FIVE_MINUTES, HOUR
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.isone import ISO
-from loadworth.ingest.prices import FINAL, PRELIMINARY, Intervals
+from loadworth.ingest.prices import FINAL, PRELIMINARY, RowIntervals
 from loadworth.ingest.table import Table
 
 SYSTEM_ZONE = "7000"
@@ -45,7 +45,7 @@ def identifiers(table: Table, *columns: str) -> pl.Series:
     return table.names(*columns).str.strip_suffix(".0")
 
 
-def intervals(table: Table, market: str, series: pl.Series) -> Intervals:
+def intervals(table: Table, market: str, series: pl.Series) -> RowIntervals:
     length = FIVE_MINUTES if is_five_minute(table) else HOUR
     if table.has("begindate", "localday"):
         start = table.instants("begindate", "localday")
@@ -57,7 +57,7 @@ def intervals(table: Table, market: str, series: pl.Series) -> Intervals:
         start = _hour_starts(table, series)
     # Five-minute stamps trail the mark by a second or so.
     start = start.dt.truncate(length)
-    return Intervals(market, start, start + length, _revision(table, market, start + length))
+    return RowIntervals(market, start, start + length, _revision(table, market, start + length))
 
 
 def is_five_minute(table: Table) -> bool:

@@ -8,7 +8,7 @@ from functools import partial
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.isone import ISO, reports, site
-from loadworth.ingest.prices import Kind, Prices, ancillary_prices, unvalued_prices
+from loadworth.ingest.prices import Kind, PriceRows, ancillary_prices, unvalued_prices
 from loadworth.ingest.table import Table
 
 _ZONE_COLUMNS = ("reservezoneid", "rzid", "locationid", "reservezonename", "reservezone")
@@ -21,7 +21,7 @@ _PRODUCTS = {
 _FORECAST_ENERGY_COLUMNS = ("ferprice", "ferclearingprice")
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     table = reports.data_rows(table)
     # Only the day-ahead report prices the forecast energy requirement.
     is_day_ahead = table.has(*_FORECAST_ENERGY_COLUMNS, "localday") or any(

@@ -7,7 +7,7 @@ from functools import partial
 
 from loadworth.ingest.download.client import Client, Conditions, Download, Site, expect_data, expect_json
 from loadworth.ingest.download.errors import Absent, Failed, Refused
-from loadworth.ingest.download.feed import Request, Route, Scope, bundle, extra_scope, windows
+from loadworth.ingest.download.feed import FileRequest, Route, Scope, bundle, extra_scope, windows
 from loadworth.ingest.download.options import Locations
 
 WEB = Site("isone", "https://www.iso-ne.com", pause_seconds=0.5)
@@ -30,10 +30,10 @@ def scopes(locations: Locations) -> list[Scope]:
 
 
 def daily(path: str) -> Route:
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
         for day in days:
             its_path = path.format(day=f"{day:%Y%m%d}")
-            yield Request(its_path.rpartition("/")[2], [day], partial(_static_csv, client, its_path))
+            yield FileRequest(its_path.rpartition("/")[2], [day], partial(_static_csv, client, its_path))
 
     return Route(WEB, requests, 1)
 
@@ -45,8 +45,8 @@ def five_minute_blocks(status: str) -> Route:
         names = client.enough(f"lmp_5min_{day:%Y%m%d}_{hour:02}-{hour + 4:02}.csv" for hour in range(0, 24, 4))
         return bundle((name, partial(_static_csv, client, f"5min-rt-{status}/{name}", {})) for name in names)
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
-        return (Request(f"lmp_5min_{status}_{day:%Y%m%d}.zip", [day], partial(fetch, client, day)) for day in days)
+    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+        return (FileRequest(f"lmp_5min_{status}_{day:%Y%m%d}.zip", [day], partial(fetch, client, day)) for day in days)
 
     return Route(WEB, requests, 1 / 6)
 
@@ -56,9 +56,11 @@ def report(name: str, **query: str) -> Route:
         dates = {"start": f"{window[0]:%Y%m%d}", "end": f"{window[-1]:%Y%m%d}"}
         return get_with_cookie(client, f"transform/csv/{name}", query | dates, _expect_csv)
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
         for window in windows(days, _DAYS_IN_A_REPORT):
-            yield Request(f"{name}_{window[0]:%Y%m%d}_{window[-1]:%Y%m%d}.csv", window, partial(fetch, client, window))
+            yield FileRequest(
+                f"{name}_{window[0]:%Y%m%d}_{window[-1]:%Y%m%d}.csv", window, partial(fetch, client, window)
+            )
 
     return Route(WEB, requests, _DAYS_IN_A_REPORT, narrows=True)
 
@@ -99,10 +101,12 @@ def web_service(path: str, *, by_location: bool = False) -> Route:
         )
         return bundle(parts, may_lack_some=scope.is_extra)
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
         for day in days:
             stem = f"{path.replace('/', '_')}_{day:%Y%m%d}"
-            yield Request(stem + (".zip" if by_location else ".json"), [day], partial(fetch, client, scope, day, stem))
+            yield FileRequest(
+                stem + (".zip" if by_location else ".json"), [day], partial(fetch, client, scope, day, stem)
+            )
 
     return Route(WEB_SERVICES, requests, 1 / 9 if by_location else 1)
 

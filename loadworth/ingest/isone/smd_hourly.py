@@ -15,7 +15,7 @@ from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.errors import UnreadableFile, UnreadablePart
 from loadworth.ingest.isone import ISO, reports, workbooks
-from loadworth.ingest.prices import Intervals, Kind, Prices, ancillary_prices, energy_prices
+from loadworth.ingest.prices import Kind, PriceRows, RowIntervals, ancillary_prices, energy_prices
 from loadworth.ingest.table import Table
 
 _HOUR_COLUMNS = ("hrend", "hour")
@@ -40,7 +40,7 @@ _LAST_YEAR_OF_24_ROWS = 2023
 _MONTH_WITHOUT_REGULATION = date(2013, 9, 1)
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     table = _without_spring_filler(table)
     local = _local_starts(table)
     second_pass = reports.marked_second_pass(table, table.pick(*_HOUR_COLUMNS), local)
@@ -50,8 +50,8 @@ def read(table: Table) -> Iterator[Prices]:
     stands_for_two = is_lone & (local.dt.year() <= _LAST_YEAR_OF_24_ROWS)
     table.doubt(is_lone & ~stands_for_two, "the hour that autumn repeats comes only once, and is taken as the first")
     start = clock.to_utc(local, ISO.time_zone, second_pass)
-    hours = Intervals("real_time", start, start + HOUR, is_estimated=stands_for_two)
-    second_hours = Intervals("real_time", start + HOUR, start + 2 * HOUR, is_estimated=True, keep=stands_for_two)
+    hours = RowIntervals("real_time", start, start + HOUR, is_estimated=stands_for_two)
+    second_hours = RowIntervals("real_time", start + HOUR, start + 2 * HOUR, is_estimated=True, keep=stands_for_two)
 
     def per_hour(column: str, summed_years: list[int]) -> pl.Series | None:
         price = table.optional_prices(column)
@@ -81,7 +81,7 @@ def read(table: Table) -> Iterator[Prices]:
         yield from _system_load(table, hours, second_hours)
 
 
-def _system_load(table: Table, *hours: Intervals) -> list[Prices]:
+def _system_load(table: Table, *hours: RowIntervals) -> list[PriceRows]:
     """A fault in it must not cost the prices."""
     try:
         load = system_load.megawatts(table, *_LOAD_COLUMNS)

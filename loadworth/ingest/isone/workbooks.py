@@ -8,7 +8,7 @@ from functools import partial
 
 from loadworth.ingest.download.client import Client, Conditions, Download, expect_data, expect_json, expect_zip
 from loadworth.ingest.download.errors import Absent, Failed, NotUnderstood
-from loadworth.ingest.download.feed import Request, Route, Scope
+from loadworth.ingest.download.feed import FileRequest, Route, Scope
 from loadworth.ingest.isone import ISO, site
 
 _KNOWN_PATHS = {
@@ -27,10 +27,10 @@ _FILES_ON_A_PAGE = 40
 _MOST_PAGES = 10
 
 
-def _requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+def _requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
     year = days[0].year
     ending = _KNOWN_PATHS.get(year, "xlsx").rpartition(".")[2]
-    yield Request(f"{year}_smd_hourly.{ending}", days, partial(_fetch, client, year))
+    yield FileRequest(f"{year}_smd_hourly.{ending}", days, partial(_fetch, client, year))
 
 
 def _fetch(client: Client, year: int, conditions: Conditions) -> Download:

@@ -12,7 +12,7 @@ from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.nyiso import ISO, site
 from loadworth.ingest.nyiso.intervals import LONGEST_DISPATCH, PTID_COLUMNS, utc_stamps
-from loadworth.ingest.prices import Kind, Prices
+from loadworth.ingest.prices import Kind, PriceRows
 from loadworth.ingest.sheets import ROW
 from loadworth.ingest.table import Table, cut_short
 
@@ -25,7 +25,7 @@ _ZONES_IN_NAME = dict.fromkeys(_ZONES, 1) | {"N.Y.C._LONGIL": 2}
 _LEAST_READ = 0.75 * HOUR
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     if table.sheet.cut_row:
         raise cut_short(table, table.sheet.cut_row)
     is_hourly = table.has("integratedload")

@@ -11,7 +11,7 @@ from datetime import date
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.nyiso import ISO, site, whole_days
 from loadworth.ingest.nyiso.intervals import NAME_COLUMNS, PTID_COLUMNS, STAMP_COLUMNS, intervals
-from loadworth.ingest.prices import Kind, Prices, ancillary_prices
+from loadworth.ingest.prices import Kind, PriceRows, ancillary_prices
 from loadworth.ingest.table import Table
 
 _STATEWIDE = "NYCA"
@@ -24,7 +24,7 @@ _PRODUCTS = {
 }
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     by_zone = table.has(*NAME_COLUMNS)
     zone = table.names(*NAME_COLUMNS) if by_zone else table.constant(_STATEWIDE)
     # The hour-ahead report closed before the row-per-zone layout began.

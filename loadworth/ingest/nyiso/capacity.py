@@ -10,7 +10,7 @@ from loadworth.ingest import clock, spellings
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.nyiso import ISO, documents
-from loadworth.ingest.prices import AUCTIONS, FINAL, Kind, Prices, capacity_prices
+from loadworth.ingest.prices import AUCTIONS, FINAL, Kind, PriceRows, capacity_prices
 from loadworth.ingest.table import Table
 
 _PRICE_COLUMN = re.compile(f"(nyca|ghij|nyc|li)({'|'.join(AUCTIONS)})")
@@ -19,7 +19,7 @@ _REVISED_NAME = re.compile(
 )
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     columns = [match for key in table.headers if (match := _PRICE_COLUMN.fullmatch(key))]
     if not columns:
         table.note("the row above Strip, Monthly and Spot names no locality")

@@ -21,7 +21,7 @@ from loadworth.ingest.download.client import (
     expect_zip,
 )
 from loadworth.ingest.download.errors import Absent, Transient
-from loadworth.ingest.download.feed import Request, Route, Scope
+from loadworth.ingest.download.feed import FileRequest, Route, Scope
 from loadworth.ingest.nyiso import ISO
 
 DOCUMENTS = Site("nyiso_documents", "https://www.nyiso.com/documents/20142", pause_seconds=1)
@@ -58,12 +58,12 @@ def _unknown_folder(client: Client, scope: Scope, day: date) -> str | None:
     )
 
 
-def _requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+def _requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
     """The newest month first, since its report holds the months before it too."""
     months = {month: list(its_days) for month, its_days in groupby(days, lambda day: day.replace(day=1))}
     for month in reversed(months):
         earlier = [each for each in months if each < month]
-        yield Request(f"{_stem(month)}.zip", months[month], partial(_fetch, client, month, earlier))
+        yield FileRequest(f"{_stem(month)}.zip", months[month], partial(_fetch, client, month, earlier))
 
 
 def _fetch(client: Client, month: date, earlier: list[date], conditions: Conditions) -> Download:

@@ -10,7 +10,7 @@ from loadworth.ingest.clock import FIVE_MINUTES, HOUR, QUARTER_HOUR
 from loadworth.ingest.daily_files import FILE, Irregular
 from loadworth.ingest.dataset import named_market
 from loadworth.ingest.nyiso import ISO, unfinished, whole_days
-from loadworth.ingest.prices import FINAL, Intervals
+from loadworth.ingest.prices import FINAL, RowIntervals
 from loadworth.ingest.table import Table
 
 STAMP_COLUMNS = ("timestamp", "easterndatehour", "rtdendtimestamp", "rtcendtimestamp")
@@ -28,7 +28,7 @@ _REPORT_BUILDER_PREFIXES = {"dam": "day_ahead", "rtc": "hour_ahead", "rtd": "rea
 _HOURS_BEHIND_UTC = {"EDT": timedelta(hours=4), "EST": timedelta(hours=5)}
 
 
-def intervals(table: Table, series: pl.Series, *, hourly_market: str | None = None) -> Intervals:
+def intervals(table: Table, series: pl.Series, *, hourly_market: str | None = None) -> RowIntervals:
     """Each row's interval. `hourly_market` is given for a layout that only one hourly market has used."""
     if FILE in table.rows.columns:
         return _of_joined_days(table, series, hourly_market)
@@ -46,16 +46,16 @@ def intervals(table: Table, series: pl.Series, *, hourly_market: str | None = No
         before_rtd = local < _RTD_BEGAN
         if table.lacks_seconds(column):
             table.doubt(local != local.dt.truncate(FIVE_MINUTES), "a spreadsheet has cut the seconds from this stamp")
-        rows = Intervals(market, _dispatch_starts(utc, series), utc, revision, before_rtd)
+        rows = RowIntervals(market, _dispatch_starts(utc, series), utc, revision, before_rtd)
         return unfinished.without_forecasts(table, rows, utc) if is_real_time_file and not before_rtd.all() else rows
     length = step or HOUR
     if "end" in column or (market == "hour_ahead" and _stamps_are_ends(table, local)):
-        return Intervals(market, utc - length, utc, revision)
-    rows = Intervals(market, utc, utc + length, revision)
+        return RowIntervals(market, utc - length, utc, revision)
+    rows = RowIntervals(market, utc, utc + length, revision)
     return unfinished.with_running_hour(table, rows) if market == "real_time" else rows
 
 
-def _of_joined_days(table: Table, series: pl.Series, hourly_market: str | None) -> Intervals:
+def _of_joined_days(table: Table, series: pl.Series, hourly_market: str | None) -> RowIntervals:
     if any(key[:3] in _REPORT_BUILDER_PREFIXES or re.search(".timezone$|priceversion$", key) for key in table.headers):
         raise Irregular
     if whole_days.has_seconds(table):

@@ -7,14 +7,14 @@ from datetime import date
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.nyiso import ISO, site, whole_days
 from loadworth.ingest.nyiso.intervals import NAME_COLUMNS, PTID_COLUMNS, STAMP_COLUMNS, intervals
-from loadworth.ingest.prices import Kind, Prices, energy_prices
+from loadworth.ingest.prices import Kind, PriceRows, energy_prices
 from loadworth.ingest.table import Table
 
 # The report builder puts the market and the level first: `RTD Zonal LBMP`.
 _PREFIX = "(marginalcost|(dam|rtc|rtd|twi)(zonal|gen|generator))?"
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     def columns(word: str) -> list[str]:
         return [key for key in table.headers if re.fullmatch(_PREFIX + word, key)]
 

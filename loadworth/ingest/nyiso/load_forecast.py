@@ -8,7 +8,7 @@ from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.nyiso import ISO, site
 from loadworth.ingest.nyiso.intervals import utc_stamps
-from loadworth.ingest.prices import Kind, Prices
+from loadworth.ingest.prices import Kind, PriceRows
 from loadworth.ingest.table import Table
 
 _OUT_BEFORE_FIRST_DAY = timedelta(hours=12)
@@ -16,7 +16,7 @@ _OUT_BEFORE_FIRST_DAY = timedelta(hours=12)
 _LONGEST_REACH = timedelta(days=8)
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     local = table.wall_clock("timestamp")
     days = local.dt.truncate("1d").sort()
     if days[-1] - days[0] > _LONGEST_REACH:

@@ -6,7 +6,7 @@ from functools import partial
 from itertools import groupby
 
 from loadworth.ingest.download.client import Client, Conditions, Download, Site, expect_data, expect_zip
-from loadworth.ingest.download.feed import Feed, Request, Route, Scope, extra_scope
+from loadworth.ingest.download.feed import Feed, FileRequest, Route, Scope, extra_scope
 
 MIS = Site("nyiso", "https://mis.nyiso.com/public/csv", pause_seconds=0.5)
 
@@ -32,15 +32,15 @@ def _feed(report: str, market: str, kind: str, certain_from: date | None, first_
     def stem(scope: Scope) -> str:
         return report + ("" if kind != "energy" else "_gen" if scope.is_extra else "_zone")
 
-    def daily(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+    def daily(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
         for day in days:
             name = f"{day:%Y%m%d}{stem(scope)}.csv"
-            yield Request(name, [day], partial(_get, client, f"{report}/{name}"))
+            yield FileRequest(name, [day], partial(_get, client, f"{report}/{name}"))
 
-    def monthly(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+    def monthly(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
         for month, its_days in groupby(days, lambda day: day.replace(day=1)):
             name = f"{month:%Y%m%d}{stem(scope)}_csv.zip"
-            yield Request(name, list(its_days), partial(_get, client, f"{report}/{name}"))
+            yield FileRequest(name, list(its_days), partial(_get, client, f"{report}/{name}"))
 
     return Feed(
         report,

@@ -7,20 +7,20 @@ import polars as pl
 from loadworth.ingest import clock
 from loadworth.ingest.clock import FIVE_MINUTES, HOUR, QUARTER_HOUR
 from loadworth.ingest.nyiso import ISO
-from loadworth.ingest.prices import PRELIMINARY, Intervals
+from loadworth.ingest.prices import PRELIMINARY, RowIntervals
 from loadworth.ingest.table import Table
 
 _SECOND = timedelta(seconds=1)
 
 
-def latest_dispatch(table: Table, local: pl.Series, end: pl.Series) -> Intervals:
+def latest_dispatch(table: Table, local: pl.Series, end: pl.Series) -> RowIntervals:
     """With no stamp before it, it is taken to be five minutes long."""
     table.doubt(clock.is_repeated(local, ISO.time_zone), "one stamp cannot tell which of autumn's two hours it is in")
     start = (end - FIVE_MINUTES).clip(lower_bound=_midnight_before(end[0]))
-    return Intervals("real_time", start, end, PRELIMINARY)
+    return RowIntervals("real_time", start, end, PRELIMINARY)
 
 
-def without_forecasts(table: Table, rows: Intervals, end: pl.Series) -> Intervals:
+def without_forecasts(table: Table, rows: RowIntervals, end: pl.Series) -> RowIntervals:
     """After its last dispatch a file has unmarked forecasts for each quarter hour, and that day is preliminary."""
     ends = end.unique().sort().to_list()
     dispatched = ends[: len(ends) - _count_forecasts(ends)]
@@ -32,7 +32,7 @@ def without_forecasts(table: Table, rows: Intervals, end: pl.Series) -> Interval
     return _preliminary_where(rows, end > _midnight_before(dispatched[-1]))
 
 
-def with_running_hour(table: Table, rows: Intervals) -> Intervals:
+def with_running_hour(table: Table, rows: RowIntervals) -> RowIntervals:
     """An hourly file that stops before midnight ends with the average of what had passed of its last hour."""
     last = rows.start_utc.sort()[-1]
     if _is_midnight(last + HOUR):
@@ -70,6 +70,6 @@ def _midnight_before(utc: datetime) -> datetime:
     return midnight
 
 
-def _preliminary_where(rows: Intervals, is_unfinished: pl.Series) -> Intervals:
+def _preliminary_where(rows: RowIntervals, is_unfinished: pl.Series) -> RowIntervals:
     revision = pl.when(is_unfinished).then(PRELIMINARY).otherwise(pl.lit(rows.revision))
     return rows._replace(revision=pl.select(revision).to_series())

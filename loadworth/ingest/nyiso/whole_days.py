@@ -11,7 +11,7 @@ import polars as pl
 from loadworth.ingest.clock import FIVE_MINUTES, HOUR, QUARTER_HOUR
 from loadworth.ingest.daily_files import DAY, FILE, Irregular
 from loadworth.ingest.nyiso import ISO
-from loadworth.ingest.prices import Intervals
+from loadworth.ingest.prices import RowIntervals
 from loadworth.ingest.table import Table
 
 TEXT_COLUMNS = ("timestamp", "timezone", "name")
@@ -27,7 +27,7 @@ def has_seconds(table: Table) -> bool:
     return bool(table.rows["timestamp"][0].count(":") == 2)
 
 
-def dispatches(table: Table, zones: pl.Series) -> Intervals:
+def dispatches(table: Table, zones: pl.Series) -> RowIntervals:
     """Stamps are ends. A wait of a quarter hour may be a hole, and a last one of over five minutes a forecast."""
     stamps = _stamps(table, zones, _TO_THE_MINUTE + ":[0-5][0-9]$", "%m/%d/%Y %H:%M:%S")
     wait = pl.col("local") - pl.col("local").shift().over(FILE).fill_null(pl.col(DAY))
@@ -40,7 +40,7 @@ def dispatches(table: Table, zones: pl.Series) -> Intervals:
     return _for_each_zone(table, "real_time", stamps, pl.col("utc") - wait, pl.col("utc"), is_whole)
 
 
-def hours(table: Table, zones: pl.Series, market: str) -> Intervals:
+def hours(table: Table, zones: pl.Series, market: str) -> RowIntervals:
     """Stamps are starts."""
     stamps = _stamps(table, zones, _TO_THE_MINUTE + "$", "%m/%d/%Y %H:%M")
     expected = pl.col(DAY) + pl.duration(hours=pl.int_range(pl.len()).over(FILE))
@@ -75,8 +75,8 @@ def _steady_lag_behind_utc(day: datetime) -> timedelta | None:
 
 def _for_each_zone(
     table: Table, market: str, stamps: pl.DataFrame, start: pl.Expr, end: pl.Expr, is_whole: pl.Expr
-) -> Intervals:
+) -> RowIntervals:
     spans = stamps.with_columns(start=start, end=end, keep=is_whole & pl.col("is_ordinary"))
     spans = spans.select("start", "end", pl.col("keep").all().over(FILE))
     starts, ends, keep = (pl.Series(each.to_numpy().repeat(table.rows.height // stamps.height)) for each in spans)
-    return Intervals(market, starts, ends, keep=keep)
+    return RowIntervals(market, starts, ends, keep=keep)

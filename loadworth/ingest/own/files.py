@@ -9,7 +9,7 @@ from typing import TypeVar
 import polars as pl
 
 from loadworth.ingest import documents, text
-from loadworth.ingest.documents import Document, Problem
+from loadworth.ingest.documents import Document, FileRemark
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.own import layout
 from loadworth.ingest.own.advice import AdvisedNote
@@ -30,7 +30,7 @@ Part = TypeVar("Part")
 def own_table(file: Document, hints: Hints) -> OwnTable:
     members = list(documents.unpack(file)) if file.content.startswith(b"PK") else [file]
     for member in members:
-        if isinstance(member, Problem):
+        if isinstance(member, FileRemark):
             raise UnreadableFile(f"{member.member}: {member.message}" if member.member else member.message)
     files = {member.member or "": member for member in members if isinstance(member, Document)}
     table = _of_one(next(iter(files.values())), hints) if len(files) == 1 else _of_zip(files, file, hints)

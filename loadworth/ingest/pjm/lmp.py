@@ -9,7 +9,7 @@ import polars as pl
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.pjm import ISO, rows, site
-from loadworth.ingest.prices import PRELIMINARY, SETTLED, Intervals, Kind, Prices, energy_prices
+from loadworth.ingest.prices import PRELIMINARY, SETTLED, Kind, PriceRows, RowIntervals, energy_prices
 from loadworth.ingest.table import Table
 
 _MARKETS = {"da": "day_ahead", "rt": "real_time"}
@@ -17,7 +17,7 @@ _BUS_TYPES = ["BUS", "EXT", "GEN", "LOAD"]
 _NAMED_TYPES = ["HUB", "ZONE"]
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     table = rows.with_figures(table, "totallmpda", "totallmprt")
     identifier = table.names("pnodeid").str.strip_suffix(".0") if table.has("pnodeid") else None
     location = _locations(table, identifier)
@@ -47,7 +47,7 @@ def _locations(table: Table, identifier: pl.Series | None) -> pl.Series:
     return (name + " " + identifier).zip_with(kind.is_in(_BUS_TYPES) | (is_shared & ~kind.is_in(_NAMED_TYPES)), name)
 
 
-def _ranked(table: Table, intervals: Intervals) -> Intervals:
+def _ranked(table: Table, intervals: RowIntervals) -> RowIntervals:
     """The settlement feeds have no versions. The hourly one has both markets, and the other only its name."""
     if table.has("rowiscurrent", "versionnbr"):
         return intervals

@@ -8,13 +8,13 @@ from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.pjm import ISO, rows, site
-from loadworth.ingest.prices import Kind, Prices
+from loadworth.ingest.prices import Kind, PriceRows
 from loadworth.ingest.table import Table
 
 _WHOLE_SYSTEM = "RTO"
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     table = table.where(table.names("loadarea") == _WHOLE_SYSTEM)
     if table.rows.is_empty():
         raise UnreadableFile(f"it has no load of the whole system; export it with the load area {_WHOLE_SYSTEM}")

@@ -7,11 +7,11 @@ from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.errors import NoPrices
 from loadworth.ingest.pjm import ISO, rows, site
-from loadworth.ingest.prices import Kind, Prices, ancillary_prices
+from loadworth.ingest.prices import Kind, PriceRows, ancillary_prices
 from loadworth.ingest.table import Table
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     if not table.has("rmccp", "dasrmcp"):
         raise NoPrices(
             "it is reg_market_results, which has regulation's MW, mileage and scores but no prices; those are in "

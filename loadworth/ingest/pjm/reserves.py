@@ -8,7 +8,7 @@ import polars as pl
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.pjm import ISO, rows, site
-from loadworth.ingest.prices import Kind, Prices, ancillary_prices
+from loadworth.ingest.prices import Kind, PriceRows, ancillary_prices
 from loadworth.ingest.table import Table
 
 _SUBZONE = "MAD"
@@ -43,12 +43,12 @@ _ZONE_FIRST = f"^({'|'.join(sorted(_ZONE_OF, key=len, reverse=True))}) (.+)$"
 _DAY_AHEAD_MARKET_OPENED = date(2022, 10, 1)
 
 
-def read(table: Table) -> Iterator[Prices]:
+def read(table: Table) -> Iterator[PriceRows]:
     table = rows.with_figures(table, "mcp", "mcpcapped", "regccp", "value")
     yield from _long(table) if table.has("ancillaryservice") else _wide(table)
 
 
-def _wide(table: Table) -> Iterator[Prices]:
+def _wide(table: Table) -> Iterator[PriceRows]:
     table.choices(_ZONE_OF, pl.String(), "locale")
     for market, its in _by_market(table, table.names("locale")):
         zone = its.choices(_ZONE_OF, pl.String(), "locale")
@@ -68,7 +68,7 @@ def _wide(table: Table) -> Iterator[Prices]:
         )
 
 
-def _long(table: Table) -> Iterator[Prices]:
+def _long(table: Table) -> Iterator[PriceRows]:
     """Each row names its zone and its service in one cell, and mileage has a row of its own."""
     place, service = _place_and_service(table)
     cause = f"is no service that is known; those are {', '.join(_LONG_SERVICES)}, each after RTO or MAD"

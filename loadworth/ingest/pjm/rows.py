@@ -8,7 +8,7 @@ import polars as pl
 from loadworth.ingest import clock
 from loadworth.ingest.clock import FIVE_MINUTES, HOUR
 from loadworth.ingest.pjm import ISO
-from loadworth.ingest.prices import FINAL, PRELIMINARY, Intervals
+from loadworth.ingest.prices import FINAL, PRELIMINARY, RowIntervals
 from loadworth.ingest.sheets import ROW
 from loadworth.ingest.table import Table
 
@@ -46,7 +46,7 @@ def among(cells: pl.Series, summary: pl.Expr, *keys: pl.Series) -> pl.Series:
     return columns.select(summary.over(columns.columns[1:])).to_series()
 
 
-def intervals(table: Table, market: str, series: pl.Series) -> Intervals:
+def intervals(table: Table, market: str, series: pl.Series) -> RowIntervals:
     start = starts(table, series)
     end = _ends(table, market, start, series)
     revision, is_current = _revisions(table, start, series)
@@ -54,7 +54,7 @@ def intervals(table: Table, market: str, series: pl.Series) -> Intervals:
         revision = revision.set(_is_of_unfinished_day(start, end) & (revision == FINAL), PRELIMINARY)
     is_replaced = among(is_current, pl.first().any(), series, start)
     table.doubt(~is_replaced, "PJM has superseded this price, and the file lacks the new one")
-    return Intervals(market, start, end, revision)
+    return RowIntervals(market, start, end, revision)
 
 
 def starts(table: Table, series: pl.Series) -> pl.Series:

@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from loadworth.ingest.download.client import Client, Conditions, Download, Site
 from loadworth.ingest.download.errors import Absent, NotUnderstood, Refused
-from loadworth.ingest.download.feed import Request, Route, Scope, extra_scope, windows
+from loadworth.ingest.download.feed import FileRequest, Route, Scope, extra_scope, windows
 from loadworth.ingest.download.options import Locations
 from loadworth.ingest.pjm import ISO
 
@@ -31,7 +31,7 @@ def route(feed: str, days_per_request: int, **filters: str) -> Route:
     def queries(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Query]:
         yield {**_between(*_edges(days)), **_nodes(scope), **filters}
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
         return _requests(client, feed, scope, windows(days, days_per_request), queries)
 
     return Route(API, requests, days_per_request, narrows=True)
@@ -40,7 +40,7 @@ def route(feed: str, days_per_request: int, **filters: str) -> Route:
 def hourly_route(feed: str) -> Route:
     """For the feeds whose older rows are in the archive. No request may reach across its edge."""
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Request]:
+    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
         for is_old in (False, True):
             part = [day for day in days if _is_archived(client, day) == is_old]
             yield from _requests(client, feed, scope, windows(part, _DAYS_OF_HOURLY_PRICES), _hourly_queries)
@@ -87,10 +87,10 @@ def _nodes(scope: Scope) -> Query:
 
 def _requests(
     client: Client, feed: str, scope: Scope, spans: Iterator[list[date]], queries: Queries
-) -> Iterator[Request]:
+) -> Iterator[FileRequest]:
     for days in spans:
         fetch = partial(_fetch, client, feed, list(queries(client, scope, days)))
-        yield Request(f"{feed}_{days[0]:%Y%m%d}_{days[-1]:%Y%m%d}.csv", days, fetch)
+        yield FileRequest(f"{feed}_{days[0]:%Y%m%d}_{days[-1]:%Y%m%d}.csv", days, fetch)
 
 
 def _fetch(client: Client, feed: str, queries: Sequence[Query], conditions: Conditions) -> Download:

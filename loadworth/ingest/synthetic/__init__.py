@@ -10,7 +10,7 @@ from importlib import import_module
 from loadworth.ingest.dataset import isos
 from loadworth.ingest.parsed import ParsedStore
 from loadworth.ingest.synthetic.files import File
-from loadworth.ingest.synthetic.market import Market
+from loadworth.ingest.synthetic.market import SyntheticMarket
 from loadworth.ingest.synthetic.system_load import load_files
 
 WRITERS = {iso.name: import_module(f"{__name__}.{iso.name}") for iso in isos()}
@@ -22,10 +22,10 @@ def synthetic_files(
     """Hourly prices for all the days, and real-time ones for the first few. A seed always gives the same bytes."""
     last_real_time_day = min(last_day, first_day + timedelta(days=real_time_days - 1))
     for writer in (WRITERS[iso] for iso in of):
-        yield from writer.hourly_files(Market(writer.CLIMATE, first_day, last_day, seed))
-        yield from load_files(Market(writer.CLIMATE, first_day, last_day, seed))
+        yield from writer.hourly_files(SyntheticMarket(writer.CLIMATE, first_day, last_day, seed))
+        yield from load_files(SyntheticMarket(writer.CLIMATE, first_day, last_day, seed))
         if real_time_days:
-            yield from writer.real_time_files(Market(writer.CLIMATE, first_day, last_real_time_day, seed))
+            yield from writer.real_time_files(SyntheticMarket(writer.CLIMATE, first_day, last_real_time_day, seed))
 
 
 def import_synthetic(store: ParsedStore, first_day: date, last_day: date, real_time_days: int, iso: str) -> None:

@@ -8,7 +8,7 @@ import polars as pl
 from loadworth.ingest.caiso import ISO
 from loadworth.ingest.documents import zip_bytes
 from loadworth.ingest.synthetic.files import HOUR_ENDING, File, by_period, csv_bytes
-from loadworth.ingest.synthetic.market import Climate, Location, Market
+from loadworth.ingest.synthetic.market import Climate, Location, SyntheticMarket
 
 _LOCATIONS = (Location("DLAP_PGAE-APND"), Location("DLAP_SCE-APND"))
 CLIMATE = Climate(ISO, _LOCATIONS, usd_per_mwh=45, winter_premium=0.4, summer_premium=0.35, solar_dip=0.6, scarcity=8)
@@ -28,23 +28,23 @@ _SERVICES = {
 }
 
 
-def hourly_files(market: Market) -> Iterator[File]:
+def hourly_files(market: SyntheticMarket) -> Iterator[File]:
     yield from _zips("PRC_LMP_DAM", _energy(market, "day_ahead", "DAM", 60))
     yield from _zips("PRC_AS_DAM", _shadow_prices(market, "day_ahead", "DAM", 60))
 
 
-def real_time_files(market: Market) -> Iterator[File]:
+def real_time_files(market: SyntheticMarket) -> Iterator[File]:
     yield from _zips("PRC_HASP_LMP_HASP", _energy(market, "hour_ahead", "HASP", 15))
     yield from _zips("PRC_RTPD_LMP_RTPD", _energy(market, "real_time_15min", "RTPD", 15))
     yield from _zips("PRC_INTVL_LMP_RTM", _energy(market, "real_time", "RTM", 5))
 
 
-def real_time_ancillary_files(market: Market) -> Iterator[File]:
+def real_time_ancillary_files(market: SyntheticMarket) -> Iterator[File]:
     yield from _zips("PRC_AS_HASP", _shadow_prices(market, "hour_ahead", "HASP", 60))
     yield from _zips("PRC_INTVL_AS_RTM", _shadow_prices(market, "real_time_15min", "RTM", 15))
 
 
-def _stamps(market: Market, minutes: int) -> pl.DataFrame:
+def _stamps(market: SyntheticMarket, minutes: int) -> pl.DataFrame:
     form = "%Y-%m-%dT%H:%M:%S-00:00"
     return market.clock(minutes).select(
         "day",
@@ -55,7 +55,7 @@ def _stamps(market: Market, minutes: int) -> pl.DataFrame:
     )
 
 
-def _energy(market: Market, name: str, run: str, minutes: int) -> list[pl.DataFrame]:
+def _energy(market: SyntheticMarket, name: str, run: str, minutes: int) -> list[pl.DataFrame]:
     stamps = _stamps(market, minutes)
     by_node = {node.name: market.energy(name, node.name, minutes) for node in market.climate.locations}
     return [
@@ -71,7 +71,7 @@ def _energy(market: Market, name: str, run: str, minutes: int) -> list[pl.DataFr
     ]
 
 
-def _shadow_prices(market: Market, name: str, run: str, minutes: int) -> list[pl.DataFrame]:
+def _shadow_prices(market: SyntheticMarket, name: str, run: str, minutes: int) -> list[pl.DataFrame]:
     stamps = _stamps(market, minutes)
     return [
         stamps.with_columns(

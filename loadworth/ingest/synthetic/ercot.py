@@ -8,7 +8,7 @@ import polars as pl
 from loadworth.ingest.documents import zip_bytes
 from loadworth.ingest.ercot import ISO
 from loadworth.ingest.synthetic.files import HOUR_ENDING, US_DATE, File, by_period, csv_bytes, workbook_bytes
-from loadworth.ingest.synthetic.market import Climate, Location, Market
+from loadworth.ingest.synthetic.market import Climate, Location, SyntheticMarket
 
 _LOCATIONS = (Location("HB_NORTH"), Location("LZ_HOUSTON"))
 CLIMATE = Climate(
@@ -32,7 +32,7 @@ _DATE_AND_HOUR = (
 )
 
 
-def hourly_files(market: Market) -> Iterator[File]:
+def hourly_files(market: SyntheticMarket) -> Iterator[File]:
     clock = market.clock(60)
     yield from _workbooks(
         "00013060",
@@ -52,7 +52,7 @@ def hourly_files(market: Market) -> Iterator[File]:
         yield f"DAMASMCPC_{year:%Y}.zip", zip_bytes([member])
 
 
-def real_time_files(market: Market) -> Iterator[File]:
+def real_time_files(market: SyntheticMarket) -> Iterator[File]:
     yield from _workbooks(
         "00013061",
         "RTMLZHBSPP",
@@ -83,7 +83,7 @@ def real_time_files(market: Market) -> Iterator[File]:
         yield f"LMPSROSNODENP6788_{month:%Y%m}.csv", csv_bytes(rows.drop(clock.columns))
 
 
-def _points(market: Market) -> list[str]:
+def _points(market: SyntheticMarket) -> list[str]:
     """A zone's energy-weighted twin has 15-minute prices only."""
     return [point.name for point in market.climate.locations if not point.name.endswith("_EW")]
 

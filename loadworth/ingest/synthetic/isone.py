@@ -8,7 +8,7 @@ import polars as pl
 from loadworth.ingest.isone import ISO
 from loadworth.ingest.reader import SYNTHETIC_MARK
 from loadworth.ingest.synthetic.files import HOUR_ENDING, US_DATE, File, by_period, workbook_bytes
-from loadworth.ingest.synthetic.market import Climate, Location, Market
+from loadworth.ingest.synthetic.market import Climate, Location, SyntheticMarket
 
 _LOCATIONS = (Location(".H.INTERNAL_HUB", 4000, "ROS"),)
 CLIMATE = Climate(
@@ -27,7 +27,7 @@ _RESERVES = {
 _REPEAT_MARK = pl.when("is_repeat").then(pl.lit("X")).otherwise(pl.lit(""))
 
 
-def hourly_files(market: Market) -> Iterator[File]:
+def hourly_files(market: SyntheticMarket) -> Iterator[File]:
     sheets = {_SHEETS[zone.number]: _zone_sheet(market, zone) for zone in market.climate.locations if zone.number}
     sheets[_HUB_SHEET] = sheets[_HUB_SHEET].with_columns(
         Reg_Service_Price=market.ancillary("real_time", "ROS", "mileage"),
@@ -51,13 +51,13 @@ def hourly_files(market: Market) -> Iterator[File]:
         yield f"finalhourlyreserveprice_{month:%Y%m}.csv", _tagged("Final Hourly Reserve Zone Prices", month, rows)
 
 
-def real_time_files(market: Market) -> Iterator[File]:
+def real_time_files(market: SyntheticMarket) -> Iterator[File]:
     five_minutes = pl.concat(_five_minute_rows(market, zone) for zone in market.climate.locations)
     for day, rows in by_period(five_minutes, "1d"):
         yield f"lmp_5min_{day:%Y%m%d}_00-24.csv", _tagged("Final Real-Time Five-Minute LMPs", day, rows)
 
 
-def _zone_sheet(market: Market, zone: Location) -> pl.DataFrame:
+def _zone_sheet(market: SyntheticMarket, zone: Location) -> pl.DataFrame:
     # In spring the workbook calls the hour from 01:00 by its end on the new clock, 03. ISO Express calls it 02.
     jumps = (pl.col("local").shift(-1) - pl.col("local")).dt.total_hours().eq_missing(2)
     return market.clock(60).select(
@@ -71,7 +71,7 @@ def _zone_sheet(market: Market, zone: Location) -> pl.DataFrame:
     )
 
 
-def _five_minute_rows(market: Market, zone: Location) -> pl.DataFrame:
+def _five_minute_rows(market: SyntheticMarket, zone: Location) -> pl.DataFrame:
     prices = market.energy("real_time", zone.name, 5)
     return market.clock(5).select(
         "day",

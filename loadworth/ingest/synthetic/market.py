@@ -50,8 +50,8 @@ class Climate:
 
 
 @dataclass(frozen=True)
-class Market:
-    """One ISO over whole local days. A series is the same whenever it is asked for by the same names."""
+class SyntheticMarket:
+    """It makes up one ISO's prices over whole local days. The same names always give the same series."""
 
     climate: Climate
     first_day: date

@@ -9,7 +9,7 @@ import polars as pl
 from loadworth.ingest.documents import zip_bytes
 from loadworth.ingest.nyiso import ISO
 from loadworth.ingest.synthetic.files import File, by_period, csv_bytes
-from loadworth.ingest.synthetic.market import Climate, Location, Market
+from loadworth.ingest.synthetic.market import Climate, Location, SyntheticMarket
 
 _LOCATIONS = (Location("CAPITL", 61757, "EAST"), Location("N.Y.C.", 61761, "N.Y.C."), Location("WEST", 61752, "WEST"))
 CLIMATE = Climate(
@@ -23,13 +23,13 @@ _RESERVES = {
 }
 
 
-def hourly_files(market: Market) -> Iterator[File]:
+def hourly_files(market: SyntheticMarket) -> Iterator[File]:
     stamps = _stamps(market.clock(60), timedelta(), "%m/%d/%Y %H:%M")
     yield from _zips("damlbmp_zone", _energy(market, "day_ahead", 60, stamps), "never")
     yield from _zips("damasp", _ancillary(market, "day_ahead", 60, stamps), "never")
 
 
-def real_time_files(market: Market) -> Iterator[File]:
+def real_time_files(market: SyntheticMarket) -> Iterator[File]:
     stamps = _stamps(market.clock(5), timedelta(minutes=5), "%m/%d/%Y %H:%M:%S")
     yield from _zips("realtime_zone", _energy(market, "real_time", 5, stamps), "non_numeric")
     movement = market.ancillary("real_time", "NYCA", "mileage", 5).alias("NYCA Regulation Movement ($/MW)")
@@ -45,7 +45,7 @@ def _stamps(clock: pl.DataFrame, to_stamp: timedelta, form: str) -> pl.DataFrame
     )
 
 
-def _energy(market: Market, name: str, minutes: int, stamps: pl.DataFrame) -> list[pl.DataFrame]:
+def _energy(market: SyntheticMarket, name: str, minutes: int, stamps: pl.DataFrame) -> list[pl.DataFrame]:
     return [
         stamps.drop("Time Zone")
         .with_columns(Name=pl.lit(zone), PTID=number)
@@ -60,7 +60,7 @@ def _energy(market: Market, name: str, minutes: int, stamps: pl.DataFrame) -> li
     ]
 
 
-def _ancillary(market: Market, name: str, minutes: int, stamps: pl.DataFrame) -> list[pl.DataFrame]:
+def _ancillary(market: SyntheticMarket, name: str, minutes: int, stamps: pl.DataFrame) -> list[pl.DataFrame]:
     regulation = market.ancillary(name, "NYCA", "regulation", minutes).alias("NYCA Regulation Capacity ($/MWHr)")
     return [
         stamps.with_columns(Name=pl.lit(zone), PTID=number).with_columns(

@@ -6,7 +6,7 @@ import polars as pl
 
 from loadworth.ingest.pjm import ISO
 from loadworth.ingest.synthetic.files import File, csv_bytes
-from loadworth.ingest.synthetic.market import Climate, Location, Market
+from loadworth.ingest.synthetic.market import Climate, Location, SyntheticMarket
 
 _LOCATIONS = (Location("WESTERN HUB", 51288, "RTO"),)
 CLIMATE = Climate(
@@ -33,7 +33,7 @@ _RESERVES = {
 }
 
 
-def hourly_files(market: Market) -> Iterator[File]:
+def hourly_files(market: SyntheticMarket) -> Iterator[File]:
     yield _export("da_hrl_lmps", _energy(market, "day_ahead", "da", 60))
     yield _export("rt_hrl_lmps", _energy(market, "real_time", "rt", 60))
     hours = _stamps(market, 60)
@@ -50,7 +50,7 @@ def hourly_files(market: Market) -> Iterator[File]:
     yield _export("da_reserve_market_results", pl.concat(day_ahead))
 
 
-def real_time_files(market: Market) -> Iterator[File]:
+def real_time_files(market: SyntheticMarket) -> Iterator[File]:
     yield _export("rt_fivemin_hrl_lmps", _energy(market, "real_time", "rt", 5))
     intervals = _stamps(market, 5)
     reserves = (
@@ -62,7 +62,7 @@ def real_time_files(market: Market) -> Iterator[File]:
     yield _export("reserve_market_results", pl.concat(reserves))
 
 
-def _energy(market: Market, name: str, suffix: str, minutes: int) -> pl.DataFrame:
+def _energy(market: SyntheticMarket, name: str, suffix: str, minutes: int) -> pl.DataFrame:
     stamps = _stamps(market, minutes)
     return pl.concat(
         stamps.with_columns(pnode_id=place.number, pnode_name=pl.lit(place.name))
@@ -72,7 +72,7 @@ def _energy(market: Market, name: str, suffix: str, minutes: int) -> pl.DataFram
     )
 
 
-def _stamps(market: Market, minutes: int) -> pl.DataFrame:
+def _stamps(market: SyntheticMarket, minutes: int) -> pl.DataFrame:
     stamps = market.clock(minutes).select(datetime_beginning_utc="utc", datetime_beginning_ept="local")
     return stamps.select(pl.all().dt.strftime("%-m/%-d/%Y %-I:%M:%S %p"))
 

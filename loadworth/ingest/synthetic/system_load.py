@@ -8,10 +8,10 @@ import numpy as np
 import polars as pl
 
 from loadworth.ingest.synthetic.files import File, csv_bytes
-from loadworth.ingest.synthetic.market import Floats, Market
+from loadworth.ingest.synthetic.market import Floats, SyntheticMarket
 
 
-def load_files(market: Market) -> Iterator[File]:
+def load_files(market: SyntheticMarket) -> Iterator[File]:
     """For the market's days, and for the summer before if they reach into one, since the peak calls look back."""
     iso, year = market.climate.iso.name, market.first_day.year
     if not market.climate.usual_mw:
@@ -27,7 +27,7 @@ def load_files(market: Market) -> Iterator[File]:
     yield f"{iso}_load_fcst.csv", csv_bytes(hours.select(Issue_time=issued, Forecast_time=stamp, RTO="forecast"))
 
 
-def _hours(market: Market) -> pl.DataFrame:
+def _hours(market: SyntheticMarket) -> pl.DataFrame:
     """An afternoon hump that grows with the summer's heat, which lasts for days."""
     hours, usual_mw = market.clock(60), market.climate.usual_mw
     random = np.random.default_rng([market.seed, usual_mw, market.first_day.toordinal()])

@@ -8,7 +8,7 @@ import dagster as dg
 from loadworth.home.progress import Progress
 from loadworth.ingest.dataset import Dataset, datasets
 from loadworth.ingest.parsed import ParsedStore, Part
-from loadworth.ingest.survey import Survey
+from loadworth.ingest.parsed_inventory import ParsedInventory
 from loadworth.orchestration.assets.downloads import feed_key
 from loadworth.orchestration.assets.metadata import markdown_table
 
@@ -44,15 +44,17 @@ def dataset_key(dataset: Dataset) -> dg.AssetKey:
     can_subset=True,
 )
 def parsed_files(
-    context: dg.AssetExecutionContext, survey: dg.ResourceParam[Survey], progress: dg.ResourceParam[Progress]
+    context: dg.AssetExecutionContext,
+    inventory: dg.ResourceParam[ParsedInventory],
+    progress: dg.ResourceParam[Progress],
 ) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
     """One pass serves all datasets, since only a file's content tells which it belongs to."""
     progress.begin("Reading files")
     for dataset in datasets():
         key, names = dataset_key(dataset), (dataset.iso.name, dataset.name)
-        parts, fault = survey.parts[names], survey.damage.get(names)
+        parts, fault = inventory.parts[names], inventory.damage.get(names)
         if key in context.selected_asset_keys:
-            yield dg.MaterializeResult(asset_key=key, metadata=None if fault else _metadata(survey.store, parts))
+            yield dg.MaterializeResult(asset_key=key, metadata=None if fault else _metadata(inventory.store, parts))
         if dg.AssetCheckKey(key, "pandera_schema") in context.selected_asset_check_keys:
             yield dg.AssetCheckResult(asset_key=key, passed=not fault, description=fault)
 

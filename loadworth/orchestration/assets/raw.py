@@ -7,8 +7,8 @@ import dagster as dg
 from loadworth.home.progress import Progress
 from loadworth.home.settings import Settings
 from loadworth.ingest.dataset import datasets
+from loadworth.ingest.parsed_inventory import ParsedInventory
 from loadworth.ingest.prices import Kind
-from loadworth.ingest.survey import Survey
 from loadworth.orchestration.assets.metadata import table_metadata
 from loadworth.orchestration.assets.parsed import dataset_key
 from loadworth.warehouse.build import Build
@@ -48,7 +48,7 @@ def _datasets_of(iso: str, kind: Kind) -> list[dg.AssetKey]:
 )
 def raw_tables(
     context: dg.AssetExecutionContext,
-    survey: dg.ResourceParam[Survey],
+    inventory: dg.ResourceParam[ParsedInventory],
     build: dg.ResourceParam[Build],
     progress: dg.ResourceParam[Progress],
 ) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
@@ -58,7 +58,7 @@ def raw_tables(
     build.mark_due(["dbt"])
     with build.connect() as connection:
         settings = Settings.of(build.home)
-        has_changed = load_raw(connection, survey, settings, marts_are_current=marts_are_current)
+        has_changed = load_raw(connection, inventory, settings, marts_are_current=marts_are_current)
         spans = price_spans(connection)  # So that no raw table need be read for its dates.
         metadata = {
             key: table_metadata(connection, "raw", key.path[-1], spans.get(key.path[-1]))
@@ -68,7 +68,7 @@ def raw_tables(
     for key in metadata:
         yield dg.MaterializeResult(asset_key=key, metadata=metadata[key])
     if _READABLE.key in context.selected_asset_check_keys:
-        rejected = sum(len(outcome.problems) for outcome in survey.outcomes)
+        rejected = sum(len(outcome.problems) for outcome in inventory.outcomes)
         yield dg.AssetCheckResult(
             asset_key=_READABLE.asset_key,
             passed=not rejected,

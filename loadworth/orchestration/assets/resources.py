@@ -8,7 +8,7 @@ from loadworth.home.folder import Home
 from loadworth.home.progress import Progress
 from loadworth.ingest.archive import Archive
 from loadworth.ingest.parsed import ParsedStore
-from loadworth.ingest.survey import Survey
+from loadworth.ingest.parsed_inventory import ParsedInventory
 from loadworth.orchestration.assets.published import PUBLISHED
 from loadworth.warehouse.build import Build
 
@@ -33,8 +33,9 @@ def build_resource(home: Home, progress: Progress) -> dg.ResourceDefinition:
     )
 
 
-def survey_resource(home: Home, progress: Progress) -> dg.ResourceDefinition:
+def inventory_resource(home: Home, progress: Progress) -> dg.ResourceDefinition:
     store = ParsedStore(home.parsed, Archive(home.archive), home.is_synthetic)
     return dg.ResourceDefinition(
-        lambda _: Survey(store, progress.advance), description="The parsed files, which each run goes through once."
+        lambda _: ParsedInventory(store, progress.advance),
+        description="The parsed files, which each run goes through once.",
     )

@@ -5,7 +5,7 @@ from datetime import date
 import pytest
 
 from loadworth.ingest.archive import Archive
-from loadworth.ingest.download.plan import Span
+from loadworth.ingest.download.plan import RefreshSpan
 from loadworth.ingest.download.refresh import feeds
 from loadworth.ingest.reader import read_file
 from tests.mocks import caiso
@@ -76,7 +76,7 @@ def test_imbalance_reserves_are_kept_for_the_zones_and_the_extra_nodes_from_one_
 
 def test_two_years_of_the_feeds_that_are_on_take_few_requests(downloader):
     names = [name for name in NAMES if not feeds()[name][1].is_optional]
-    [tasks] = downloader.new_refresh().plan(names, Span(date(2025, 1, 1), date(2026, 12, 31))).values()
+    [tasks] = downloader.new_refresh().plan(names, RefreshSpan(date(2025, 1, 1), date(2026, 12, 31))).values()
     seconds_per_request = {"mock": 1.02, "real": 7}
     assert sum(task.seconds for task in tasks) / seconds_per_request["mock"] * seconds_per_request["real"] < 75 * 60
     assert set(NAMES) - set(names) == {"caiso/rt_ancillary", "caiso/dam_imbalance_reserves"}

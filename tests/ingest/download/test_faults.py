@@ -12,7 +12,7 @@ import pytest
 from loadworth.ingest import documents
 from loadworth.ingest.download.client import Client
 from loadworth.ingest.download.options import Options
-from loadworth.ingest.download.plan import Span
+from loadworth.ingest.download.plan import RefreshSpan
 from loadworth.ingest.download.refresh import feeds
 from loadworth.ingest.download.refresh import sites as known_sites
 from tests.mocks.replies import Response
@@ -69,7 +69,7 @@ def test_a_site_that_asks_for_a_long_rest_or_keeps_failing_is_left_alone(downloa
 def test_a_site_that_refuses_everything_is_soon_left_alone(downloader):
     downloader.sites.faults.append(Fault("/caiso/", Response(status=400)))
     names = [name for name in feeds() if name.startswith("caiso/")]
-    downloader.new_refresh().run(names, Span(date(2026, 1, 1), date(2026, 9, 30)))
+    downloader.new_refresh().run(names, RefreshSpan(date(2026, 1, 1), date(2026, 9, 30)))
     assert len(downloader.sites.asked) == 9
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from loadworth.home.downloads import new_refresh
 from loadworth.ingest.archive import Archive
-from loadworth.ingest.download.plan import Span
+from loadworth.ingest.download.plan import RefreshSpan
 from loadworth.ingest.download.refresh import feeds
 from loadworth.ingest.reader import read_file
 from tests.mocks.isone_reports import FORECAST_ENERGY_PRICE
@@ -84,7 +84,7 @@ def test_a_first_refresh_is_estimated_at_under_an_hour(downloader):
     downloader.home.settings.write_text("")
     refresh = replace(new_refresh(downloader.home), now=datetime(2026, 12, 31, 9, tzinfo=UTC))
     names = [name for name, feed in FEEDS.items() if not feed.is_optional]
-    [tasks] = refresh.plan(names, Span(date(2025, 1, 1), date(2026, 12, 31))).values()
+    [tasks] = refresh.plan(names, RefreshSpan(date(2025, 1, 1), date(2026, 12, 31))).values()
     assert 0 < sum(task.seconds for task in tasks) < 3600
 
 

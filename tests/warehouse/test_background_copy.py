@@ -5,14 +5,14 @@ import random
 import pytest
 
 from loadworth.home.folder import Home
-from loadworth.warehouse import build, head_start
+from loadworth.warehouse import background_copy, build
+from loadworth.warehouse.background_copy import BackgroundCopy
 from loadworth.warehouse.build import Build
-from loadworth.warehouse.head_start import HeadStart
 
 
 @pytest.mark.parametrize("seed", range(30))
 def test_the_result_is_the_source_whether_that_grew_shrank_or_changed(seed, tmp_path, monkeypatch):
-    monkeypatch.setattr(head_start, "_CHUNK_BYTES", 16)
+    monkeypatch.setattr(background_copy, "_CHUNK_BYTES", 16)
     rng, (old, source, target) = random.Random(seed), (tmp_path / name for name in ("old", "source", "target"))
     content = bytearray(rng.randbytes(10_000))
     if seed % 10:
@@ -20,7 +20,7 @@ def test_the_result_is_the_source_whether_that_grew_shrank_or_changed(seed, tmp_
     for _ in range(5):
         content[rng.randrange(10_000)] ^= 1
     source.write_bytes(content[: rng.randrange(10_000)])
-    copy = HeadStart(old)
+    copy = BackgroundCopy(old)
     if seed % 3:
         copy._copying.join()
     copy.finish(source, target)

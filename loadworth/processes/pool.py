@@ -1,4 +1,4 @@
-"""Processes that work for this one, and end with it."""
+"""A pool of processes works for this one, and ends with it."""
 
 import multiprocessing
 import os
@@ -9,12 +9,12 @@ from concurrent.futures.process import BrokenProcessPool
 from contextlib import contextmanager
 
 from loadworth.home.errors import UserError
-from loadworth.home.garbage import collect_seldom
+from loadworth.processes.garbage_collector import collect_seldom
 
 
 @contextmanager
 def process_pool(workers: int, mend: str) -> Iterator[Executor]:
-    """`mend` tells the user what to do if a process is killed."""
+    """Start a pool of workers. `mend` tells the user what to do if a process is killed."""
     # A fork would copy DuckDB's and polars' threads in the middle of their work.
     pool = ProcessPoolExecutor(workers, multiprocessing.get_context("spawn"), _begin_worker)
     try:

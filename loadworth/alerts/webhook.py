@@ -1,4 +1,4 @@
-"""Telling someone that a refresh failed."""
+"""A refresh that fails is posted to the user's webhook."""
 
 import os
 from collections.abc import Sequence

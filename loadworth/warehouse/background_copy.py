@@ -1,4 +1,4 @@
-"""Copying a large warehouse while the run goes on, so that publishing has only the changes left to write."""
+"""A large warehouse is copied while the run goes on, so that publishing has only the changes left to write."""
 
 import mmap
 import os
@@ -12,8 +12,8 @@ BYTES_WORTH_IT = 100 << 20
 _CHUNK_BYTES = 256 << 10
 
 
-class HeadStart:
-    """A copy of the published file, as far as it gets. No result depends on what the copy holds."""
+class BackgroundCopy:
+    """A thread copies the published file, as far as it gets. No result depends on what the copy holds."""
 
     def __init__(self, published: Path) -> None:
         self._copy, self._is_over = atomic.partial_of(published), threading.Event()
@@ -37,7 +37,7 @@ class HeadStart:
         self._copy.unlink(missing_ok=True)
 
     def _copy_from(self, published: Path) -> None:
-        """In long chunks, since it waits for the interpreter's lock after each."""
+        """Copy in long chunks, since the thread waits for the interpreter's lock after each."""
         chunk = memoryview(mmap.mmap(-1, 256 * _CHUNK_BYTES))  # A bytearray would be zeroed under that lock.
         try:
             with published.open("rb") as old, self._copy.open("wb") as copy:

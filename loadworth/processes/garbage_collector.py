@@ -1,4 +1,4 @@
-"""Sparing the garbage collector. Our processes make a million lasting objects, and little garbage in cycles."""
+"""The garbage collector is made to run seldom, as our processes make a million lasting objects and few cycles."""
 
 import atexit
 import gc
@@ -7,13 +7,13 @@ import sys
 
 
 def collect_seldom() -> None:
-    """Call it as a process begins."""
+    """Raise the collector's threshold. Call it as a process begins."""
     gc.set_threshold(50_000)
     atexit.register(gc.freeze)  # Or Python would go through all objects once more as it ends.
 
 
-def import_for_good(module: str) -> None:
-    """For a module that takes seconds to import. The collector never goes through what it makes."""
+def import_without_gc(module: str) -> None:
+    """Import a slow module with the collector off, and exempt all that exists by then from later collections."""
     if module not in sys.modules:
         gc.disable()
         try:

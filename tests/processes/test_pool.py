@@ -5,7 +5,7 @@ import os
 import pytest
 
 from loadworth.home.errors import UserError
-from loadworth.home.processes import process_pool
+from loadworth.processes.pool import process_pool
 
 
 def test_a_worker_that_dies_gives_an_error_with_its_mend():

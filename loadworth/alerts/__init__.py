@@ -1,0 +1,1 @@
+"""This package tells someone who is not at the terminal that a run failed."""
