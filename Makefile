@@ -37,7 +37,7 @@ constraints: .venv/installed-dev
 	$(BIN)/python -m pip list --format freeze --exclude loadworth --exclude pip --exclude setuptools > constraints.txt
 
 $(BIN)/python:
-	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "loadworth needs Python 3.11 or later; try make PYTHON=python3.11")'
+	@$(PYTHON) -c 'import sys; v = sys.version_info[:2]; sys.exit(0 if (3, 11) <= v < (3, 14) else "loadworth needs Python 3.11, 3.12 or 3.13, and $(PYTHON) is %d.%d; name another, as in: make PYTHON=python3.13" % v)'
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/python
