@@ -8,7 +8,7 @@ from loadworth.optimize.prices import Floats
 from loadworth.optimize.situation import situation
 from loadworth.optimize.strategies.forecast import DAYS_AHEAD, History
 from loadworth.optimize.strategies.rolling import day_ahead_rolling
-from loadworth.optimize.valuation import FIVE_MINUTE_STRATEGIES
+from loadworth.optimize.strategies.catalogue import CATALOGUE
 
 TUNED_ON = [("LZ_HOUSTON", 2023), ("LZ_HOUSTON", 2024), ("DLAP_PGAE-APND", 2019), (".H.INTERNAL_HUB", 2008)]
 HELD_OUT = [("LZ_HOUSTON", 2015), (".H.INTERNAL_HUB", 2005), (".H.INTERNAL_HUB", 2019)]

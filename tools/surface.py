@@ -18,7 +18,7 @@ from pydantic import BaseModel
 
 from loadworth.cli import COMMANDS, app, command_named
 from loadworth.home.settings import Settings
-from loadworth.settle.rules import published_rules
+from loadworth.settle.rules import aliases, quantities
 
 PACKAGES = ("loadworth.optimize", "loadworth.settle")
 
@@ -27,7 +27,7 @@ def surface(warehouse: Path) -> set[str]:
     names = (line for package in PACKAGES for line in _package(package))
     commands = (line for name in COMMANDS for line in _command(name, command_named(name)))
     own_options = _options("loadworth", typer.main.get_command(app))
-    rules = (f"rule {rule.name}" for rule in published_rules())
+    rules = (*(f"rule {name}" for name in aliases()), *(f"quantity {name}" for name in quantities()))
     return {*names, *commands, *own_options, *_settings("", Settings), *rules, *_columns(warehouse)}
 
 

@@ -7,10 +7,6 @@ import typer
 
 from loadworth.cli.terminal import Format
 
-STRATEGIES_HELP = (
-    "perfect_foresight, realistic, day_ahead_bids, day_ahead_rolling, five_minute_foresight or five_minute_rule."
-)
-
 LoadArgument = Annotated[str, typer.Argument(help="A TOML file, or the name of a preset.")]
 IsoOption = Annotated[str | None, typer.Option(help="One ISO, such as nyiso. Default: all.")]
 LocationOption = Annotated[str | None, typer.Option(help="A zone, hub or node. Default: one for each region.")]

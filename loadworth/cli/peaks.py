@@ -11,6 +11,7 @@ from loadworth.home import reference
 from loadworth.home.errors import UserError, check_names
 from loadworth.home.folder import Home
 from loadworth.home.settings import Settings
+from loadworth.notes import Note, joined
 from loadworth.settle import Rules
 from loadworth.settle.capacity import Zone, capacity_zone
 from loadworth.settle.peaks import charge_name, charging_isos
@@ -83,7 +84,7 @@ def _place(iso: str | None, location: str | None) -> tuple[str, str]:
 
 def _row(zone: Zone, year: int, season: Season, rules: Rules) -> dict[str, object]:
     iso, rate = zone.iso, rate_in(rules, zone, year)
-    known = None if isinstance(rate, str) else rate
+    known = None if isinstance(rate, Note) else rate
     return {
         "iso": iso,
         "year": year,
@@ -96,8 +97,8 @@ def _row(zone: Zone, year: int, season: Season, rules: Rules) -> dict[str, objec
         "first_billed": known and known.first_billed,
         "is_estimated": any(peak.is_estimated for peak in season.peaks),
         "is_complete": season.is_complete,
-        "notes": "; ".join([*season.notes, *([] if known else [str(rate)])]),
-        "assumptions": "; ".join([*season.assumptions, *(known.assumptions if known else ())]),
+        "notes": joined([*season.notes, *([rate] if isinstance(rate, Note) else [])]),
+        "assumptions": joined([*season.assumptions, *(known.assumptions if known else ())]),
     }
 
 

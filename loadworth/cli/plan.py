@@ -16,6 +16,7 @@ from loadworth.home.folder import Home
 from loadworth.home.loads import find_plant
 from loadworth.home.settings import Settings
 from loadworth.ingest.dataset import time_zones
+from loadworth.notes import Fault
 from loadworth.optimize import PRODUCTS
 from loadworth.studies.plans import Eve, Request, newest_places, planned
 from loadworth.studies.values.places import priced_places, requested_places
@@ -44,7 +45,7 @@ def command(
         )
         eves = [Eve.at(connection, place, settings.market_rules) for place in newest_places(places)]
         results = [planned(Request(plant, eve, store_mwh), settings.valuation) for eve in eves]
-    plans = [rows for rows in results if not isinstance(rows, str)]
+    plans = [result.rows for result in results if not isinstance(result, Fault)]
     is_synthetic = any(rows["is_synthetic"].any() for rows in plans)
     if form == Format.TABLE:
         if is_synthetic:
@@ -54,10 +55,10 @@ def command(
     elif plans:
         terminal.print_rows(plans[0].columns, pl.concat(plans).iter_rows(), form, synthetic=is_synthetic)
     for eve, result in zip(eves, results, strict=True):
-        if isinstance(result, str):
+        if isinstance(result, Fault):
             terminal.tell(f"error: {result}")
         else:
-            terminal.tell_notes(f"{eve.span.place.location} on {eve.day}", filter(None, result["notes"][0].split("; ")))
+            terminal.tell_notes(f"{eve.span.place.location} on {eve.day}", map(str, result.notes))
             _warn_if_stale(eve)
     finish(len(plans) == len(results))
 

@@ -8,6 +8,7 @@ import polars as pl
 import typer
 
 from loadworth.cli import terminal
+from loadworth.cli.note_printing import Detail, NotesOption, print_notes
 from loadworth.cli.options import FormatOption, IsoOption, LoadArgument, LocationOption, YearOption, finish
 from loadworth.cli.progress import working
 from loadworth.cli.reader_options import ReaderOptions, with_reader_options
@@ -18,16 +19,23 @@ from loadworth.home.folder import Home
 from loadworth.home.loads import find_plant
 from loadworth.home.settings import Settings
 from loadworth.ingest.own.hints import Hints
+from loadworth.notes import Code, Fault, Note
 from loadworth.settle.eligibility import PROGRAMMES
 from loadworth.studies.programmes.comparison import Comparison
 from loadworth.studies.programmes.inputs import home_files, one_market_each, read_files
-from loadworth.studies.programmes.results import UNEVEN, compare_all
-from loadworth.studies.programmes.tables import PROGRAMME_RATES, PROGRAMME_VALUE
+from loadworth.studies.programmes.results import compare_all
+from loadworth.studies.programmes.tables import PROGRAMME_NOTES, PROGRAMME_RATES, PROGRAMME_VALUE
 from loadworth.studies.values.places import Place, priced_places, requested_places
 from loadworth.studies.values.price_years import price_year
+from loadworth.warehouse.note_tables import note_of
 from loadworth.warehouse.published import open_published
 from loadworth.warehouse.result_tables import Results
 
+_DOUBTS = {
+    Code.UNEVEN_PRICES: "on uneven prices",
+    Code.ASSUMED_CAPACITY_PRICE: "on an assumed price",
+    Code.MAY_HAVE_CLOSED: "if still open",
+}
 _ISO_OF_FILE = {"capacity_prices": "nyiso", "ers_prices": "ercot"}
 
 
@@ -46,6 +54,7 @@ def command(
         Literal["value", "rates"], typer.Option(help="For CSV and JSON: the combinations, or each programme's terms.")
     ] = "value",
     form: FormatOption = Format.TABLE,
+    notes: NotesOption = Detail.MAIN,
     *,
     hints: ReaderOptions,
 ) -> None:
@@ -71,19 +80,19 @@ def command(
             )
             for place in places
         ]
-    for path, notes in files.notes.items():
-        terminal.tell_notes(path, notes)
+    for path, remarks in files.notes.items():
+        terminal.tell_notes(path, remarks)
     with working("Comparing programmes"):
         outcomes = list(compare_all(comparisons, settings.valuation))
     solved = []
     for results in outcomes:
-        if isinstance(results, str):
+        if isinstance(results, Fault):
             terminal.tell(f"error: {results}")
         else:
             solved.append(results)
     if form == Format.TABLE:
         for results in solved:
-            _print(results)
+            _print(results, notes)
     elif solved:
         rows = pl.concat(results[f"programme_{show}"] for results in solved).drop("case_id")
         terminal.print_rows(rows.columns, rows.iter_rows(), form, synthetic=rows["is_synthetic"].any())
@@ -103,14 +112,15 @@ def _paths(home: Home, named: Mapping[str, Path], places: list[Place]) -> dict[s
     return paths
 
 
-def _verdict(row: Mapping[str, Any]) -> str:
-    doubts = ["on uneven prices"] * (UNEVEN in row["notes"]) + ["on an assumed price"] * ("ASSUMED" in row["notes"])
-    doubts += ["if still open"] * ("may have closed" in row["notes"])
-    return ", ".join(["BEST", *doubts]) if row["is_best"] else str(row["reasons"]).partition(": ")[2]
+def _verdict(row: Mapping[str, Any], said: list[tuple[str, Note]]) -> str:
+    codes = {note.code for choice, note in said if choice == row["programmes"]}
+    doubts = [words for code, words in _DOUBTS.items() if code in codes]
+    return ", ".join(["BEST", *doubts]) if row["is_best"] else str(row["reasons"])
 
 
-def _print(results: Results) -> None:
+def _print(results: Results, detail: Detail) -> None:
     choices, rates = (results[table.name].rows(named=True) for table in (PROGRAMME_VALUE, PROGRAMME_RATES))
+    said = [(row["programmes"], note_of(row)) for row in results[PROGRAMME_NOTES.name].iter_rows(named=True)]
     if choices[0]["is_synthetic"]:
         print(terminal.SYNTHETIC_BANNER)
     print(terminal.printable("{load} at {iso} {location}, {year} {market}\n".format(**choices[0])))
@@ -143,15 +153,9 @@ def _print(results: Results) -> None:
     valued = [row for row in choices if not row["reasons"] or "+" not in row["programmes"]]
     terminal.print_table(
         ["choice", "value $", "gain $", "market pay $", "emergency pay $", "committed MW", ""],
-        [(row["programmes"], *terminal.formatted(row, figures), _verdict(row)) for row in valued],
+        [(row["programmes"], *terminal.formatted(row, figures), _verdict(row, said)) for row in valued],
         figures=range(1, 6),
     )
     print("\nA gain is over joining nothing, and only buying energy well.")
-    told: set[str] = set()
-    for row in (row for row in choices if "+" not in row["programmes"]):
-        if new := [note for note in row["notes"].split("; ") if note not in told]:
-            told.update(new if row["programmes"] == "none" else (note for note in new if note.startswith("the rules")))
-            print(
-                terminal.printable(f"{'all' if row['programmes'] == 'none' else row['programmes']}: {'; '.join(new)}.")
-            )
+    print_notes(((choice, note) for choice, note in said if "+" not in choice), detail)
     print()

@@ -1,6 +1,7 @@
 """loadworth settle: a subcommand for each calculation."""
 
 from collections.abc import Callable
+from datetime import datetime
 from importlib import resources
 from pathlib import Path
 from typing import Annotated
@@ -14,9 +15,10 @@ from loadworth.cli.terminal import Format
 from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
 from loadworth.home.settings import Settings
-from loadworth.settle import Rule
-from loadworth.settle.rules import published_rules
+from loadworth.settle import InvalidTerms, Rule
+from loadworth.settle.rules import Scope, quantity_named
 from loadworth.studies.statements import statement_of
+from loadworth.warehouse.rule_table import RULE_COLUMNS, rule_row
 
 CALCULATIONS = {
     "dadrp": ("dadrp", "A day in NYISO's Day-Ahead Demand Response Program."),
@@ -43,6 +45,7 @@ CALCULATIONS = {
     "emergency-step": ("emergency_step", "ERCOT's emergency step at a level of reserves."),
 }
 """Each subcommand's function, and its help."""
+_SHOWN = ("quantity", *Scope._fields, "first_day", "last_day", "value", "low", "high", "name", "source")
 
 app = typer.Typer(add_completion=False, no_args_is_help=True)
 
@@ -71,10 +74,27 @@ for _name, (_function, _help) in CALCULATIONS.items():
 
 
 @app.command()
-def rules(context: typer.Context, form: FormatOption = Format.TABLE) -> None:
+def rules(
+    context: typer.Context,
+    iso: Annotated[str | None, typer.Option(help="Only the rules that apply in this ISO.")] = None,
+    quantity: Annotated[str | None, typer.Option(help="Only this quantity, such as fee_share.")] = None,
+    day: Annotated[
+        datetime | None, typer.Option(formats=["%Y-%m-%d"], help="Only the rules that are used on this day.")
+    ] = None,
+    form: FormatOption = Format.TABLE,
+) -> None:
     """List each rule and rate, with its dates and its source."""
-    editions = (*published_rules(), *Settings.of(Home.at(context.obj)).market_rules.own)
-    terminal.print_rows(
-        list(Rule.model_fields), (tuple(dict(rule).values()) for rule in editions), form, synthetic=False
-    )
+    market_rules = Settings.of(Home.at(context.obj)).market_rules
+    try:
+        chosen = market_rules.listed(quantity, (iso or "").lower(), day.date() if day else None)
+    except InvalidTerms as error:
+        raise UserError(str(error)) from None
+    rows = [rule_row(rule, is_own=rule in market_rules.own) for rule in chosen]
+    columns = _SHOWN if form == Format.TABLE else list(dict.fromkeys([*Rule.model_fields, *RULE_COLUMNS]))
+    terminal.print_rows(columns, ([row[name] for name in columns] for row in rows), form, synthetic=False)
+    if quantity:
+        about = quantity_named(quantity)
+        terminal.tell(f"{about.meaning}. Its unit is {about.unit}, and it must be {about.range}.")
     terminal.tell("A rule's days are those that its source vouches for. After them it may no longer hold.")
+    for note in market_rules.without_effect():
+        terminal.tell(f"warning: {note}")

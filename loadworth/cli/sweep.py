@@ -6,8 +6,8 @@ import polars as pl
 import typer
 
 from loadworth.cli import terminal
+from loadworth.cli.note_printing import Detail, NotesOption, print_notes
 from loadworth.cli.options import (
-    STRATEGIES_HELP,
     FormatOption,
     IsoOption,
     LoadArgument,
@@ -22,10 +22,11 @@ from loadworth.cli.options import (
 from loadworth.cli.progress import working
 from loadworth.cli.reader_options import ReaderOptions, with_reader_options
 from loadworth.cli.terminal import Format
-from loadworth.cli.value_printing import explain_strategies, print_notes
+from loadworth.cli.value_printing import STRATEGIES_HELP, explain_strategies
 from loadworth.home.folder import Home
 from loadworth.home.loads import Plant, TariffChoice, find_plant
 from loadworth.home.settings import Settings
+from loadworth.optimize.strategies.catalogue import PERFECT_FORESIGHT
 from loadworth.studies.values.notes import WHOLE_YEAR, percent
 from loadworth.studies.values.selection import Selection
 from loadworth.studies.values.sweeps import Finance, Grid, parse_costs, parse_grid, sweep_table
@@ -49,11 +50,12 @@ def command(
     location: LocationOption = None,
     year: YearOption = None,
     market: MarketOption = "day_ahead",
-    strategy: Annotated[str, typer.Option(help=STRATEGIES_HELP)] = "perfect_foresight",
+    strategy: Annotated[str, typer.Option(help=STRATEGIES_HELP)] = PERFECT_FORESIGHT.name,
     prices: PricesOption = None,
     form: FormatOption = Format.TABLE,
     tariff: TariffOption = None,
     tariff_record: TariffRecordOption = None,
+    notes: NotesOption = Detail.MAIN,
     *,
     hints: ReaderOptions,
 ) -> None:
@@ -63,7 +65,7 @@ def command(
     finance = Finance(parse_costs(cost or [], grid), life_years, discount_rate)
     plant, settings = find_plant(load, home, TariffChoice(tariff, tariff_record)), Settings.of(home).valuation
     with working("Valuing the grid"):
-        table, faults = sweep_table(
+        table, faults, said = sweep_table(
             plant,
             selection.price_years(home, settings, [strategy], terminal.tell_notes, plant),
             strategy,
@@ -78,6 +80,7 @@ def command(
         terminal.tell(explain_strategies(table))
     else:
         _print_sweep(table, plant, grid, finance)
+        print_notes(((f"{place} {its_year}", note) for (place, its_year), its in said.items() for note in its), notes)
     finish(not faults)
 
 
@@ -98,7 +101,6 @@ def _print_sweep(table: pl.DataFrame, plant: Plant, grid: Grid, finance: Finance
         money = ("capital_usd", "payback_years", "npv_usd") if finance.usd_per_unit else ()
         _print(table.select("location", *grid, *_ACROSS_YEARS, *money).unique(maintain_order=True), grid)
     print(f"\n{explain_strategies(table)}")
-    print_notes(table.unique(["location", "year"], keep="last", maintain_order=True))
 
 
 def _print(table: pl.DataFrame, grid: Grid) -> None:

@@ -8,8 +8,8 @@ import polars as pl
 import typer
 
 from loadworth.cli import terminal
+from loadworth.cli.note_printing import Detail, NotesOption
 from loadworth.cli.options import (
-    STRATEGIES_HELP,
     FormatOption,
     IsoOption,
     LoadArgument,
@@ -24,12 +24,15 @@ from loadworth.cli.options import (
 from loadworth.cli.progress import working
 from loadworth.cli.reader_options import ReaderOptions, with_reader_options
 from loadworth.cli.terminal import Format
-from loadworth.cli.value_printing import explain_strategies, print_values
+from loadworth.cli.value_printing import STRATEGIES_HELP, explain_strategies, print_values
 from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
 from loadworth.home.loads import TariffChoice, find_plant
 from loadworth.home.settings import Settings
+from loadworth.notes import Fault
 from loadworth.optimize import InvalidLoad, write_lp
+from loadworth.optimize.strategies.catalogue import PERFECT_FORESIGHT
+from loadworth.studies.batches import fault_of
 from loadworth.studies.values.cases import Case, solve_all
 from loadworth.studies.values.selection import Selection
 from loadworth.warehouse.value_columns import VALUE_TABLES
@@ -53,12 +56,13 @@ def command(
     lp: Annotated[Path | None, typer.Option(help="Write the programme to this LP file.")] = None,
     tariff: TariffOption = None,
     tariff_record: TariffRecordOption = None,
+    notes: NotesOption = Detail.MAIN,
     *,
     hints: ReaderOptions,
 ) -> None:
     home = Home.at(context.obj)
     selection = Selection(iso, location, year, market, prices, hints)
-    strategies = strategy or ["perfect_foresight"]
+    strategies = strategy or [PERFECT_FORESIGHT.name]
     plant = find_plant(load, home, TariffChoice(tariff, tariff_record))
     settings = Settings.of(home).valuation
     settings = settings.model_copy(update={"solver": solver or settings.solver})
@@ -68,16 +72,16 @@ def command(
         if lp:
             _write_lp(cases, lp)
         results = list(solve_all(cases, settings))
-    solved = [result for result in results if not isinstance(result, str)]
-    for fault in (result for result in results if isinstance(result, str)):
+    solved = [result for result in results if not isinstance(result, Fault)]
+    for fault in (result for result in results if isinstance(result, Fault)):
         terminal.tell(f"error: {fault}")
     if solved:
-        values, schedules, bridge = (pl.concat(rows[table.name] for rows in solved) for table in VALUE_TABLES)
+        values, schedules, bridge, said = (pl.concat(rows[table.name] for rows in solved) for table in VALUE_TABLES)
         if schedule:
             with schedule.open("w", encoding="utf-8", newline="") as file:
                 terminal.write_csv(schedules.columns, schedules.iter_rows(), file)
         if form == Format.TABLE:
-            print_values(values, bridge)
+            print_values(values, bridge, said, notes)
         else:
             terminal.print_rows(values.columns, values.iter_rows(), form, synthetic=values["is_synthetic"].any())
             terminal.tell(explain_strategies(values))
@@ -90,4 +94,4 @@ def _write_lp(cases: Sequence[Case], path: Path) -> None:
     try:
         write_lp(cases[0].plant.load, cases[0].year.prices, path, profile=cases[0].profile[0])
     except InvalidLoad as error:
-        raise UserError(cases[0].fault(error)) from None
+        raise UserError(cases[0].fault(fault_of(error)).text) from None

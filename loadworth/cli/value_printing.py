@@ -6,53 +6,37 @@ from typing import Any
 import polars as pl
 
 from loadworth.cli import terminal
+from loadworth.cli.note_printing import Detail, print_notes
+from loadworth.optimize.strategies.catalogue import (
+    CATALOGUE,
+    PERFECT_FORESIGHT,
+    REALISTIC,
+)
 from loadworth.studies.values import notes
 from loadworth.studies.values.advice import STEP_NAMES, advice
 from loadworth.studies.values.notes import percent
+from loadworth.warehouse.note_tables import note_of
 from loadworth.warehouse.value_columns import COSTS, GAINS
 
-_EXPLANATIONS = {
-    "perfect_foresight": "knows every price in advance, so it is an upper bound on energy and ancillary services",
-    "day_ahead_rolling": "plans each day on a forecast, and is settled at the actual prices",
-    "day_ahead_bids": "bids prices for each day, and the actual prices decide its schedule",
-    "realistic": "bids a day ahead, is awarded what its class usually is, and pays fees.\n"
-    "It adds peak charges and capacity, which perfect foresight leaves out, so it can be the higher",
-    "five_minute_foresight": "picks its hourly plan and its five-minute deviations knowing every price: an upper bound",
-    "five_minute_rule": "adds five-minute deviations to the rolling plan, seeing past prices only",
-}
+STRATEGIES_HELP = f"One of {', '.join(CATALOGUE)}."
 
 
 def explain_strategies(values: pl.DataFrame) -> str:
-    return "\n".join(f"{name} {words}." for name, words in _EXPLANATIONS.items() if name in values["strategy"])
+    return "\n".join(f"{name} {each.summary}." for name, each in CATALOGUE.items() if name in values["strategy"])
 
 
-def print_values(values: pl.DataFrame, bridge: pl.DataFrame) -> None:
-    """One case as a statement of its parts, or several as a table."""
+def print_values(values: pl.DataFrame, bridge: pl.DataFrame, said: pl.DataFrame, detail: Detail) -> None:
+    """Print one case as a statement of its parts, or several as a table."""
     if values["is_synthetic"].any():
         print(terminal.SYNTHETIC_BANNER)
     if values.select("location", "year").n_unique() == 1:
         _print_statement(values.rows(named=True))
-        for row in values.filter(strategy="realistic").rows(named=True):
+        for row in values.filter(strategy=REALISTIC.name).rows(named=True):
             _print_realistic(row, bridge)
     else:
         print_overview(values)
     print(f"\n{explain_strategies(values)}")
-    print_notes(values)
-
-
-def print_notes(values: pl.DataFrame) -> None:
-    by_case: dict[str, dict[str, None]] = {}
-    for row in values.iter_rows(named=True):
-        missing = row.get("products_without_prices") and f"no prices for {row['products_without_prices']}"
-        said = (
-            note
-            for note in [missing, *row["notes"].split("; ")]
-            if note not in (None, "", notes.UPPER_BOUND, notes.SYNTHETIC)
-        )
-        by_case.setdefault(f"{row['location']} {row['year']}", {}).update(dict.fromkeys(said))
-    for case, its_notes in by_case.items():
-        if its_notes:
-            print(terminal.printable(f"{case}: {'; '.join(its_notes)}."))
+    print_notes(((f"{row['location']} {row['year']}", note_of(row)) for row in said.iter_rows(named=True)), detail)
 
 
 def print_overview(values: pl.DataFrame) -> None:
@@ -77,8 +61,10 @@ def print_overview(values: pl.DataFrame) -> None:
 
 def print_by_region(values: pl.DataFrame) -> None:
     """One year's values as regions by loads: the realistic ones, with the upper bound beside them."""
-    bound = values.filter(strategy="perfect_foresight").select("load", "iso", "location", bound="value_usd_per_mw_year")
-    cells = values.filter(strategy="realistic").join(bound, on=["load", "iso", "location"])
+    bound = values.filter(strategy=PERFECT_FORESIGHT.name).select(
+        "load", "iso", "location", bound="value_usd_per_mw_year"
+    )
+    cells = values.filter(strategy=REALISTIC.name).join(bound, on=["load", "iso", "location"])
     texts = [f"{low:,.0f} ({high:,.0f})" for low, high in cells.select("value_usd_per_mw_year", "bound").rows()]
     table = cells.with_columns(text=pl.Series(texts)).pivot(
         "load", index=["iso", "region", "location"], values="text", sort_columns=True
@@ -130,8 +116,6 @@ def _print_realistic(row: dict[str, Any], bridge: pl.DataFrame) -> None:
     print(terminal.printable(f"\n{advice(row)}"))
     if row["low_value_usd"] != row["high_value_usd"]:
         print(f"Its least known figures put it between ${row['low_value_usd']:,.0f} and ${row['high_value_usd']:,.0f}.")
-    if row["assumptions"]:
-        print(terminal.printable("\n  ".join(["It assumes:", *row["assumptions"].split("; ")])))
 
 
 def _share(row: dict[str, Any]) -> str:

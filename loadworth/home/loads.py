@@ -19,6 +19,7 @@ from loadworth.ingest.own.advice import OptionNames, without_advice
 from loadworth.ingest.own.events import Peaks, read_peaks
 from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.profiles import ProfileOptions, read_profile
+from loadworth.notes import Code, Note
 from loadworth.optimize import InvalidLoad, Load, preset, preset_names
 from loadworth.optimize.load import REPLACED_BY_A_TARIFF
 from loadworth.settle.eligibility import Enrolment
@@ -35,7 +36,7 @@ class Plant:
     profile: pl.DataFrame | None = None
     peaks: Peaks | None = None
     enrolment: Enrolment = field(default_factory=Enrolment)
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     tariff: Tariff | None = None
     interval: timedelta = HOUR
     """Its profile's."""
@@ -77,7 +78,9 @@ def read_plant(path: Path, choice: TariffChoice | None = None) -> Plant:
         profile.rows if profile else None,
         peaks,
         user_files.validated(Enrolment, load.programmes, f"{path}: programmes"),
-        tuple(f"the profile: {without_advice(note)}" for note in (profile.notes if profile else ())),
+        tuple(
+            Note(Code.PROFILE, f"the profile: {without_advice(note)}") for note in (profile.notes if profile else ())
+        ),
         interval=profile.interval if profile else HOUR,
     )
     return _with_its_tariff(plant, choice or TariffChoice(), path)
@@ -103,7 +106,10 @@ def _on_tariff(plant: Plant, path: Path, record: str | int | None, names: Option
         load=plant.load.model_copy(update=replaced | {"tariff": path.name, "tariff_record": record}),
         tariff=read_tariff_file(path, record, names),
         peaks=None,
-        notes=(*plant.notes, *(f"the tariff takes the place of {key}" for key in were_set)),
+        notes=(
+            *plant.notes,
+            *(Note(Code.KEY_REPLACED, f"the tariff takes the place of {key}", key) for key in were_set),
+        ),
     )
 
 

@@ -1,18 +1,16 @@
 """What each product asks of a supplier, period by period: the published rules, under the user's own."""
 
 from collections.abc import Iterator
-from datetime import date, timedelta
+from datetime import date
 from functools import cache
 from typing import NamedTuple
 
 from loadworth.home import reference
 from loadworth.settle import Rules
-from loadworth.settle.rules import published_rules
+from loadworth.settle.rules import Scope
 
-_ISO_OF_PLAIN_NAMES = "nyiso"
-"""The papers are about NYISO, so its rules are named without it: `spin_duration_hours`, but `ercot_spin_...`."""
-_RULE_OF_FIGURE = {"required_hours": "duration_hours", "response_minutes": "response_minutes", "market_mw": "market_mw"}
-FIGURES = tuple(_RULE_OF_FIGURE)
+_QUANTITIES = {"required_hours": "duration_hours", "response_minutes": "response_minutes", "market_mw": "market_mw"}
+FIGURES = tuple(_QUANTITIES)
 
 
 class ProductRule(NamedTuple):
@@ -53,20 +51,13 @@ def known_a_day_late(iso: str, market: str, year: int) -> list[str]:
 
 
 def _periods(rules: Rules, iso: str, product: str, opened: date) -> Iterator[ProductRule]:
-    stem = product if iso == _ISO_OF_PLAIN_NAMES else f"{iso}_{product}"
-    published = {rule.name for rule in published_rules()}
-    names = {figure: name for figure, kind in _RULE_OF_FIGURE.items() if (name := f"{stem}_{kind}") in published}
-    changes = {rule.first_day for rule in (*published_rules(), *rules.own) if rule.name in names.values()}
-    changes |= {
-        rule.last_day + timedelta(days=1)
-        for rule in rules.own
-        if rule.name in names.values() and rule.last_day and rule.last_day < date.max
-    }
+    scope = Scope(iso, product=product)
+    changes = {day for quantity in _QUANTITIES.values() for day in rules.change_days(quantity, scope)}
     before = None
-    for day in sorted({opened, *(day for day in changes if day and day > opened)}):
-        editions = {figure: rules.edition(name, day) for figure, name in names.items()}
-        if editions != before:
-            hours, minutes, mw = (float(editions[figure].value) if figure in editions else None for figure in FIGURES)
-            source = "; ".join(f"{figure}: {rule.source}" for figure, rule in editions.items())
+    for day in sorted({opened, *(day for day in changes if day > opened)}):
+        rows = {name: rule for name, quantity in _QUANTITIES.items() if (rule := rules.find(quantity, scope, day))}
+        if rows != before:
+            hours, minutes, mw = (float(rows[figure].value) if figure in rows else None for figure in FIGURES)
+            source = "; ".join(f"{figure}: {rule.source}" for figure, rule in rows.items())
             yield ProductRule(iso, product, day, hours, minutes, mw, source)
-        before = editions
+        before = rows

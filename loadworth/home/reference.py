@@ -30,3 +30,11 @@ def market_names() -> list[str]:
 
 def region_names(iso: str) -> list[str]:
     return list(dict.fromkeys(row["region"] for row in seed("region_sources") if row["iso"] == iso))
+
+
+@cache
+def products_bought(iso: str, year: int) -> frozenset[str]:
+    """Give the products that the ISO bought from the year's start."""
+    return frozenset(
+        row["product"] for row in seed("product_markets") if row["iso"] == iso and row["first_day"] < str(year)
+    )

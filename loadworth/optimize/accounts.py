@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from loadworth.notes import ON_PEAKS_AND_CAPACITY, Note
 from loadworth.optimize.offers import SHEDS_LOAD, called_shares
 from loadworth.optimize.prices import PRODUCTS, RESERVES, Floats
 from loadworth.optimize.schedule import NOISE_MW, Plan, Schedule
@@ -56,9 +57,20 @@ class Realism:
     committed_mw: float
     low_usd: float
     high_usd: float
-    assumptions: tuple[str, ...]
-    notes: tuple[str, ...]
-    peak_and_capacity_notes: tuple[str, ...] = ()
+    coded_assumptions: tuple[Note, ...]
+    coded_notes: tuple[Note, ...]
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        return tuple(note.text for note in self.coded_assumptions)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(note.text for note in self.coded_notes if note.code not in ON_PEAKS_AND_CAPACITY)
+
+    @property
+    def peak_and_capacity_notes(self) -> tuple[str, ...]:
+        return tuple(note.text for note in self.coded_notes if note.code in ON_PEAKS_AND_CAPACITY)
 
 
 @dataclass(frozen=True)

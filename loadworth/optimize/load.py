@@ -16,6 +16,10 @@ class InvalidLoad(ValueError):
     """A load's description is wrong. The message names each key at fault."""
 
 
+class InfeasibleLoad(InvalidLoad):
+    """No schedule meets the load's limits."""
+
+
 def _not_a_flag(value: object) -> object:
     if isinstance(value, bool):
         raise ValueError("should be a number, not true or false")

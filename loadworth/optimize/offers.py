@@ -53,7 +53,7 @@ def reasons_ruled_out(load: Load, prices: Prices, its_offers: dict[str, Offer] |
         elif not offer.cap_mw.any() or not _has_range_for(load, product, offer):
             reasons[product] = "its cap, the ramp rate or the range is 0, or below min_offer_mw"
         elif not load.storage_mwh and (offer.backing_hours > 0).all():
-            reasons[product] = "there is no store to back a call; set storage_mwh, or its backing hours to 0"
+            reasons[product] = "there is no store to back a call, so set storage_mwh, or its backing hours to 0"
     return reasons
 
 

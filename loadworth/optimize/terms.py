@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from loadworth.notes import Note
 from loadworth.optimize.prices import PRODUCTS, Floats
 
 LOAD_CLASSES = ("storage", "controllable", "interruptible")
@@ -26,7 +27,7 @@ class ClassTerms:
     """The share of its range that is in working order, on average."""
     fee_share: float = 0
     """What an aggregator keeps of the pay for ancillary services and capacity."""
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[Note, ...] = ()
 
 
 class PeakTerms(NamedTuple):
@@ -39,7 +40,7 @@ class PeakTerms(NamedTuple):
     """Each interval's weight in the charge, as the peaks turned out."""
     called_share: Floats
     """The weight that the load gives each interval beforehand. It is 0 but in the hours that a rule calls."""
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[Note, ...] = ()
 
 
 class CapacityTerms(NamedTuple):
@@ -60,7 +61,7 @@ class CapacityTerms(NamedTuple):
     """Whether a day on call can have no award at all, even on other MW."""
     voids_peak_saving: bool = False
     """Whether the committed MW are added back to the draw at the peaks."""
-    assumptions: tuple[str, ...] = ()
+    assumptions: tuple[Note, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -71,12 +72,10 @@ class Terms:
     peaks: PeakTerms | None = None
     capacity: tuple[CapacityTerms, ...] = ()
     """A load joins one at most. Where a programme can be joined for some periods alone, each choice is one."""
-    notes: tuple[str, ...] = ()
-    """On the ancillary market."""
-    assumptions: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
+    """What is left out or uncertain, such as a charge that has no rate for the year."""
+    assumptions: tuple[Note, ...] = ()
     """Here and in the parts: the figures that no source vouches for on these days, a short line each."""
     low: "Terms | None" = None
     """The same, with each of the least known figures at the unfavourable end of its range."""
     high: "Terms | None" = None
-    peak_and_capacity_notes: tuple[str, ...] = ()
-    """What is left out of those, such as a charge that has no rate for the year."""

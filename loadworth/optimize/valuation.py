@@ -10,7 +10,7 @@ from propcache.api import cached_property
 from loadworth.optimize import accounts
 from loadworth.optimize.accounts import Audited, Realism, Valuation
 from loadworth.optimize.audit import replay
-from loadworth.optimize.load import InvalidLoad, Load
+from loadworth.optimize.load import InfeasibleLoad, InvalidLoad, Load
 from loadworth.optimize.model.plan import build_model, whole_span
 from loadworth.optimize.offers import reasons_ruled_out
 from loadworth.optimize.prices import REGULATION, Floats, Prices, Profile
@@ -22,13 +22,20 @@ from loadworth.optimize.situation import Situation, situation
 from loadworth.optimize.solver import Solver
 from loadworth.optimize.strategies import five_minute, five_minute_bound
 from loadworth.optimize.strategies.bids import day_ahead_bids
+from loadworth.optimize.strategies.catalogue import (
+    DAY_AHEAD_BIDS,
+    DAY_AHEAD_ROLLING,
+    FIVE_MINUTE_FORESIGHT,
+    FIVE_MINUTE_RULE,
+    PERFECT_FORESIGHT,
+    REALISTIC,
+    Strategy,
+    strategy_named,
+)
 from loadworth.optimize.strategies.foresight import perfect_foresight
 from loadworth.optimize.strategies.outlook import as_planned_daily, resting_level
 from loadworth.optimize.strategies.rolling import day_ahead_rolling
 from loadworth.optimize.terms import Terms
-
-FIVE_MINUTE_STRATEGIES = ("five_minute_foresight", "five_minute_rule")
-STRATEGIES = ("perfect_foresight", "day_ahead_rolling", *FIVE_MINUTE_STRATEGIES, "day_ahead_bids", "realistic")
 
 _HALF_A_CENT = 0.005
 _LIMITING_KEYS = (
@@ -47,7 +54,7 @@ def value_load(
 ) -> Valuation:
     """The default strategy knows every price in advance, so its value is an upper bound.
 
-    Raises `InvalidLoad` if no schedule meets the load's limits, and `AuditError` if one fails its replay.
+    Raises `InfeasibleLoad` if no schedule meets the load's limits, and `AuditError` if one fails its replay.
     """
     return value_strategies(load, prices, [strategy], solver, profile=profile)[0]
 
@@ -73,7 +80,7 @@ def valuations(
     try:
         return [valuer.valuation(strategy, with_energy_only=with_energy_only) for strategy in strategies]
     except Infeasible:
-        raise InvalidLoad(_why_infeasible(valuer.case)) from None
+        raise InfeasibleLoad(_why_infeasible(valuer.case)) from None
 
 
 def write_lp(load: Load, prices: Prices, path: Path | str, *, profile: Profile | None = None) -> None:
@@ -175,24 +182,19 @@ class _Valuer:
             ruled_out={name: why for name, why in reasons.items() if not result.schedule.awards_mw[name].any()},
             schedule=result.schedule,
             self_scheduled=result.plan.self_scheduled,
-            realism=self.realistic[1] if strategy == "realistic" else None,
+            realism=self.realistic[1] if strategy_named(strategy).needs_terms else None,
         )
 
     def _result(self, strategy: str) -> Audited:
-        match strategy:
-            case "perfect_foresight":
-                return self.foresight
-            case "day_ahead_rolling":
-                return self.rolling
-            case "day_ahead_bids":
-                return self.bids
-            case "five_minute_foresight":
-                return self.five_minute_foresight
-            case "five_minute_rule":
-                return self.five_minute_rule
-            case "realistic":
-                return self.realistic[0]
-        raise ValueError(f"{strategy!r} is no strategy; choose from {', '.join(STRATEGIES)}")
+        results: dict[Strategy, Callable[[], Audited]] = {
+            PERFECT_FORESIGHT: lambda: self.foresight,
+            DAY_AHEAD_ROLLING: lambda: self.rolling,
+            DAY_AHEAD_BIDS: lambda: self.bids,
+            FIVE_MINUTE_FORESIGHT: lambda: self.five_minute_foresight,
+            FIVE_MINUTE_RULE: lambda: self.five_minute_rule,
+            REALISTIC: lambda: self.realistic[0],
+        }
+        return results[strategy_named(strategy)]()
 
     def _real_time(self) -> Floats:
         if self.case.tariff:

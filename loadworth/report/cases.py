@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from functools import cache
 from typing import Any
 
 import duckdb
@@ -10,21 +9,21 @@ from propcache.api import cached_property
 
 from loadworth.home import reference
 from loadworth.home.errors import UserError, nearest
+from loadworth.notes import Code, Severity
+from loadworth.optimize.strategies.catalogue import (
+    CATALOGUE,
+    PERFECT_FORESIGHT,
+    REALISTIC,
+)
 from loadworth.report.page import label
 from loadworth.studies.values.notes import WHOLE_YEAR, percent
+from loadworth.warehouse.note_tables import note_of
 
 Row = dict[str, Any]
 ISO_NAMES = {row["iso"]: row["short_name"] for row in reference.seed("isos")}
 _LOCATION_NAMES = {(row["iso"], row["location"]): row["name"] for row in reference.seed("locations")}
 _MARKET_RANKS = {"day_ahead": 0, "real_time": 1, "real_time_15min": 2, "hour_ahead": 3}
-STRATEGY_NAMES = {
-    "realistic": "Realistic",
-    "day_ahead_bids": "Day-ahead bids",
-    "day_ahead_rolling": "Planned on a forecast",
-    "five_minute_rule": "Planned on a forecast, with five-minute moves",
-    "perfect_foresight": "Upper bound",
-    "five_minute_foresight": "Upper bound, with five-minute moves",
-}
+STRATEGY_NAMES = {each.name: each.title for each in sorted(CATALOGUE.values(), key=lambda each: each.rank)}
 """A case is shown by the first of these that it has."""
 _NEARLY_ALL = 0.999
 _YEARS_IN_A_CHART = 3
@@ -40,11 +39,11 @@ class Case:
 
     @property
     def upper(self) -> Row | None:
-        return self.strategies.get("perfect_foresight")
+        return self.strategies.get(PERFECT_FORESIGHT.name)
 
     @property
     def realistic(self) -> Row | None:
-        return self.strategies.get("realistic")
+        return self.strategies.get(REALISTIC.name)
 
     @cached_property
     def shown(self) -> Row:
@@ -60,6 +59,18 @@ class Case:
 
     def __getitem__(self, column: str) -> Any:  # noqa: ANN401
         return self.shown[column]
+
+    def notes(self, *codes: Code) -> list[str]:
+        """Give the words of the notes that have one of those codes."""
+        return [note.text for note in map(note_of, self.shown.get("note_rows", ())) if note.code in codes]
+
+    def said(self, column: str) -> list[str]:
+        """Give the `notes` or the `assumptions`, with the warnings first. An older warehouse has them as one line."""
+        if "note_rows" not in self.shown:
+            return list(filter(None, [self.shown.get(column)]))
+        rows = (row for row in self["note_rows"] if row["is_assumption"] == (column == "assumptions"))
+        notes = sorted(map(note_of, rows), key=lambda note: note.severity is Severity.INFO)
+        return [note.text for note in notes if note.code not in (Code.UPPER_BOUND, Code.SYNTHETIC_PRICES)]
 
     @property
     def ancillary_coverage(self) -> float:
@@ -78,17 +89,17 @@ class Case:
     @property
     def unpriced_products(self) -> list[str]:
         """Those that the load could sell and the ISO bought that year, but for which the warehouse has no price."""
-        sold = _products_bought(self["iso"], self["year"])
+        sold = reference.products_bought(self["iso"], self["year"])
         return [name for name in self["products_without_prices"].split(", ") if name in sold]
 
     @property
     def gaps(self) -> list[str]:
-        gaps = [f"{percent(self['coverage'])} of the year"] * (self["coverage"] < 1)
+        gaps = [f"{percent(self['coverage'])} of the year"] if self["coverage"] < 1 else []
         if not self.ancillary_coverage:
             return [*gaps, "no ancillary prices"]
         if self.ancillary_coverage < WHOLE_YEAR:
             gaps.append(f"ancillary prices for {percent(self['coverage'] * self.ancillary_coverage)} of the year")
-        return gaps + ["no prices for some products"] * bool(self.unpriced_products)
+        return [*gaps, "no prices for some products"] if self.unpriced_products else gaps
 
     @property
     def lacks(self) -> str:
@@ -100,18 +111,13 @@ class Case:
 
     @property
     def axis_label(self) -> str:
-        remarks = [words(self["market"])] * (self["market"] != "day_ahead")
-        remarks += [strategy_name(self["strategy"]).lower()] * (not self.realistic)
+        remarks = [] if self["market"] == "day_ahead" else [words(self["market"])]
+        if not self.realistic:
+            remarks.append(strategy_name(self["strategy"]).lower())
         lines = filter(None, [", ".join(remarks), *self.gaps])
         return label(f"{location_name(self['iso'], self['location'])} {self['year']}") + "".join(
             f"<br><i>{label(line)}</i>" for line in lines
         )
-
-
-@cache
-def _products_bought(iso: str, year: int) -> set[str]:
-    rows = reference.seed("product_markets")
-    return {row["product"] for row in rows if row["iso"] == iso and row["first_day"] < str(year)}
 
 
 def strategy_name(strategy: str) -> str:
@@ -148,6 +154,14 @@ def mart_rows(connection: duckdb.DuckDBPyConnection, table: str) -> list[Row]:
         return records(connection, f"from marts.{table}")
     except duckdb.CatalogException:
         return []
+
+
+def value_rows(connection: duckdb.DuckDBPyConnection) -> list[Row]:
+    """Give the rows of `annual_value`, each with its rows of `value_notes` if it has any."""
+    rows = {(*key_of(row), row["strategy"]): row for row in mart_rows(connection, "annual_value")}
+    for note in mart_rows(connection, "value_notes"):
+        rows[(*key_of(note), note["strategy"])].setdefault("note_rows", []).append(note)
+    return list(rows.values())
 
 
 def narrowed(rows: list[Row], choices: Mapping[str, object]) -> list[Row]:

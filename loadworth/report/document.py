@@ -13,7 +13,7 @@ from loadworth.home.settings import Settings, ValuationSettings
 from loadworth.ingest import atomic
 from loadworth.optimize import InvalidLoad
 from loadworth.report import method, operation, values
-from loadworth.report.cases import Case, cases_by_load, in_focus, mart_rows, narrowed, records
+from loadworth.report.cases import Case, cases_by_load, in_focus, mart_rows, narrowed, value_rows
 from loadworth.report.page import Block, PageSection, render
 from loadworth.report.prices import prices
 from loadworth.report.programmes import programmes
@@ -29,7 +29,7 @@ def write_report(home: Home, path: Path, choices: Mapping[str, object]) -> None:
     """`choices` narrow it to one load, iso, location or year."""
     plants = {plant.load.name: plant for plant in home_plants(home)[0]}
     with open_published(home) as connection:
-        by_load = cases_by_load(narrowed(records(connection, "from marts.annual_value"), choices))
+        by_load = cases_by_load(narrowed(value_rows(connection), choices))
         is_synthetic = holds_synthetic(connection)
         sections = list(_sections(connection, by_load, plants, home))
     published = datetime.fromtimestamp(home.database.stat().st_mtime, UTC)

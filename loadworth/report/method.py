@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping
 from loadworth.home.loads import Plant
 from loadworth.report.cases import Case, Row, location_name
 from loadworth.report.page import Block, PageTable, cents, whole
-from loadworth.studies.values import notes
 from loadworth.studies.values.notes import percent
 
 _VALUE = (
@@ -88,7 +87,7 @@ def _coverage(cases: list[Case]) -> PageTable:
             case.name,
             percent(case["coverage"]),
             percent(case["coverage"] * case.ancillary_coverage),
-            "; ".join(note for note in case["notes"].split("; ") if note not in (notes.UPPER_BOUND, notes.SYNTHETIC)),
+            "; ".join(case.said("notes")),
             case.shown.get("assumptions", ""),
         )
         for case in cases

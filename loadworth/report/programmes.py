@@ -5,11 +5,11 @@ from itertools import groupby
 
 import duckdb
 
+from loadworth.notes import Code
 from loadworth.report import page
-from loadworth.report.cases import Case, Row, in_focus, key_of, marks_of, place_name, records, words
+from loadworth.report.cases import Case, Row, in_focus, key_of, marks_of, mart_rows, place_name, records, words
 from loadworth.report.page import Block, PageTable, cents, dollars, whole
 from loadworth.report.values import bar_chart
-from loadworth.studies.programmes.results import UNEVEN
 
 _AT = "load = ? and iso = ? and location = ? and year = ? and market = ?"
 _NAMES = {"none": "No programme", "ancillary_services": "Ancillary services"}
@@ -21,6 +21,10 @@ _GLOSSARY = {
     "stand ready for emergencies, and EDRP is paid only when called.",
     "pjm": "In PJM, the capacity market (RPM) pays a load to stand ready for emergencies.",
 }
+_MARKS = {
+    Code.ASSUMED_CAPACITY_PRICE: "SCR's capacity price is ASSUMED",
+    Code.UNEVEN_PRICES: "UNCERTAIN: a programme lacks prices",
+}
 _CAVEAT = (
     "These figures are upper bounds: they know every price in advance, count every offer as taken, and leave out fees "
     "and the system's peak charges. So their best choice may differ from the advice at the top, which counts all of "
@@ -31,6 +35,7 @@ _CAVEAT = (
 def programmes(connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[Case]]) -> Iterator[Block]:
     compared = set(connection.sql("select load, iso, location, year, market from marts.programme_value").fetchall())
     having = [case for cases in by_load.values() for case in cases if key_of(case.shown) in compared]
+    noted = {(key_of(row), row["code"]) for row in mart_rows(connection, "programme_notes")}
     if having:
         yield " ".join([*(_GLOSSARY.get(iso, "") for iso in sorted({case["iso"] for case in having})), _CAVEAT])
     for _, cases in groupby(having, lambda case: (case["load"], case["iso"])):
@@ -39,7 +44,7 @@ def programmes(connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[Ca
         choices = records(
             connection, f"from marts.programme_value where {_AT} order by value_usd desc, length(programmes)", *key
         )
-        yield _chart(choices, gaps)
+        yield _chart(choices, [*gaps, *(mark for code, mark in _MARKS.items() if (key, code) in noted)])
         yield _rates(
             records(connection, f"from marts.programme_rates where {_AT} order by programme, product", *key), gaps
         )
@@ -49,7 +54,7 @@ def _name(programmes: str) -> str:
     return " + ".join(_NAMES.get(name, name.upper()) for name in programmes.split(" + "))
 
 
-def _chart(all_choices: list[Row], gaps: list[str]) -> Block:
+def _chart(all_choices: list[Row], marks: list[str]) -> Block:
     choices = [row for row in all_choices if not row["reasons"]]
     best = next(row for row in choices if row["is_best"])
     traces = [
@@ -71,9 +76,7 @@ def _chart(all_choices: list[Row], gaps: list[str]) -> Block:
     caption = f"With foresight the best choice is {_name(best['programmes'])}, "
     caption += f"which adds {dollars(best['gain_usd'])} to buying energy well."
     for row in (row for row in all_choices if row["reasons"] and "+" not in row["programmes"]):
-        caption += f" {_name(row['programmes'])} is left out: {row['reasons'].partition(': ')[2]}."
-    marks = gaps + ["SCR's capacity price is ASSUMED"] * any("ASSUMED" in row["notes"] for row in choices)
-    marks += ["UNCERTAIN: a programme lacks prices"] * (UNEVEN in best["notes"])
+        caption += f" Left out is {row['reasons']}."
     return bar_chart(
         f"{best['load']} in {place_name(best)}", traces, len(choices), caption, marks, {"barmode": "overlay"}
     )
@@ -87,7 +90,7 @@ def _rates(rates: list[Row], gaps: list[str]) -> PageTable:
             cents(row["energy_usd_per_mwh"]),
             whole(row["market_mw"]),
             "yes" if row["is_eligible"] else f"no; {row['reasons']}",
-            row["notes"].partition("; rules:")[0],
+            row.get("terms", row["notes"]),
         )
         for row in rates
     ]

@@ -4,6 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import groupby
 
+from loadworth.notes import ON_PEAKS_AND_CAPACITY, Code
+from loadworth.optimize.strategies.catalogue import (
+    CATALOGUE,
+    REALISTIC,
+)
 from loadworth.report.cases import Case, Row, in_focus, key_of, location_name, marks_of, strategy_name
 from loadworth.report.page import HeadlineFigure, PageSection, PlaceYearView, Screen, dollars, short_dollars
 from loadworth.report.waterfall import waterfall
@@ -37,7 +42,7 @@ def screens(by_load: dict[str, list[Case]], bridge: list[Row]) -> Iterator[PageS
 def _screen(every_case: list[Case], focus: Case, steps: dict[tuple[object, ...], list[Row]]) -> Screen:
     """Only whole years of one strategy are shaded, since only they can be compared."""
     cases = [case for case in every_case if focus.is_scrap or not case.is_scrap]
-    strategy = "realistic" if any(case.realistic for case in cases) else focus["strategy"]
+    strategy = REALISTIC.name if any(case.realistic for case in cases) else focus["strategy"]
     compared = [case["value_usd"] for case in cases if case.is_whole and case["strategy"] == strategy]
     most = max([1, *compared])
 
@@ -52,8 +57,8 @@ def _screen(every_case: list[Case], focus: Case, steps: dict[tuple[object, ...],
             advice=_sentence(case),
             bars=waterfall(case, steps.get(key_of(case.shown), [])),
             remarks=list(_remarks(case)),
-            assumptions=_listed(case.shown.get("assumptions", "")),
-            notes=_listed(case["notes"]),
+            assumptions=case.said("assumptions"),
+            notes=case.said("notes"),
         )
 
     sites = {site: list(group) for site, group in groupby(cases, lambda case: case.site)}
@@ -107,7 +112,7 @@ def _over_the_years(whole: list[Case]) -> str:
 
 def _cell_marks(case: Case, is_of_a_kind: bool) -> Iterator[str]:
     if not is_of_a_kind:
-        yield "bound" if case["strategy"].endswith("foresight") else strategy_name(case["strategy"]).lower()
+        yield "bound" if CATALOGUE[case["strategy"]].is_bound else strategy_name(case["strategy"]).lower()
     if case["coverage"] < WHOLE_YEAR:
         yield "<1%" if case["coverage"] < 0.01 else f"{case['coverage']:.0%}"
     elif not case.is_whole:
@@ -121,16 +126,12 @@ def _lacks_a_price(case: Case) -> bool:
 
 def _uncounted(case: Case) -> list[str]:
     """The notes that say why peaks or capacity bring less than they might."""
-    return _listed(case.shown.get("peak_and_capacity_notes", ""))
+    return case.notes(*ON_PEAKS_AND_CAPACITY)
 
 
 def _remarks(case: Case) -> Iterator[str]:
     if case.realistic and case.upper and case["value_usd"] > case.upper["value_usd"] + 0.5:
         yield _ABOVE_THE_BOUND
-    yield from (f"Note: {note}." for note in _uncounted(case))
-    if "would lower" in case["notes"]:
+    yield from (f"Note: {note}." for note in (*_uncounted(case), *case.notes(Code.CARRIED_FORWARD)))
+    if case.notes(Code.MOVES_THE_PRICE):
         yield "The load is large enough to lower the prices that it sells at."
-
-
-def _listed(joined: str) -> list[str]:
-    return [line for line in joined.split("; ") if line]

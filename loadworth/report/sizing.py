@@ -9,6 +9,7 @@ import numpy as np
 
 from loadworth.home.settings import ValuationSettings
 from loadworth.ingest import atomic
+from loadworth.notes import Fault
 from loadworth.optimize import Load
 from loadworth.report import page
 from loadworth.report.cases import marks_of
@@ -40,7 +41,7 @@ def sizing(focuses: Sequence[Focus], settings: ValuationSettings, kept_in: Path)
             curves[kept] = json.loads(kept.read_bytes())
     jobs = ((kept, _job(*wanted[kept], settings)) for kept in wanted if kept not in curves)
     for kept, outcomes in run_jobs(jobs, settings.workers, None):
-        curves[kept] = [None if isinstance(outcome, str) else outcome[0].value_usd for outcome in outcomes]
+        curves[kept] = [None if isinstance(outcome, Fault) else outcome[0].value_usd for outcome in outcomes]
         with suppress(OSError):  # The home may be read-only.
             atomic.write_bytes(kept, json.dumps(curves[kept]).encode())
     if quick:

@@ -1,7 +1,6 @@
 """What a capacity programme pays for standing ready, and when it asks a load to. Times are on the local clock."""
 
 import csv
-import re
 from dataclasses import dataclass
 from functools import cache
 from importlib import resources
@@ -13,11 +12,13 @@ from propcache.api import cached_property
 
 from loadworth.settle import ers_periods
 from loadworth.settle.emergency import KW_PER_MW
-from loadworth.settle.figures import Figures, editions, first_known
+from loadworth.settle.figures import Figures
 from loadworth.settle.intervals import Flags, Floats, Intervals
+from loadworth.settle.rules import Scope, published_rules
 
 _TEST_HOUR, _FIRST_TEST_MONTH = 14, 8
 _TEST_DAY = np.timedelta64(1, "D")
+_ACCREDITED_HOURS = (2, 4, 6)
 
 
 class Zone(NamedTuple):
@@ -29,8 +30,8 @@ class Zone(NamedTuple):
     """Its name in the auctions' results, then that of the one it lay in before it had its own."""
 
     @property
-    def stems(self) -> tuple[str, str]:
-        return f"{self.iso}_capacity_{self.name}", f"{self.iso}_capacity"
+    def scope(self) -> Scope:
+        return Scope(self.iso, self.name)
 
 
 def capacity_zone(iso: str, location: str, region: str) -> Zone:
@@ -40,38 +41,47 @@ def capacity_zone(iso: str, location: str, region: str) -> Zone:
 
 @cache
 def capacity_programmes(*classes: str) -> dict[str, tuple[str, ...]]:
-    """By ISO, those for any of the classes. The rules `<iso>_<programme>_<class>_allowed` declare a programme."""
-    admits = re.compile(f"([a-z]+)_(.+)_(?:{'|'.join(classes)})_allowed")
-    declared = dict.fromkeys(found.groups() for name in editions() if (found := admits.fullmatch(name)))
+    """Give each ISO's programmes that admit any of the classes. A published `may_join` rule declares one."""
+    rows = (rule for rule in published_rules() if rule.quantity == "may_join" and rule.load_class in classes)
+    declared = dict.fromkeys((rule.iso, rule.programme) for rule in rows)
     return {iso: tuple(name for its, name in declared if its == iso) for iso, _ in declared}
 
 
 @dataclass(frozen=True)
-class Programme:
-    name: str
-    zone: Zone
+class CapacityProgramme:
     figures: Figures
-    """Over the span of the intervals."""
+    """Those of the programme for one class in one zone, over the span of the intervals."""
     intervals: Intervals
 
     @property
+    def name(self) -> str:
+        return self.figures.scope.programme
+
+    @property
+    def label(self) -> str:
+        """A programme that takes loads too has other terms for a battery, and its label says so."""
+        scope = self.figures.scope
+        takes_loads = self.name in capacity_programmes("interruptible").get(scope.iso, ())
+        return f"{self.name}_storage" if takes_loads and scope.load_class == "storage" else self.name
+
+    @property
     def has_time_periods(self) -> bool:
-        return first_known(f"{self.name}_usd_per_mw_hour") is not None
+        return self.name == ers_periods.PROGRAMME
 
     @property
     def hours_to_last(self) -> float:
-        return self.figures.mean(f"{self.name}_minimum_hours", f"{self.name}_duration_hours")
+        return self.figures.mean("programme_duration_hours")
 
-    def figure(self, kind: str) -> float:
-        return self.figures.mean(f"{self.name}_{kind}", f"capacity_{kind}")
-
-    def allows(self, what: str) -> bool:
-        return self.figures.allows(f"{self.name}_{what}_allowed", f"capacity_{what}_allowed")
+    @property
+    def least_mw(self) -> float:
+        if self.figures.has("block_kw"):
+            return self.figures.mean("block_kw") / KW_PER_MW
+        return self.figures.mean("programme_minimum_mw")
 
     @property
     def voids_products(self) -> bool:
         """Whether a day on call can have no award at all, even on other MW."""
-        return not (self.allows("shared_mw") or self.allows("other_mw"))
+        return not (self.figures.allows("may_share_mw") or self.figures.allows("may_sell_other_mw"))
 
     def choices(self, rates: Floats) -> dict[str, Flags]:
         """The sets of intervals for which it may be joined, each by the words that follow its name."""
@@ -84,10 +94,10 @@ class Programme:
         is_lacking[self.intervals.day[~np.isnan(rates)]] = False
         return is_lacking
 
-    def open_to(self, load_class: str) -> Flags:
-        """By interval."""
-        by_day = self.figures.daily(f"{self.zone.iso}_{self.name}_{load_class}_allowed") > 0
-        return np.asarray(by_day[self.intervals.day])
+    @property
+    def is_open(self) -> Flags:
+        """Whether the class may join, in each interval."""
+        return np.asarray((self.figures.daily("may_join") > 0)[self.intervals.day])
 
     def usd_per_mw_hour(self, monthly: pl.DataFrame, cleared: pl.DataFrame | None) -> Floats:
         """In each interval, after accreditation. NaN off call, and without a price.
@@ -107,29 +117,29 @@ class Programme:
         return np.where(self.in_window, rate[self.intervals.day], np.nan)
 
     def usd_per_kw_month(self, monthly: pl.DataFrame) -> Floats:
-        """By day."""
+        """Give each day's price: the given one of its month, else the rules', or NaN."""
         price = np.full(self.intervals.days.size, np.nan)
         for row in monthly.iter_rows(named=True):
             price[self.intervals.months == np.datetime64(row["month"], "M")] = row["usd_per_kw_month"]
-        if np.isnan(price).any():
-            # The programme's own rule is a single old figure, unless the user has set it.
-            own = {rule.name for rule in self.figures.rules.own} & {f"{self.name}_usd_per_kw_month"}
-            yearly = self.figures.daily(*(f"{stem}_usd_per_kw_month" for stem in self.zone.stems), *own)
-            price = np.where(np.isnan(price), yearly, price)
-        return price
+        # The published stand-in is a single old figure, so only one that the user has set is taken as the price.
+        for quantity in ("capacity_usd_per_kw_month", "assumed_capacity_usd_per_kw_month"):
+            for days, rule in self.figures.own_rules(quantity):
+                if rule.holds_on(self.intervals.days[days][0].item()):
+                    own = self.figures.afresh().daily(quantity)
+                    price[days] = np.where(np.isnan(price), own, price)[days]
+        return np.where(np.isnan(price), self.figures.on_days("capacity_usd_per_kw_month", np.isnan(price)), price)
 
     def accreditation(self) -> Floats | float:
-        """By day: that of the longest class whose hours it lasts."""
-        named = (
-            [f"{stem}_{hours}h_accreditation" for stem in self.zone.stems]
-            for hours in (*range(int(min(self.hours_to_last, 24)), 0, -1), *range(1, 25))
-        )
-        names = next((names for names in named if first_known(*names)), None)
-        return self.figures.daily(*names, nearest=True) if names else 1
+        """Give each day's share of a MW that counts: that of the longest class whose hours it lasts."""
+        known = [hours for hours in _ACCREDITED_HOURS if self.figures.has(f"accreditation_{hours}h")]
+        if not known:
+            return 1
+        lasted = max((hours for hours in known if hours <= self.hours_to_last), default=known[0])
+        return self.figures.daily(f"accreditation_{lasted}h")
 
     @cached_property
     def in_window(self) -> Flags:
-        first = self.figures.mean(f"{self.name}_first_hour", default=0)
+        first = self.figures.mean("first_hour_on_call")
         return np.asarray(((np.arange(24) - int(first)) % 24 < self._hours_a_day)[self.intervals.hour])
 
     def tests(self, on_call: Flags, events: Floats) -> Floats:
@@ -138,9 +148,9 @@ class Programme:
         No date is known beforehand, so each is in its season's middle month, on the first weekday from the 15th.
         """
         intervals, shares = self.intervals, np.zeros(on_call.size)
-        if not (count := min(round(self.figures.mean(f"{self.name}_tests_per_year", default=0)), 12)):
+        if not (count := min(round(self.figures.mean("tests_per_year")), 12)):
             return shares
-        length, season = self.figures.mean(f"{self.name}_test_hours") / intervals.hours, 12 // count
+        length, season = self.figures.mean("test_hours") / intervals.hours, 12 // count
         event_months = intervals.months[intervals.day[events > 0]]
         for month in np.unique(intervals.months):
             opens = month - season // 2
@@ -154,7 +164,7 @@ class Programme:
 
     @property
     def _hours_a_day(self) -> int:
-        return min(max(round(self.figures.mean(f"{self.name}_hours_on_call", default=24)), 1), 24)
+        return min(max(round(self.figures.mean("hours_on_call")), 1), 24)
 
 
 @cache

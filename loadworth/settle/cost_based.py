@@ -7,6 +7,8 @@ from loadworth.settle.rules import PUBLISHED, Rules
 from loadworth.settle.statement import Line, Statement, figure, money, plain, verdict
 from loadworth.settle.terms import Amount, DatedTerms, InvalidTerms, Positive, Share, Signed, Terms, above_zero, total
 
+_WITHOUT_RULES = ("spp",)
+
 
 class ReactiveCall(Terms):
     mvar: Amount
@@ -33,18 +35,19 @@ def reactive_capability_mvar(rating_mva: Decimal, real_mw: Decimal) -> Decimal:
 
 def reactive_power(terms: ReactiveSupplier, rules: Rules = PUBLISHED) -> Statement:
     """A year's pay for the capability, and for the real power that calls beyond it displace."""
-    rule, mvar = rules.on(terms.day), reactive_capability_mvar(terms.rating_mva, terms.real_mw)
+    iso = "" if terms.iso in _WITHOUT_RULES else terms.iso
+    rule, mvar = rules.on(terms.day, iso=iso), reactive_capability_mvar(terms.rating_mva, terms.real_mw)
     power_factor = terms.real_mw / terms.rating_mva
     lines = [
         figure("Capability", mvar, "Mvar", f"at {plain(terms.real_mw)} MW"),
         figure("Power factor", power_factor, ""),
     ]
-    if rule.has(required := f"{terms.iso}_power_factor"):
+    if rule.has(required := "power_factor"):
         lines.append(verdict("Reaches the required range", power_factor <= rule[required], f"{rule[required]} lagging"))
     rate = terms.rate_usd_per_mvar_year
-    if rate is None and not rule.has(f"{terms.iso}_reactive_usd_per_mvar_year"):
+    if rate is None and not rule.has("reactive_usd_per_mvar_year"):
         raise InvalidTerms(f"{terms.iso} has no published rate; give rate_usd_per_mvar_year")
-    rate = rule[f"{terms.iso}_reactive_usd_per_mvar_year"] if rate is None else rate
+    rate = rule["reactive_usd_per_mvar_year"] if rate is None else rate
     lines.append(money("Capability payment", mvar * rate, f"${rate:,} for each Mvar, a year"))
     for number, call in enumerate(terms.calls, start=1):
         lost_mw = above_zero(terms.real_mw - reactive_capability_mvar(terms.rating_mva, call.mvar))

@@ -84,7 +84,7 @@ class _Needs(NamedTuple):
 
 
 def eligibility(facility: Facility, name: str, rule: InForce) -> Eligibility:
-    """For a programme, or for a product of DSASP."""
+    """Test the facility for a programme, or for a product of DSASP."""
     is_product = name in PROGRAMMES[facility.iso].regulated_products
     mw, reasons = _regulation(facility, rule) if name == "regulation" else _curtailment(facility, _needs(name, rule))
     facts = _metering(facility, rule, is_product)
@@ -98,7 +98,7 @@ def eligibility(facility: Facility, name: str, rule: InForce) -> Eligibility:
 
 
 def check_eligibility(terms: Facility, rules: Rules = PUBLISHED) -> Statement:
-    rule, offered = rules.on(terms.day), PROGRAMMES[terms.iso]
+    rule, offered = rules.on(terms.day, iso=terms.iso), PROGRAMMES[terms.iso]
     names = [
         name for name in (*offered.regulated_products, *offered.market, *offered.emergency) if name not in ANCILLARY
     ]
@@ -108,7 +108,8 @@ def check_eligibility(terms: Facility, rules: Rules = PUBLISHED) -> Statement:
         for name, each in found.items()
     ]
     assumed = dict.fromkeys(fact for each in found.values() for fact in each.assumed)
-    return Statement("Eligibility", lines, [f"Assumed: {', '.join(assumed)}."] * bool(assumed), rule.citations())
+    notes = [f"Assumed: {', '.join(assumed)}."] if assumed else []
+    return Statement("Eligibility", lines, notes, rule.citations())
 
 
 def duration_hours(name: str, rule: InForce) -> Decimal:
@@ -116,13 +117,14 @@ def duration_hours(name: str, rule: InForce) -> Decimal:
 
 
 def _needs(name: str, rule: InForce) -> _Needs:
-    if name == "scr":
-        return _Needs(rule["scr_block_kw"] / 1000, rule["scr_response_minutes"], rule["scr_minimum_hours"])
-    minutes, hours = f"{name}_response_minutes", f"{name}_duration_hours"
+    if name in PROGRAMMES[rule.scope.iso].regulated_products:
+        return _Needs(*(rule.of(each, product=name) for each in ("minimum_mw", "response_minutes", "duration_hours")))
+    has_blocks = rule.has("block_kw", programme=name)
     return _Needs(
-        rule[f"{name}_minimum_mw"],
-        rule[minutes] if rule.has(minutes) else None,
-        rule[hours] if rule.has(hours) else Decimal(1),
+        rule.of("block_kw", programme=name) / 1000 if has_blocks else rule.of("programme_minimum_mw", programme=name),
+        # A load in DADRP bids a day ahead, and is given no notice.
+        None if name == "dadrp" else rule.of("notice_minutes", programme=name),
+        rule.of("programme_duration_hours", programme=name),
     )
 
 
@@ -148,8 +150,9 @@ def _regulation(facility: Facility, rule: InForce) -> tuple[Decimal, list[str]]:
     mw, slowest = (facility.shed_mw + facility.add_mw) / 2, rule["regulation_response_seconds"]
     reasons = [] if mw else ["size: it has no room to swing"]
     if facility.ramp_mw_per_minute is not None:
-        mw = min(mw, facility.ramp_mw_per_minute * rule["regulation_response_minutes"])
-        reasons += ["response time: it cannot ramp"] * (not facility.ramp_mw_per_minute)
+        mw = min(mw, facility.ramp_mw_per_minute * rule.of("response_minutes", product="regulation"))
+        if not facility.ramp_mw_per_minute:
+            reasons.append("response time: it cannot ramp")
     if facility.notice_minutes or facility.response_seconds > slowest:
         reasons.append(f"response time: it must follow the signal within {slowest} seconds, without notice")
     return mw, reasons
@@ -172,7 +175,7 @@ def _regulation_test(facility: Facility, rule: InForce) -> dict[str, str | None]
 
 def _reserve_test(facility: Facility, product: str, rule: InForce) -> dict[str, str | None]:
     minutes, share = facility.reserve_test_minutes, facility.reserve_test_share
-    latest = rule[f"{product}_response_minutes"] + rule[f"{product}_test_grace_minutes"]
+    latest = rule.of("response_minutes", product=product) + rule.of("test_grace_minutes", product=product)
     tolerance = rule["reserve_test_tolerance"]
     return {
         "a reserve test in time": _fault(

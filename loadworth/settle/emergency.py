@@ -42,12 +42,12 @@ class ScrPeriod(DatedTerms):
 
 
 def whole_blocks_kw(capacity_kw: Decimal, rule: InForce) -> Decimal:
-    return capacity_kw // rule["scr_block_kw"] * rule["scr_block_kw"]
+    return capacity_kw // rule["block_kw"] * rule["block_kw"]
 
 
 def scr(terms: ScrPeriod, rules: Rules = PUBLISHED) -> Statement:
     """Resources are added up to fill blocks, but one's excess never makes up for another's shortfall."""
-    rule = rules.on(terms.day)
+    rule = rules.on(terms.day, iso="nyiso", programme="scr")
     prices = [
         price for (price,) in by_interval(terms.months, capacity_usd_per_kw_month=terms.capacity_usd_per_kw_month)
     ]
@@ -106,7 +106,7 @@ def scr_energy_pay(
     """For one event of that length, from each hour's real-time price and the MWh shed in it."""
     payment = total(price * mwh for price, mwh in shed)
     guarantee = Decimal(0) if strike is None else above_zero(strike * total(mwh for _, mwh in shed) - payment)
-    lacking = above_zero(rule["scr_minimum_hours"] - hours)
+    lacking = above_zero(rule["programme_duration_hours"] - hours)
     return ScrEnergyPay(payment, guarantee, above_zero(payment + guarantee) * lacking / hours)
 
 
@@ -116,7 +116,7 @@ def _energy(event: str, hours: Sequence[tuple[Decimal, ...]], strike: Decimal | 
     lines = [money(f"{event}: energy", pay.at_real_time, f"{plain(mwh)} MWh at the real-time price")]
     if strike is not None:
         lines.append(money(f"{event}: strike price guarantee", pay.guarantee, f"up to ${strike:,}/MWh"))
-    if (lacking := rule["scr_minimum_hours"] - len(hours)) > 0:
+    if (lacking := rule["programme_duration_hours"] - len(hours)) > 0:
         working = f"{plain(lacking)} h more, at the event's mean pay"
         lines.append(money(f"{event}: minimum hours", pay.for_minimum_hours, working))
     return lines

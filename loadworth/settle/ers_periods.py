@@ -9,9 +9,11 @@ import holidays
 import numpy as np
 import polars as pl
 
+from loadworth.notes import Code, Note
 from loadworth.settle.figures import Figures
 from loadworth.settle.intervals import Counts, Flags, Floats, Intervals
 
+PROGRAMME = "ers"
 _WORKDAY_PERIODS = {1: (5, 9), 2: (9, 13), 3: (13, 16), 4: (16, 19), 5: (19, 22)}
 _REST_DAY_PERIODS = {6: (5, 9), 7: (15, 21)}
 _OTHER_HOURS = 8
@@ -50,10 +52,11 @@ def usd_per_mw_hour(intervals: Intervals, cleared: pl.DataFrame | None, figures:
         by_period = _by_period(prices, _hours_by_period(first_day, last_day))
         rates = np.where(in_term[intervals.day], by_period[time_periods(intervals)], rates)
         is_left &= ~in_term
-    mean = np.where(is_left, figures.daily("ers_usd_per_mw_hour") if is_left.any() else np.nan, np.nan)
+    mean = figures.on_days("ers_usd_per_mw_hour", is_left)
     if np.isnan(mean).all():
         return rates
-    figures.assumed["ERS pays the year's mean price, where no clearing prices are given"] = None
+    words = "ERS pays the year's mean price, where no clearing prices are given"
+    figures.assumed[Note(Code.MEAN_ERS_PRICE, words, PROGRAMME)] = None
     return np.where(is_left[intervals.day], mean[intervals.day] * _usual_weights(intervals, figures), rates)
 
 

@@ -1,17 +1,18 @@
 """The rules over a span of days, with their ranges, and a record of those that no source vouches for."""
 
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 from enum import IntEnum
-from functools import cache
 from itertools import pairwise
 
 import numpy as np
 
-from loadworth.settle.intervals import Floats
-from loadworth.settle.rules import Rule, Rules, published_rules
+from loadworth.notes import Code, Note
+from loadworth.settle.intervals import Flags, Floats
+from loadworth.settle.rules import NoRule, Rule, Rules, Scope, quantity_named
+from loadworth.settle.rules.quantities import OutsideItsDates
+from loadworth.settle.rules.rows import End
 
 _DAY = timedelta(days=1)
 
@@ -23,18 +24,10 @@ class Estimate(IntEnum):
     CENTRAL = 0
     HIGH = 1
 
-
-@cache
-def editions() -> dict[str, list[Rule]]:
-    by_name = defaultdict(list)
-    for rule in published_rules():
-        by_name[rule.name].append(rule)
-    return dict(by_name)
-
-
-def first_known(*names: str) -> str | None:
-    """Of names from the most particular to the most general, the first that is a rule."""
-    return next((name for name in names if name in editions()), None)
+    def end_of(self, quantity: str) -> End | None:
+        if self is Estimate.CENTRAL:
+            return None
+        return "low" if (self is Estimate.LOW) != quantity_named(quantity).is_cost else "high"
 
 
 @dataclass(frozen=True)
@@ -43,79 +36,79 @@ class Figures:
     first_day: date
     last_day: date
     estimate: Estimate = Estimate.CENTRAL
-    assumed: dict[str, None] = field(default_factory=dict)
-    """A line for each figure that was looked up and is an assumption, or is taken from other days."""
+    scope: Scope = field(default_factory=Scope)
+    assumed: dict[Note, None] = field(default_factory=dict)
+    """A note for each figure that was looked up and is an assumption, or is taken from other days."""
 
     def afresh(self) -> "Figures":
+        """Give the same figures with an empty record."""
         return replace(self, assumed={})
 
     def since(self, day: date) -> "Figures":
-        """It adds to the same record."""
+        """Give the figures from that day on. They add to the same record."""
         return replace(self, first_day=min(max(day, self.first_day), self.last_day))
 
-    def mean(self, *names: str, default: float | None = None, is_cost: bool = False) -> float:
-        """Of the first name that is a rule. Where no edition holds, the nearest stands in."""
-        if name := first_known(*names):
-            return round(float(self._by_day([name], nearest=True, is_cost=is_cost).mean()), 9)
-        if default is None:
-            raise KeyError(f"none of {', '.join(names)} is a rule")
-        return default
+    def at(self, **scope: str) -> "Figures":
+        """Give the figures of a narrower scope. They add to the same record."""
+        return replace(self, scope=self.scope._replace(**scope))
 
-    def allows(self, *names: str) -> bool:
-        """On most of the days. What no rule forbids is allowed."""
-        return self.mean(*names, default=1) > 0.5
+    def daily(self, quantity: str) -> Floats:
+        """Give the figure of each day, or NaN on a day that has none."""
+        return self.on_days(quantity, np.ones((self.last_day - self.first_day).days + 1, dtype=bool))
 
-    def daily(self, *names: str, nearest: bool = False) -> Floats:
-        """On each day, the first name that holds, a user's own before all. Else the nearest edition, or NaN."""
-        return self._by_day([name for name in names if name in editions()], nearest)
+    def on_days(self, quantity: str, wanted: Flags) -> Floats:
+        """Do as `daily` does, but with NaN on the days that are not wanted, whose rules are not recorded."""
+        values, end = np.full(wanted.size, np.nan), self.estimate.end_of(quantity)
+        for days, start, rule in self._stretches(quantity):
+            if wanted[days].any():
+                values[days] = float(self.rules.figure(rule, end, start))
+                self.assumed.update(dict.fromkeys(doubts(rule, start)))
+        return np.where(wanted, values, np.nan)
 
-    def cautions(self, subject: str) -> list[str]:
-        """What the rule `<subject>_caution` has to say about these days."""
-        name = f"{subject}_caution"
-        return [editions()[name][0].meaning] if (self.afresh().daily(name) > 0).any() else []
+    def mean(self, quantity: str) -> float:
+        """Give the mean over the days. Raises `NoRule` if a day has no figure."""
+        if np.isnan(mean := self.daily(quantity).mean()):
+            raise NoRule(f"no rule gives {quantity} for {self.scope} from {self.first_day} to {self.last_day}")
+        return round(float(mean), 9)
 
-    def _by_day(self, names: Sequence[str], nearest: bool, is_cost: bool = False) -> Floats:
-        suffix = {-1: "_low", 0: "", 1: "_high"}[-self.estimate if is_cost else self.estimate]
-        values = np.full((self.last_day - self.first_day).days + 1, np.nan)
-        for start, end in pairwise(sorted(self._changes([*names, *(name + suffix for name in names)]))):
-            rule = self._own(names, start) or _published(names, start)
-            if rule := rule or (self.rules.edition(names[0], start) if nearest and names else None):
-                values[(start - self.first_day).days : (end - self.first_day).days] = self._value(rule, suffix, start)
-                self.assumed.update(dict.fromkeys(_doubt(rule, start)))
-        return values
+    def allows(self, quantity: str) -> bool:
+        """Tell whether the answer is yes on most of the days."""
+        return self.mean(quantity) > 0.5
 
-    def _changes(self, names: Sequence[str]) -> set[date]:
-        dated = [rule for name in names for rule in editions().get(name, ())]
-        dated += [rule for rule in self.rules.own if rule.name in names]
-        starts = {rule.first_day for rule in dated}
-        starts |= {rule.last_day + _DAY for rule in dated if rule.last_day and rule.last_day < self.last_day}
-        within = {day for day in starts if day and self.first_day < day <= self.last_day}
-        return {self.first_day, *within, self.last_day + _DAY}
+    def has(self, quantity: str) -> bool:
+        return any(self._stretches(quantity))
 
-    def _own(self, names: Sequence[str], day: date) -> Rule | None:
-        own = (rule for name in names for rule in reversed(self.rules.own) if rule.name == name)
-        return next((rule for rule in own if rule.holds_on(day)), None)
+    def is_ever(self, quantity: str) -> bool:
+        """Tell whether the answer is yes on any of the days, and record nothing."""
+        return any(rule.value for _, _, rule in self._stretches(quantity))
 
-    def _value(self, rule: Rule, suffix: str, day: date) -> float:
-        """A user's own figure has no range but the user's own."""
-        name = [rule.name + suffix]
-        end = self._own(name, day) or (None if rule in self.rules.own else _published(name, day)) or rule
-        return float((min if suffix == "_low" else max)(rule.value, end.value))
+    def own_rules(self, quantity: str) -> Iterator[tuple[slice, Rule]]:
+        """Give each of the user's rules that applies, with its days."""
+        return ((days, rule) for days, _, rule in self._stretches(quantity) if rule in self.rules.own)
 
-
-def _published(names: Sequence[str], day: date) -> Rule | None:
-    return next((rule for name in names for rule in editions().get(name, ()) if rule.holds_on(day)), None)
+    def _stretches(self, quantity: str) -> Iterator[tuple[slice, date, Rule]]:
+        changes = self.rules.change_days(quantity, self.scope)
+        if quantity_named(quantity).outside_its_dates is OutsideItsDates.CARRIED:
+            years = range(self.first_day.year, self.last_day.year + 1)
+            changes |= {date(year, month, 1) for year in years for month in range(1, 13)}
+        within = sorted(day for day in changes if self.first_day < day <= self.last_day)
+        for start, end in pairwise([self.first_day, *within, self.last_day + _DAY]):
+            if rule := self.rules.find(quantity, self.scope, start):
+                yield slice((start - self.first_day).days, (end - self.first_day).days), start, rule
 
 
-def _doubt(rule: Rule, day: date) -> Iterator[str]:
-    if rule.source.startswith("assumption"):
-        why = "assumed"
+def doubts(rule: Rule, day: date) -> Iterator[Note]:
+    """Give a note if the rule is an assumption, or stands in for a day that is not among its own."""
+    quantity = quantity_named(rule.quantity)
+    year = min(max(day, rule.first_day or day), rule.last_day or date.max).year
+    if not rule.holds_on(day) and quantity.outside_its_dates is OutsideItsDates.CARRIED:
+        code, why = Code.CARRIED_FORWARD, f"as of {year}, carried forward"
+    elif rule.is_assumption:
+        code, why = Code.ASSUMED_RULE, "assumed"
     elif not rule.holds_on(day):
-        why = f"as of {min(max(day, rule.first_day or day), rule.last_day or date.max).year}"
+        code, why = Code.RULE_OF_OTHER_DAYS, f"as of {year}"
     else:
         return
-    meaning = rule.meaning or editions()[rule.name][0].meaning
-    subject, figure = meaning[0].lower() + meaning[1:], f"{rule.value:,}"
-    if rule.name.endswith("_allowed"):
-        subject, figure = subject.replace("1 if", "whether", 1), "yes" if rule.value else "no"
-    yield f"{subject}: {figure}, {why} ({rule.name})"
+    figure = ("yes" if rule.value else "no") if quantity.is_yes_or_no else f"{rule.value:,}"
+    subject = quantity.meaning[0].lower() + quantity.meaning[1:]
+    yield Note(code, f"{subject}: {figure}, {why} ({rule.label})", rule.quantity)

@@ -16,7 +16,7 @@ _DAYS_OF_USUAL_RISE = 7
 
 
 class CallRule(NamedTuple):
-    """The rules `<iso>_peak_call_...`, which say what each figure means."""
+    """The figures of the quantities `peak_call_...`, whose registry says what each means."""
 
     from_hour: float
     until_hour: float
@@ -27,8 +27,8 @@ class CallRule(NamedTuple):
 
     @classmethod
     def of(cls, rules: Rules, iso: str, year: int) -> Self:
-        names = [name for name in cls._fields if rules.on(None).has(f"{iso}_peak_call_{name}")]
-        return cls(**{name: figure(rules, iso, f"call_{name}", year) for name in names})
+        names = [name for name in cls._fields if rules.on(None, iso=iso).has(f"peak_call_{name}")]
+        return cls(**{name: figure(rules, iso, f"peak_call_{name}", year) for name in names})
 
 
 def called_hours(
@@ -52,7 +52,7 @@ def called_hours(
 
 def calendar_hours(rules: Rules, iso: str, period: Period) -> list[datetime]:
     """The same hours of every day that counts, for want of any load."""
-    first, end = (figure(rules, iso, f"calendar_{edge}_hour", period.first_day.year) for edge in ("from", "until"))
+    first, end = (figure(rules, iso, f"peak_calendar_{edge}_hour", period.first_day.year) for edge in ("from", "until"))
     return [hour for day in period.days for hour in _hours(day, first, end)]
 
 

@@ -6,8 +6,10 @@ from decimal import Decimal
 import numpy as np
 import polars as pl
 
+from loadworth.notes import Code, Note
 from loadworth.settle import programme_pay
-from loadworth.settle.capacity import Programme
+from loadworth.settle.capacity import CapacityProgramme
+from loadworth.settle.cautions import programme_cautions
 from loadworth.settle.eligibility import Eligibility, duration_hours
 from loadworth.settle.emergency import KW_PER_MW
 from loadworth.settle.intervals import Flags, Floats
@@ -16,13 +18,13 @@ from loadworth.settle.statement import rounded
 
 _ENERGY_PAY = {"scr": programme_pay.scr_energy_usd, "edrp": programme_pay.edrp_usd}
 _ENERGY_RATES = {"scr": programme_pay.scr_usd_per_mwh, "edrp": programme_pay.edrp_usd_per_mwh}
-_LEAST_RATE = {"scr": "scr_strike_usd_per_mwh", "edrp": "edrp_floor_usd_per_mwh"}
+_LEAST_RATE = {"scr": "strike_usd_per_mwh", "edrp": "edrp_floor_usd_per_mwh"}
 
 
 @dataclass(frozen=True)
 class Offer:
     name: str
-    programme: Programme
+    programme: CapacityProgramme
     standing_usd: Floats
     """For one MW in each hour. NaN where the programme does not ask the load to stand ready."""
     events: list[Floats]
@@ -30,7 +32,7 @@ class Offer:
     real_time: Floats
     market_mw: float | None
     rule: InForce
-    notes: list[str]
+    notes: list[Note]
     lacks: str = ""
     """Why it cannot be valued."""
     unpriced_hours: int = 0
@@ -69,11 +71,11 @@ class Offer:
 
     @property
     def shares_mw(self) -> bool:
-        return self.is_voluntary or bool(self.rule[f"{self.name}_shared_mw_allowed"])
+        return self.is_voluntary or bool(self.rule["may_share_mw"])
 
     @property
     def counts_exports(self) -> bool:
-        return bool(self.rule[f"{self.name}_exports_allowed"])
+        return bool(self.rule["counts_exports"])
 
     @property
     def usd_per_mwh(self) -> Floats:
@@ -91,7 +93,7 @@ class Offer:
 
     def sizes_mw(self, admission: Eligibility, most_mw: float, steps: int) -> list[float]:
         """Equal steps, in whole blocks, up to what the load may commit and can."""
-        block = (self.rule["scr_block_kw"] if self.name == "scr" else Decimal(1)) / KW_PER_MW
+        block = (self.rule["block_kw"] if self.rule.has("block_kw") else Decimal(1)) / KW_PER_MW
         most = min(admission.mw, rounded(most_mw, 5))
         sizes = (most * step / steps // block * block for step in range(1, steps + 1))
         return sorted({float(mw) for mw in sizes if mw >= admission.least_mw and mw})
@@ -105,7 +107,7 @@ class Offer:
 
 def emergency_offer(
     name: str,
-    programme: Programme,
+    programme: CapacityProgramme,
     prices: pl.DataFrame,
     events: pl.DataFrame | None,
     capacity: pl.DataFrame,
@@ -113,49 +115,52 @@ def emergency_offer(
     rule: InForce,
 ) -> Offer:
     """`prices` has each `hour`, its `real_time` price if known, and the `price` of the `market` that stands in."""
-    hours, notes, shares = prices["hour"], list[str](), []
+    hours, notes, shares = prices["hour"], list[Note](), []
     standing = np.full(hours.len(), np.nan) if name == "edrp" else _standing_usd(programme, capacity, ers, rule, notes)
     lacking = int(programme.unpriced_days(standing)[programme.intervals.day].sum()) * (name != "edrp")
     lacks = ""
     if lacking == hours.len():
         lacks = f"there are no {name.upper()} clearing prices for these hours"
     elif lacking:
-        notes.append(f"{lacking:,} of the {hours.len():,} hours have no {name.upper()} price, and earn nothing from it")
+        words = f"{lacking:,} of the {hours.len():,} hours have no {name.upper()} price, and earn nothing from it"
+        notes.append(Note(Code.NO_CAPACITY_PRICE, words, name))
     if events is None:
-        notes.append("no events were given, so none is assumed")
+        notes.append(Note(Code.EVENTS, "no events were given, so none is assumed", name))
     else:
         its_events = events.filter(pl.col("programme").fill_null(name) == name)
         is_enrolled = 1 if name == "edrp" else ~np.isnan(standing)
         shares = [
             share for each in programme_pay.event_shares(hours, its_events) if (share := each * is_enrolled).any()
         ]
-        notes.append(
-            f"{len(shares)} of the {its_events.height} events listed for this year count, and are known in advance"
-        )
+        words = f"{len(shares)} of the {its_events.height} events listed for this year count, and are known in advance"
+        notes.append(Note(Code.EVENTS, words, name))
     if name in _ENERGY_PAY and any(prices["real_time"].filter(share > 0).has_nulls() for share in shares):
-        notes.append(f"an event has no real-time price, so the {prices['market'][0]} price stands in")
+        words = f"an event has no real-time price, so the {prices['market'][0]} price stands in"
+        notes.append(Note(Code.EVENTS, words, name))
     real_time = prices["real_time"].fill_null(prices["price"]).to_numpy()
-    market_mw = _market_mw(name, ers if programme.has_time_periods else None, rule)
+    market_mw = _market_mw(ers if programme.has_time_periods else None, rule)
     return Offer(name, programme, standing, shares, real_time, market_mw, rule, notes, lacks, lacking)
 
 
 def _standing_usd(
-    programme: Programme, capacity: pl.DataFrame, ers: pl.DataFrame | None, rule: InForce, notes: list[str]
+    programme: CapacityProgramme, capacity: pl.DataFrame, ers: pl.DataFrame | None, rule: InForce, notes: list[Note]
 ) -> Floats:
     """Where nobody gave a price, a programme's own old figure stands in for what the yearly rules lack."""
-    rates, old_figure = programme.usd_per_mw_hour(capacity, ers), f"{programme.name}_usd_per_kw_month"
+    rates, old_figure = programme.usd_per_mw_hour(capacity, ers), "assumed_capacity_usd_per_kw_month"
     if capacity.is_empty() and rule.has(old_figure) and (is_lacking := programme.unpriced_days(rates)).any():
         when = "this locality and year" if is_lacking.all() else f"{is_lacking.sum()} days"
-        notes.append(f"no capacity price is known for {when}, so ${rule[old_figure]}/kW-month is ASSUMED")
+        words = f"no capacity price is known for {when}, so ${rule[old_figure]}/kW-month is ASSUMED"
+        notes.append(Note(Code.ASSUMED_CAPACITY_PRICE, words, programme.name))
         rates = np.fmax(rates, programme.spread(np.where(is_lacking, float(rule[old_figure]), np.nan)))
     if not np.isnan(rates).all():
         if not programme.has_time_periods and (counted := float(np.mean(programme.accreditation()))) < 1:
-            notes.append(f"{counted:.0%} of each MW is accredited, and so paid for")
-        notes += [*programme.figures.assumed, *programme.figures.cautions(programme.name)]
+            words = f"{counted:.0%} of each MW is accredited, and so paid for"
+            notes.append(Note(Code.PROGRAMME_TERMS, words, programme.name))
+        notes += [*programme.figures.assumed, *programme_cautions(programme.figures)]
     return rates
 
 
-def _market_mw(name: str, ers: pl.DataFrame | None, rule: InForce) -> float | None:
-    if rule.has(f"{name}_market_mw"):
-        return float(rule[f"{name}_market_mw"])
-    return None if ers is None else ers.select(pl.mean("market_mw")).item()
+def _market_mw(ers: pl.DataFrame | None, rule: InForce) -> float | None:
+    """The MW that cleared in the user's own file come first."""
+    cleared = None if ers is None else ers.select(pl.mean("market_mw")).item()
+    return cleared or (float(rule["programme_mw"]) if rule.has("programme_mw") else None)

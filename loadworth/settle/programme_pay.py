@@ -38,7 +38,7 @@ def event_shares(hours: pl.Series, events: pl.DataFrame, interval_hours: float =
 def scr_energy_usd(share: Floats, fall_mw: Floats, real_time: Floats, rule: InForce) -> float:
     """For one event, which takes that share of each hour."""
     shed = _by_hour(real_time, share * fall_mw)
-    return float(total(scr_energy_pay(shed, Decimal(share.sum()), rule["scr_strike_usd_per_mwh"], rule)))
+    return float(total(scr_energy_pay(shed, Decimal(share.sum()), rule["strike_usd_per_mwh"], rule)))
 
 
 def scr_usd_per_mwh(events: list[Floats], real_time: Floats, rule: InForce) -> Floats:
@@ -46,7 +46,7 @@ def scr_usd_per_mwh(events: list[Floats], real_time: Floats, rule: InForce) -> F
     rates = np.zeros(real_time.size)
     for share in events:
         hours = Decimal(share.sum())
-        pay = scr_energy_pay(_by_hour(real_time, share), hours, rule["scr_strike_usd_per_mwh"], rule)
+        pay = scr_energy_pay(_by_hour(real_time, share), hours, rule["strike_usd_per_mwh"], rule)
         is_even = pay.guarantee or not pay.at_real_time
         rates += share * (float(total(pay) / hours) if is_even else real_time * float(total(pay) / pay.at_real_time))
     called = sum(events, np.zeros(real_time.size))

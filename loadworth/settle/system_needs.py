@@ -36,12 +36,14 @@ def _nyiso(terms: PowerSystem, rule: InForce) -> Iterator[Line]:
     """Each figure includes those of the faster products and of the regions inside."""
     for region, place in _NYISO_REGIONS.items():
         for product, words in _NYISO_PRODUCTS.items():
-            if rule.has(share := f"nyiso_{region}_{product}_share"):
-                working = f"{rule[share]} of the largest contingency"
-                yield figure(f"{place}: {words}", rule[share] * max(terms.contingencies_mw), "MW", working)
+            scope = {"zone": region, "product": product}
+            if rule.has("contingency_share", **scope):
+                share = rule.of("contingency_share", **scope)
+                working = f"{share} of the largest contingency"
+                yield figure(f"{place}: {words}", share * max(terms.contingencies_mw), "MW", working)
             else:
-                for end in ("low", "high"):
-                    yield figure(f"{place}: {words}, {end}", rule[f"nyiso_{region}_{product}_{end}_mw"], "MW", "fixed")
+                for end, quantity in (("low", "least_requirement_mw"), ("high", "most_requirement_mw")):
+                    yield figure(f"{place}: {words}, {end}", rule.of(quantity, **scope), "MW", "fixed")
 
 
 def _isone(terms: PowerSystem, rule: InForce) -> Iterator[Line]:

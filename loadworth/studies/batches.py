@@ -12,8 +12,13 @@ from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from loadworth.home.errors import UserError
-from loadworth.optimize import InvalidLoad, Load, Prices, Profile, Solver, SolverError, Valuation
+from loadworth.notes import Code, Fault
+from loadworth.optimize import InfeasibleLoad, InvalidLoad, Load, Prices, Profile, Solver, SolverError, Valuation
 from loadworth.optimize.shedding import Problem
+from loadworth.optimize.strategies.catalogue import (
+    DAY_AHEAD_BIDS,
+    PERFECT_FORESIGHT,
+)
 from loadworth.optimize.valuation import valuations
 from loadworth.processes.pool import process_pool
 
@@ -29,7 +34,7 @@ _JOBS_AHEAD = 32
 _CONNECT_SECONDS = 15
 
 Label = TypeVar("Label")
-Outcome = list[Valuation] | str
+Outcome = list[Valuation] | Fault
 """A valuation for each strategy, or why there is none."""
 
 
@@ -47,7 +52,13 @@ class Job(NamedTuple):
 def foresight_job(loads: Sequence[tuple[Load, Profile]], prices: Prices, settings: "ValuationSettings") -> Job:
     """For the best schedules and their values alone."""
     solver, seconds = settings.solver, settings.time_limit_seconds
-    return Job(loads, prices, ["perfect_foresight"], solver, seconds, with_energy_only=False)
+    return Job(loads, prices, [PERFECT_FORESIGHT.name], solver, seconds, with_energy_only=False)
+
+
+def fault_of(error: InvalidLoad | SolverError) -> Fault:
+    if isinstance(error, InfeasibleLoad):
+        return Fault(Code.INFEASIBLE, str(error))
+    return Fault(Code.INVALID_LOAD if isinstance(error, InvalidLoad) else Code.SOLVER_FAILED, str(error))
 
 
 def run_job(job: Job) -> list[Outcome]:
@@ -58,14 +69,14 @@ def run_job(job: Job) -> list[Outcome]:
             problem = Problem(load, job.prices, profile)
             outcomes.append(valuations(problem, job.strategies, solver, with_energy_only=job.with_energy_only))
         except (InvalidLoad, SolverError) as error:
-            outcomes.append(str(error))
+            outcomes.append(fault_of(error))
     return outcomes
 
 
 def prepare_solver(name: str) -> None:
     """Load the solver in the background. That takes a second, and several the first time after installing."""
     load = Load(name="any", average_mw=1, min_mw=0, max_mw=2, storage_mwh=1)
-    job = Job([(load, Profile())], Prices([1.0, 2.0] * 24), ["day_ahead_bids"], name, 1)
+    job = Job([(load, Profile())], Prices([1.0, 2.0] * 24), [DAY_AHEAD_BIDS.name], name, 1)
     threading.Thread(target=run_job, args=[job]).start()
 
 

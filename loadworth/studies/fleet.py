@@ -7,7 +7,13 @@ from typing import NamedTuple
 from loadworth.home import reference
 from loadworth.home.loads import Plant
 from loadworth.home.settings import Settings, ValuationSettings
+from loadworth.notes import Fault
 from loadworth.optimize import Load, preset
+from loadworth.optimize.strategies.catalogue import (
+    PERFECT_FORESIGHT,
+    REALISTIC,
+    need_terms,
+)
 from loadworth.studies.programmes.inputs import ProgrammeFiles
 from loadworth.studies.upkeep import Inputs, ResultSet, Wanted, case_id_of
 from loadworth.studies.values.cases import Case, solve_all
@@ -38,7 +44,7 @@ FLEET_COMPARISON = ResultTable(
     ),
     order="iso, location, year",
 )
-_STRATEGIES = ("perfect_foresight", "realistic")
+_STRATEGIES = (PERFECT_FORESIGHT.name, REALISTIC.name)
 _KW_PER_MW = 1000
 
 
@@ -56,7 +62,7 @@ def fleet_battery(hours: float) -> Load:
 
 def _wanted(inputs: Inputs) -> Iterator[Wanted[_Comparison]]:
     connection, home, settings = inputs
-    if home.is_synthetic or "realistic" not in settings.valuation.strategies:
+    if home.is_synthetic or not need_terms(settings.valuation.strategies):
         return
     fleets = {(row["iso"], int(row["year"])): row for row in reference.seed("fleet_results")}
     places = [
@@ -80,10 +86,10 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[_Comparison]]:
         yield Wanted(case_id, partial(comparison, place, case_id))
 
 
-def _solve(comparisons: Iterable[_Comparison], settings: Settings) -> Iterator[Results | str]:
+def _solve(comparisons: Iterable[_Comparison], settings: Settings) -> Iterator[Results | Fault]:
     for comparison in comparisons:
         [results] = solve_all([comparison.case], settings.valuation)
-        yield results if isinstance(results, str) else _rows(comparison, results)
+        yield results if isinstance(results, Fault) else _rows(comparison, results)
 
 
 def _rows(comparison: _Comparison, results: Results) -> Results:

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime, time, timedelta
 from functools import partial
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 import duckdb
 import numpy as np
@@ -15,9 +15,11 @@ from loadworth.home.fingerprint import code_fingerprint
 from loadworth.home.loads import Plant, home_plants
 from loadworth.home.settings import Settings, ValuationSettings
 from loadworth.ingest.dataset import time_zones
+from loadworth.notes import Code, Fault, Note, joined, once_each
 from loadworth.optimize import PRODUCTS, InvalidLoad, Profile, Solver, SolverError
 from loadworth.optimize.strategies.forecast import DAYS_AHEAD, DAYS_REMEMBERED
 from loadworth.settle import Rules
+from loadworth.studies.batches import fault_of
 from loadworth.studies.upkeep import Inputs, ResultSet, Wanted, case_id_of
 from loadworth.studies.values.notes import SYNTHETIC
 from loadworth.studies.values.places import Place, configured_places, priced_places
@@ -78,8 +80,13 @@ class Request:
         return case_id_of(*inputs, code_fingerprint("optimize"))
 
 
-def planned(request: Request, settings: ValuationSettings) -> pl.DataFrame | str:
-    """The rows of `NEXT_DAY_BIDS`, or a message that says why there are none."""
+class DayPlan(NamedTuple):
+    rows: pl.DataFrame
+    """Those of `NEXT_DAY_BIDS`."""
+    notes: tuple[Note, ...]
+
+
+def planned(request: Request, settings: ValuationSettings) -> DayPlan | Fault:
     from loadworth.optimize.strategies.bids.steps import day_bids  # numba is slow to import.
 
     load, eve, place = request.plant.load, request.eve, request.eve.span.place
@@ -88,21 +95,25 @@ def planned(request: Request, settings: ValuationSettings) -> pl.DataFrame | str
         profile, notes = _profile(request.plant, eve)
         bids = day_bids(load, eve.span.prices, profile, eve.first, request.store_mwh, solver)
     except (InvalidLoad, SolverError) as error:
-        return f"{load.name} at {place.location} has no bids for {eve.day}: {error}"
-    return NEXT_DAY_BIDS.rows(
+        return Fault(
+            fault_of(error).code, f"{load.name} at {place.location} has no bids for {eve.day}: {error}", load.name
+        )
+    said = once_each([*_notes(request, bids), *notes])
+    rows = NEXT_DAY_BIDS.rows(
         list(_rows(bids, eve)),
         load=load.name,
         iso=place.iso,
         location=place.location,
         day=eve.day,
         start_store_mwh=float(bids.store_mwh),
-        notes="; ".join([*_notes(request, bids), *notes]),
+        notes=joined(said),
         is_synthetic=eve.span.rows["is_synthetic"].any(),
         case_id=request.case_id(settings),
     )
+    return DayPlan(rows, said)
 
 
-def _profile(plant: Plant, eve: Eve) -> tuple[Profile, list[str]]:
+def _profile(plant: Plant, eve: Eve) -> tuple[Profile, list[Note]]:
     """The days before serve only the forecast, so the profile need not cover them."""
     coming, notes = profile_for(plant, replace(eve.span, rows=eve.span.rows[eve.first :]))
     series = {name: np.pad(each, (eve.first, 0), "edge") for name, each in vars(coming).items() if each is not None}
@@ -128,25 +139,31 @@ def _rows(bids: "DayBids", eve: Eve) -> Iterator[dict[str, object]]:
                 }
 
 
-def _notes(request: Request, bids: "DayBids") -> Iterator[str]:
+def _notes(request: Request, bids: "DayBids") -> Iterator[Note]:
     load, span, first = request.plant.load, request.eve.span, request.eve.first
     if span.rows["is_synthetic"].any():
         yield SYNTHETIC
     if load.storage_mwh and request.store_mwh is None:
-        yield f"the store is taken to start the day at its resting level of {bids.store_mwh:g} MWh"
+        yield Note(
+            Code.PLAN_START, f"the store is taken to start the day at its resting level of {bids.store_mwh:g} MWh"
+        )
     if bids.self_scheduled:
-        yield bids.self_scheduled
+        yield Note(Code.SELF_SCHEDULED, bids.self_scheduled)
     if load.on_off:
-        yield "the load is taken to have been running for long when the day begins"
+        yield Note(Code.PLAN_START, "the load is taken to have been running for long when the day begins")
     if load.demand_charge_usd_per_kw_month:
-        yield "the month's peak so far is unknown, so all of the day's peak is taken as charged"
+        yield Note(Code.PLAN_START, "the month's peak so far is unknown, so all of the day's peak is taken as charged")
     if (days := span.rows["interval_start_local"][:first].dt.date().n_unique()) < _DAYS_THAT_SHOW_A_MARKET_IS_OPEN:
-        yield f"the forecast rests on the prices of only {days} of the last days"
+        yield Note(Code.SHORT_HISTORY, f"the forecast rests on the prices of only {days} of the last days")
     sold = {row["product"] for row in reference.seed("product_markets") if row["iso"] == span.place.iso}
     wanted = [name for name in load.wanted_products if name in sold]
     if unpriced := [name for name in wanted if np.isnan(span.prices.of(name)[first])]:
-        yield f"not offered, with no price for a week: {', '.join(unpriced)}"
-    yield from (f"{name} clears in real time" for name in span.prices.known_a_day_late if name in bids.steps)
+        yield Note(Code.NO_PRODUCT_PRICES, f"not offered, with no price for a week: {', '.join(unpriced)}")
+    yield from (
+        Note(Code.SELF_SCHEDULED, f"{name} clears in real time", name)
+        for name in span.prices.known_a_day_late
+        if name in bids.steps
+    )
 
 
 def _wanted(inputs: Inputs) -> Iterator[Wanted[Request]]:
@@ -158,10 +175,10 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[Request]]:
         yield from (Wanted(Request(plant, eve).case_id(settings), partial(Request, plant, eve)) for plant in plants)
 
 
-def _solve(requests: Iterable[Request], settings: Settings) -> Iterator[Results | str]:
+def _solve(requests: Iterable[Request], settings: Settings) -> Iterator[Results | Fault]:
     for request in requests:
-        rows = planned(request, settings.valuation)
-        yield rows if isinstance(rows, str) else {NEXT_DAY_BIDS.name: rows}
+        plan = planned(request, settings.valuation)
+        yield plan if isinstance(plan, Fault) else {NEXT_DAY_BIDS.name: plan.rows}
 
 
 PLANS = ResultSet("plans", (NEXT_DAY_BIDS,), _wanted, _solve)

@@ -15,6 +15,7 @@ import polars as pl
 
 from loadworth.home.folder import Home
 from loadworth.home.settings import Settings
+from loadworth.notes import Fault
 from loadworth.warehouse.checks import MART_SCHEMAS
 from loadworth.warehouse.result_tables import Results, ResultTable, drop_cases, sort_table, store_cases, stored_cases
 
@@ -38,12 +39,12 @@ class Wanted(NamedTuple, Generic[Work]):
 
 @dataclass(frozen=True)
 class ResultSet(Generic[Work]):
-    """Tables whose rows are worked out case by case. Either function gives a message in place of a faulty case."""
+    """Tables whose rows are worked out case by case. Either function gives a fault in place of a faulty case."""
 
     name: str
     tables: Sequence[ResultTable]
-    wanted: Callable[[Inputs], Iterable[Wanted[Work] | str]]
-    solve: Callable[[Iterable[Work], Settings], Iterable[Results | str]]
+    wanted: Callable[[Inputs], Iterable[Wanted[Work] | Fault]]
+    solve: Callable[[Iterable[Work], Settings], Iterable[Results | Fault]]
 
 
 @dataclass
@@ -52,7 +53,7 @@ class Tally:
     unchanged: int = 0
     left_out: int = 0
     dropped: int = 0
-    faults: list[str] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
 
     @property
     def has_changed(self) -> bool:
@@ -71,11 +72,11 @@ def update(
     Without `solve` such rows are still dropped: a result must not outlive the prices that it came from.
     """
     connection, listed = inputs.connection, list(results.wanted(inputs))
-    cases = {case.case_id: case for case in listed if not isinstance(case, str)}
+    cases = {case.case_id: case for case in listed if not isinstance(case, Fault)}
     stored = stored_cases(connection, results.tables)
     new, outdated = [case for case in cases.values() if case.case_id not in stored], stored - cases.keys()
     tally = Tally(unchanged=len(cases) - len(new), left_out=0 if solve else len(new), dropped=len(outdated))
-    tally.faults = [fault for fault in listed if isinstance(fault, str)]
+    tally.faults = [fault for fault in listed if isinstance(fault, Fault)]
     drop_cases(connection, results.tables, outdated)
     if not (solve and new):
         return tally
@@ -84,7 +85,7 @@ def update(
     def solved() -> Iterator[Results]:
         for done, rows in enumerate(results.solve((case.prepare() for case in new), inputs.settings), start=1):
             on_progress(done, len(new))
-            if isinstance(rows, str):
+            if isinstance(rows, Fault):
                 tally.faults.append(rows)
             else:
                 tally.solved += 1

@@ -17,6 +17,7 @@ from loadworth.ingest.prices import Kind, dtypes
 from loadworth.warehouse import changes
 from loadworth.warehouse.appending import append_rows
 from loadworth.warehouse.peak_tables import peak_tables
+from loadworth.warehouse.rule_table import rule_table
 
 _TIMESTAMP = pl.Datetime("us")
 _FILE = pl.Schema(
@@ -61,6 +62,7 @@ SMALL_TABLES = {
     "rejections": "The documents that were set aside.",
     "parts": "The Parquet files that are loaded.",
     "placed_nodes": "The regions that the settings give to nodes.",
+    "rules": "The table of rules, with those of the settings.",
     "product_terms": "What the rules ask of each product.",
     "peak_periods": "The days on which the rules count a system peak.",
     "own_peaks": "The system peaks that the settings give.",
@@ -110,6 +112,7 @@ def load_raw(
         _replace(connection, "parts", pl.DataFrame(part_rows, _PART, orient="row"))
         _replace(connection, "placed_nodes", pl.DataFrame(node_rows, _PLACED_NODE, orient="row"))
         _replace(connection, "location_names", _location_names(connection))
+    _replace(connection, "rules", rule_table(settings.market_rules))
     terms = product_rules(settings.market_rules)
     _replace(connection, "product_terms", pl.DataFrame(terms, _PRODUCT_TERMS, orient="row"))
     peaks = peak_tables(settings)

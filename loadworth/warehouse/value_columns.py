@@ -1,6 +1,10 @@
-"""The two value tables."""
+"""The value tables."""
 
 from loadworth.optimize import PRODUCTS
+from loadworth.optimize.strategies.catalogue import (
+    CATALOGUE,
+)
+from loadworth.warehouse.note_tables import note_table
 from loadworth.warehouse.result_tables import (
     CASE_ID,
     IS_SYNTHETIC,
@@ -23,13 +27,7 @@ LOAD_AND_PLACE = (
 _CASE = (
     *LOAD_AND_PLACE,
     text(
-        "strategy",
-        "How the load is run. perfect_foresight knows every price in advance, so it is an upper bound. "
-        "day_ahead_rolling plans each day on a forecast. "
-        "five_minute_rule adds deviations at real-time prices to that. "
-        "day_ahead_bids bids prices, which clear at the actual ones. "
-        "realistic bids a day ahead, with the usual awards, fees, peak charges and capacity. "
-        "five_minute_foresight is an upper bound for any plan with five-minute deviations.",
+        "strategy", " ".join(["How the load is run.", *(f"{name} {each.summary}." for name, each in CATALOGUE.items())])
     ),
 )
 REGION = text("region", "The region whose ancillary prices apply.")
@@ -140,4 +138,7 @@ VALUE_BRIDGE = ResultTable(
     order="load, iso, location, year, market, position",
 )
 
-VALUE_TABLES = (ANNUAL_VALUE, SCHEDULE, VALUE_BRIDGE)
+VALUE_NOTES = note_table(
+    "value_notes", "The notes and assumptions of annual_value. A row per row of that table and note.", _CASE
+)
+VALUE_TABLES = (ANNUAL_VALUE, SCHEDULE, VALUE_BRIDGE, VALUE_NOTES)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from propcache.api import cached_property
 
+from loadworth.notes import once_each
 from loadworth.optimize.accounts import Audited, Parts, Realism
 from loadworth.optimize.audit import AuditError
 from loadworth.optimize.delivery import check_commitment
@@ -88,9 +89,8 @@ class Bridge:
             committed_mw=best.entry.mw if best.entry else 0,
             low_usd=min(ends),
             high_usd=max(ends),
-            assumptions=tuple(dict.fromkeys(assumptions)),
-            notes=terms.notes,
-            peak_and_capacity_notes=terms.peak_and_capacity_notes,
+            coded_assumptions=once_each(assumptions),
+            coded_notes=terms.notes,
         )
         return best.result._replace(parts=best.parts), realism
 
@@ -136,7 +136,7 @@ class Bridge:
         """The same enrolment on other terms. One that it could not keep there is given up."""
         problem = charged_at_peaks(self._awarded(terms, products), self.case, terms.peaks)
         given = _Choice(self.given, self.bids, self._fee_share(terms))
-        named = {each.name: each for each in terms.capacity}
+        named = {each.name: each for each in terms.capacity if self.load_class in each.classes}
         programme = chosen and named.get(chosen.programme.name)
         entry = chosen and programme and enrolled(problem, self.load_class, programme, chosen.share)
         return ((entry and self._joined(given, entry)) or self._next(given, problem)).value_usd

@@ -86,7 +86,7 @@ def result_assets(
         for key in metadata:
             yield dg.MaterializeResult(asset_key=key, metadata=metadata[key] | counts)
         if all_done.key in context.selected_asset_check_keys:
-            faults = [] if config.prices_only else tally.faults
+            faults = [] if config.prices_only else [fault.text for fault in tally.faults]
             yield dg.AssetCheckResult(asset_key=all_done.asset_key, passed=not faults, description="\n".join(faults))
 
     return tables

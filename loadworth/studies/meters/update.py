@@ -13,6 +13,7 @@ from loadworth.home.folder import Home
 from loadworth.home.settings import Settings
 from loadworth.ingest.documents import is_clutter
 from loadworth.ingest.own.advice import OptionNames
+from loadworth.notes import Code, Fault
 from loadworth.settle import Rules
 from loadworth.settle.allocation import READING
 from loadworth.studies.meters.allocations import regulation_prices, run_allocation
@@ -66,9 +67,9 @@ class _Case(NamedTuple):
     case_id: str
 
 
-def _wanted(inputs: Inputs) -> Iterator[Wanted[_Case] | str]:
+def _wanted(inputs: Inputs) -> Iterator[Wanted[_Case] | Fault]:
     connection, (studies, faults) = inputs.connection, home_studies(inputs.home)
-    yield from faults
+    yield from (Fault(Code.INVALID_FILE, message) for message in faults)
     for path, study in studies.items():
         try:
             prices = regulation_prices(connection, study) if isinstance(study, AllocationStudy) and study.iso else None
@@ -77,17 +78,17 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[_Case] | str]:
                 study.fingerprint(), path.name, inputs.settings.rules, prices is not None and prices.write_csv()
             )
         except UserError as error:
-            yield str(error)
+            yield Fault(Code.INVALID_FILE, str(error))
         else:
             yield Wanted(case_id, partial(_Case, study, prices, case_id))
 
 
-def _solve(cases: Iterable[_Case], settings: Settings) -> Iterator[Results | str]:
+def _solve(cases: Iterable[_Case], settings: Settings) -> Iterator[Results | Fault]:
     for case in cases:
         try:
             yield _results(case, settings.market_rules)
         except UserError as error:
-            yield str(error)
+            yield Fault(Code.INVALID_FILE, str(error))
 
 
 def _results(case: _Case, rules: Rules) -> Results:

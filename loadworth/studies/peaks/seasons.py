@@ -1,11 +1,13 @@
 """One ISO's peaks in one year, and how the calls fared."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import NamedTuple
 
 import duckdb
 
+from loadworth.notes import Code, Note
 from loadworth.settle import Rules
 from loadworth.settle.peak_calls import CallRule, Megawatts, calendar_hours, called_hours, daily_peak, least_peak
 from loadworth.settle.peaks import Period, charging_isos, figure, periods, season_assumptions
@@ -41,7 +43,7 @@ class Outcome(NamedTuple):
     share_per_call: float
     """The part of the year's charge that each of them is expected to hold."""
     by_calendar: bool
-    notes: list[str]
+    notes: list[Note]
 
     def catches(self, peak: Peak) -> bool:
         return peak.hour in self.called
@@ -52,8 +54,8 @@ class Season:
     outcomes: list[Outcome]
     """Of the periods that have a peak."""
     peaks_expected: int
-    notes: list[str]
-    assumptions: list[str]
+    notes: list[Note]
+    assumptions: list[Note]
 
     @property
     def peaks(self) -> list[Peak]:
@@ -96,14 +98,14 @@ def seasons_with_load(
     ]
 
 
-def season_of(connection: duckdb.DuckDBPyConnection, iso: str, year: int, rules: Rules) -> Season | str:
-    """Or why there is none."""
+def season_of(connection: duckdb.DuckDBPyConnection, iso: str, year: int, rules: Rules) -> Season | Note:
+    """Give an ISO's season of that year, or a note that says why there is none."""
     if iso not in charging_isos():
-        return f"no charge on the system's peaks is known for {iso}"
+        return no_charge(f"no charge on the system's peaks is known for {iso}")
     if not (its_periods := periods(rules, iso, year)):
-        return f"{iso}'s peak charge has no rule for {year}"
+        return no_charge(f"{iso}'s peak charge has no rule for {year}")
     if not has_peak_tables(connection):
-        return "the warehouse is from before there were peaks; run `loadworth refresh --offline`"
+        return no_charge("the warehouse is from before there were peaks, so run `loadworth refresh --offline`")
     rows = connection.execute(
         f"select {', '.join(Peak._fields)} from marts.system_peaks where iso = ? and year = ? order by 1", [iso, year]
     ).fetchall()
@@ -115,11 +117,17 @@ def season_of(connection: duckdb.DuckDBPyConnection, iso: str, year: int, rules:
             outcomes.append(_outcome(rules, iso, period, own, load, forecast, len(its_periods)))
             notes += outcomes[-1].notes
         else:
-            notes.append(f"{_named(period)} has no listed peak and no system load, so the season is partial")
+            words = f"{_named(period)} has no listed peak and no system load, so the season is partial"
+            notes.append(Note(Code.PARTIAL_SEASON, words))
     if not outcomes:
-        return f"{iso} has no listed peak and no system load in the season of {year}; import or refresh its load"
+        lacking = f"{iso} has no listed peak and no system load in the season of {year}"
+        return no_charge(f"{lacking}, so import or refresh its load")
     assumptions = [*season_assumptions(rules, iso, year), *_assumptions(outcomes)]
     return Season(outcomes, sum(period.peaks for period in its_periods), list(dict.fromkeys(notes)), assumptions)
+
+
+def no_charge(why: str) -> Note:
+    return Note(Code.NO_PEAK_CHARGE, why)
 
 
 def _megawatts(connection: duckdb.DuckDBPyConnection, column: str, iso: str, year: int) -> Megawatts:
@@ -138,21 +146,24 @@ def _outcome(
     rules: Rules, iso: str, period: Period, peaks: list[Peak], load: Megawatts, forecast: Megawatts, period_count: int
 ) -> Outcome:
     year = period.first_day.year
-    hit_rate = figure(rules, iso, "call_hit_rate", year)
+    hit_rate = figure(rules, iso, "peak_call_hit_rate", year)
     if not all(daily_peak(load, peak.hour.date()) for peak in peaks):
         called = calendar_hours(rules, iso, period)
-        note = f"{_named(period)} lacks the system load of its peak's day, so every day that counts is called"
+        words = f"{_named(period)} lacks the system load of its peak's day, so every day that counts is called"
+        note = Note(Code.PARTIAL_SEASON, words)
         return Outcome(period, peaks, called, hit_rate / period_count / max(len(called), 1), True, [note])
     last_year_mw = _last_years_peak(period, load)
     called = called_hours(CallRule.of(rules, iso, year), period, load, forecast, last_year_mw)
-    notes = [] if last_year_mw else [f"the load of {year - 1} is absent, so more hours are called than with it"]
+    notes = []
+    if not last_year_mw:
+        notes.append(Note(Code.PEAK_CALLS, f"the load of {year - 1} is absent, so more hours are called than with it"))
     if (coverage := peaks[0].load_coverage) < _WHOLE:
         state = "is still running" if period.last_day >= date.today() else "is partial"
-        notes.append(
-            f"{_named(period)} {state}: {coverage:.0%} of it has system load, and no hour without is called"
-            + ("; its peak is the highest so far" if peaks[0].basis == "derived" else "")
-        )
-    return Outcome(period, peaks, called, hit_rate / figure(rules, iso, "call_usual_hours", year), False, notes)
+        words = f"{_named(period)} {state}: {coverage:.0%} of it has system load, and no hour without is called"
+        if peaks[0].basis == "derived":
+            words += ", and its peak is the highest so far"
+        notes.append(Note(Code.PARTIAL_SEASON, words))
+    return Outcome(period, peaks, called, hit_rate / figure(rules, iso, "peak_call_usual_hours", year), False, notes)
 
 
 def _last_years_peak(period: Period, load: Megawatts) -> float:
@@ -161,17 +172,18 @@ def _last_years_peak(period: Period, load: Megawatts) -> float:
     return least_peak([daily_peak(load, day) for day in days], period.peaks)
 
 
-def _assumptions(outcomes: list[Outcome]) -> list[str]:
+def _assumptions(outcomes: list[Outcome]) -> Iterator[Note]:
     bases = {peak.basis for outcome in outcomes for peak in outcome.peaks}
-    lines = {
-        "no official peak is listed, so the highest hour of the system load stands for it": "derived" in bases,
-        "a peak's time is recalled, with no source": "recalled" in bases,
-        "with no system load, a fixed calendar calls the peak hours": any(each.by_calendar for each in outcomes),
-        "the load can act on a peak call, which may come as its hour begins": not all(
-            each.by_calendar for each in outcomes
-        ),
-    }
-    return [line for line, holds in lines.items() if holds]
+    if "derived" in bases:
+        yield Note(
+            Code.ESTIMATED_PEAK, "no official peak is listed, so the highest hour of the system load stands for it"
+        )
+    if "recalled" in bases:
+        yield Note(Code.ESTIMATED_PEAK, "a peak's time is recalled, with no source")
+    if any(each.by_calendar for each in outcomes):
+        yield Note(Code.PEAK_CALLS, "with no system load, a fixed calendar calls the peak hours")
+    if not all(each.by_calendar for each in outcomes):
+        yield Note(Code.PEAK_CALLS, "the load can act on a peak call, which may come as its hour begins")
 
 
 def _named(period: Period) -> str:

@@ -7,12 +7,14 @@ import numpy as np
 import polars as pl
 
 from loadworth.home import reference
+from loadworth.notes import Code, Note
 from loadworth.optimize.prices import Floats
 from loadworth.optimize.terms import PeakTerms
 from loadworth.settle import Rules
 from loadworth.settle.capacity import Zone, capacity_zone
-from loadworth.settle.peaks import Case, Rate, charge_name, rate
-from loadworth.studies.peaks.seasons import Outcome, Peak, Season, has_peak_tables
+from loadworth.settle.figures import Estimate
+from loadworth.settle.peaks import Rate, charge_name, rate
+from loadworth.studies.peaks.seasons import Outcome, Peak, Season, has_peak_tables, no_charge
 from loadworth.studies.values.places import Place
 
 _HOUR = timedelta(hours=1)
@@ -21,25 +23,30 @@ _LEAST_COVERAGE = 0.5
 
 
 def peak_terms(
-    season: Season | str, place: Place, interval_start_utc: pl.Series, rules: Rules, case: Case = "usual"
-) -> PeakTerms | str:
-    """Or why there are none. A period counts only if the prices hold a peak of it."""
-    if isinstance(season, str):
+    season: Season | Note,
+    place: Place,
+    interval_start_utc: pl.Series,
+    rules: Rules,
+    estimate: Estimate = Estimate.CENTRAL,
+) -> PeakTerms | Note:
+    """Give the terms, or a note that says why there are none. A period counts only if the prices hold a peak of it."""
+    if isinstance(season, Note):
         return season
     zone = capacity_zone(place.iso, place.location, place.region)
-    if isinstance(its_rate := rate_in(rules, zone, place.year, case), str):
+    if isinstance(its_rate := rate_in(rules, zone, place.year, estimate), Note):
         return its_rate
     if not (known := [outcome for outcome in season.outcomes if all(map(_is_known, outcome.peaks))]):
-        return f"{place.iso} has too little system load in {place.year} to tell its peaks"
+        return no_charge(f"{place.iso} has too little system load in {place.year} to tell its peaks")
     starts = interval_start_utc.dt.replace_time_zone(None).cast(pl.Datetime("us"))
     length = _interval_length(starts)
     shares = [np.sum([_share(peak, starts, length) for peak in outcome.peaks], axis=0) for outcome in known]
     if not (priced := [outcome for outcome, share in zip(known, shares, strict=True) if np.any(share)]):
-        return f"the prices hold none of {place.iso}'s peaks of {place.year}"
+        return no_charge(f"the prices hold none of {place.iso}'s peaks of {place.year}")
     share = np.sum(shares, axis=0)
     assumptions = [*its_rate.assumptions, *season.assumptions, *season.notes]
     if round(share.sum(), 6) < 1:
-        assumptions.append(f"the prices and the system load hold only {share.sum():.0%} of the year's peak charge")
+        words = f"the prices and the system load hold only {share.sum():.0%} of the year's peak charge"
+        assumptions.append(Note(Code.PARTIAL_SEASON, words))
     return PeakTerms(
         charge_name(place.iso),
         its_rate.usd_per_kw_year,
@@ -49,9 +56,9 @@ def peak_terms(
     )
 
 
-def rate_in(rules: Rules, zone: Zone, year: int, case: Case = "usual") -> Rate | str:
-    found = rate(rules, zone.iso, year, zone.name, case)
-    return found or f"{zone.iso}'s peak charge has no rate for the months that {year} bills"
+def rate_in(rules: Rules, zone: Zone, year: int, estimate: Estimate = Estimate.CENTRAL) -> Rate | Note:
+    found = rate(rules, zone, year, estimate)
+    return found or no_charge(f"{zone.iso}'s peak charge has no rate for the months that {year} bills")
 
 
 def peak_fingerprints(connection: duckdb.DuckDBPyConnection) -> dict[tuple[str, int], str]:

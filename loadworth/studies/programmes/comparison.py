@@ -13,7 +13,7 @@ from loadworth.optimize.offers import reasons_ruled_out
 from loadworth.optimize.shedding import Habit, Problem, habitual_draw_mw, range_mw, usual_mw
 from loadworth.optimize.situation import Situation, situation
 from loadworth.settle import Facility, Rules
-from loadworth.settle.capacity import Programme, capacity_programmes, capacity_zone
+from loadworth.settle.capacity import CapacityProgramme, capacity_zone
 from loadworth.settle.customer_baseline import baseline_mw
 from loadworth.settle.eligibility import ANCILLARY_ALONE, PROGRAMMES, Eligibility, Programmes, eligibility
 from loadworth.settle.figures import Figures
@@ -56,10 +56,12 @@ class Comparison:
     def rule_of(self) -> dict[str, InForce]:
         """Apart for each programme, so that each cites its own rules."""
         names = (*self.programmes.market, *self.programmes.emergency, *self.programmes.regulated_products)
-        return {name: self._rule() for name in names}
+        return {
+            name: self._rule(name if name in self.programmes.emergency or name == "dadrp" else "") for name in names
+        }
 
-    def _rule(self) -> InForce:
-        return self.rules.on(mid_year(self.year.place.year))
+    def _rule(self, programme: str = "") -> InForce:
+        return self.rules.on(mid_year(self.year.place.year), iso=self.year.place.iso, programme=programme)
 
     @cached_property
     def admissions(self) -> dict[str, Eligibility]:
@@ -74,7 +76,7 @@ class Comparison:
                 if name not in load.wanted_products:
                     reasons.append("it is not among the load's products")
                 elif name in ruled_out:
-                    reasons.append(ruled_out[name].replace("; ", ", so "))
+                    reasons.append(ruled_out[name])
                 elif self.plant.enrolment.has_telemetry is False:
                     reasons.append("metering: it has no telemetry")
             found[name] = replace(entry, reasons=tuple(reasons))
@@ -112,17 +114,17 @@ class Comparison:
             for name in self.programmes.emergency
         }
 
-    def cautions(self, subject: str) -> list[str]:
-        return Figures(self.rules, *self._intervals.span).cautions(subject)
-
-    def _programme(self, name: str) -> Programme:
-        """A battery is on call in other hours, where the programme has rules for it."""
-        place, load = self.year.place, self.plant.load
-        for_storage = f"{name}_storage"
-        if not load.average_mw and load.min_mw < 0 and for_storage in capacity_programmes("storage").get(place.iso, ()):
-            name = for_storage
+    @property
+    def figures(self) -> Figures:
+        place = self.year.place
         zone = capacity_zone(place.iso, place.location, place.region)
-        return Programme(name, zone, Figures(self.rules, *self._intervals.span), self._intervals)
+        return Figures(self.rules, *self._intervals.span, scope=zone.scope)
+
+    def _programme(self, name: str) -> CapacityProgramme:
+        """A battery is on call in other hours, where the programme has rules for it."""
+        load = self.plant.load
+        load_class = "storage" if not load.average_mw and load.min_mw < 0 else ""
+        return CapacityProgramme(self.figures.at(programme=name, load_class=load_class), self._intervals)
 
     @cached_property
     def _intervals(self) -> Intervals:
@@ -140,7 +142,7 @@ class Comparison:
             self.case.energy,
             dadrp_bid_usd_per_mwh(enrolment.bid_usd_per_mwh, self.plant.load.lost_production_usd_per_mwh, rule),
             enrolment.initiation_cost_usd,
-            rule["dadrp_minimum_mw"],
+            rule["programme_minimum_mw"],
         )
 
     @property

@@ -3,29 +3,35 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
+from typing import Any
 
 import numpy as np
 
 from loadworth.home.settings import ValuationSettings
+from loadworth.notes import Code, Fault, Note, joined
 from loadworth.optimize import Valuation
+from loadworth.settle.cautions import ancillary_cautions, programme_cautions
 from loadworth.studies.programmes.comparison import Comparison
 from loadworth.studies.programmes.solving import Solved, solve_all
-from loadworth.studies.programmes.tables import PROGRAMME_RATES, PROGRAMME_VALUE
+from loadworth.studies.programmes.tables import PROGRAMME_NOTES, PROGRAMME_RATES, PROGRAMME_VALUE
 from loadworth.studies.programmes.trials import Option
-from loadworth.studies.values import notes
-from loadworth.studies.values.notes import WHOLE_YEAR
+from loadworth.studies.values.notes import WHOLE_YEAR, value_notes
+from loadworth.warehouse.note_tables import note_rows
 from loadworth.warehouse.result_tables import Results
 
-Row = dict[str, object]
-UNEVEN = "a programme lacks prices in many hours, so the best choice is UNCERTAIN"
-_NOTHING_TO_COMMIT = "it can shed too little below its baseline, so it commits nothing"
+Row = dict[str, Any]
+_UNEVEN = Note(Code.UNEVEN_PRICES, "a programme lacks prices in many hours, so the best choice is UNCERTAIN")
+_OLD_RULES = Note(
+    Code.RULE_OF_OTHER_DAYS, "the rules are in part those of other years, mostly 2005 to 2009, and may have changed"
+)
+_NOTHING_TO_COMMIT = Note(Code.CANNOT_COMMIT, "it can shed too little below its baseline, so it commits nothing")
 _WORTH_JOINING_USD = 0.5
 """Less is the solver's noise, and the simpler choice wins."""
 
 
-def compare_all(comparisons: Iterable[Comparison], settings: ValuationSettings) -> Iterator[Results | str]:
-    """Each one's rows, or a message that says why it has none."""
-    return (solved if isinstance(solved, str) else _results(solved) for solved in solve_all(comparisons, settings))
+def compare_all(comparisons: Iterable[Comparison], settings: ValuationSettings) -> Iterator[Results | Fault]:
+    """Give each one's rows, or a fault that says why it has none."""
+    return (solved if isinstance(solved, Fault) else _results(solved) for solved in solve_all(comparisons, settings))
 
 
 def _results(solved: Solved) -> Results:
@@ -39,8 +45,10 @@ def _results(solved: Solved) -> Results:
     }
     rates = list(_rates(comparison))
     choices = _choices(solved, rates)
+    said = [row | {"programmes": choice["programmes"]} for choice in choices for row in note_rows(choice["said"])]
     return {
         PROGRAMME_VALUE.name: PROGRAMME_VALUE.rows(choices, coverage=min(rows.height / place.hours_in_year, 1), **same),
+        PROGRAMME_NOTES.name: PROGRAMME_NOTES.rows(said, **same),
         PROGRAMME_RATES.name: PROGRAMME_RATES.rows(rates, **same),
     }
 
@@ -49,19 +57,24 @@ def _rates(comparison: Comparison) -> Iterator[Row]:
     year = comparison.year
     for name, admission in comparison.admissions.items():
         row: Row = {"programme": name, "product": name}
-        said = []
+        said: list[Note] = []
         if offer := comparison.offers.get(name):
-            hours, said = float(offer.called.sum()), [*offer.notes, offer.lacks]
+            hours, said = float(offer.called.sum()), list(offer.notes)
+            if offer.lacks:
+                said.append(Note(Code.NO_CAPACITY_PRICE, offer.lacks, name))
             row |= _standing(offer.standing_usd) | {"called_hours": hours, "market_mw": offer.market_mw}
             row["energy_usd_per_mwh"] = offer.mean_usd_per_mwh
             row["unpriced_hours"] = offer.unpriced_hours
             if offer.voided.any():
-                said.append("on a day in it the load sells no ancillary service at all")
+                said.append(
+                    Note(Code.PROGRAMME_TERMS, "on a day in it the load sells no ancillary service at all", name)
+                )
             elif not offer.shares_mw:
-                said.append("a committed MW sells no ancillary service")
+                said.append(Note(Code.PROGRAMME_TERMS, "a committed MW sells no ancillary service", name))
         elif name == "dadrp":
-            row["market_mw"] = float(comparison.rule_of[name]["dadrp_market_mw"])
-            said = [f"the load bids ${comparison.bid.usd_per_mwh:,.2f}/MWh", *comparison.cautions(name)]
+            row["market_mw"] = float(comparison.rule_of[name]["programme_mw"])
+            said = [Note(Code.PROGRAMME_TERMS, f"the load bids ${comparison.bid.usd_per_mwh:,.2f}/MWh", name)]
+            said += programme_cautions(comparison.figures.at(programme=name))
             if year.place.market == "day_ahead":
                 prices = comparison.case.energy[comparison.bid.taken(float(admission.mw))]
                 row |= {"called_hours": prices.size, "energy_usd_per_mwh": prices.mean() if prices.size else None}
@@ -72,12 +85,18 @@ def _rates(comparison: Comparison) -> Iterator[Row]:
             }
             row["programme"] = comparison.programmes.market[0]
             row["unpriced_hours"] = int(np.isnan(year.prices.of(name)).sum())
-            said = comparison.cautions(f"{year.place.iso}_ancillary")
-        said += [f"assumed: {', '.join(admission.assumed)}"] * bool(admission.assumed)
-        cited = comparison.rule_of[name].citations() if name in comparison.rule_of else ()
-        said += [f"rules: {', '.join(cited).replace('; ', ', ')}"] * bool(cited)
-        reasons = "; ".join(admission.reasons)
-        yield row | {"is_eligible": not reasons, "reasons": reasons, "notes": "; ".join(filter(None, said))}
+            said = ancillary_cautions(comparison.figures)
+        if admission.assumed:
+            said.append(Note(Code.ASSUMED_ENROLMENT, f"assumed: {', '.join(admission.assumed)}", name))
+        rule, reasons = comparison.rule_of.get(name), "; ".join(admission.reasons)
+        cited = f"rules: {', '.join(rule.citations())}" if rule and rule.used else ""
+        yield row | {
+            "is_eligible": not reasons,
+            "reasons": reasons,
+            "terms": joined(said),
+            "notes": "; ".join(filter(None, [joined(said), cited])),
+            "said": [*said, _OLD_RULES] if rule and rule.has_other_days else said,
+        }
 
 
 def _standing(usd: np.ndarray) -> Row:
@@ -103,10 +122,11 @@ def _choices(solved: Solved, rates: Sequence[Row]) -> list[Row]:
             if emergency and not comparison.offers[emergency].is_voluntary:
                 said.append(_on_sizes(options) if chosen.emergency else _NOTHING_TO_COMMIT)
                 if chosen.emergency and comparison.offers[emergency].programme.has_time_periods:
-                    said.append(f"the load is best offered {chosen.periods or 'in every time period'}")
+                    words = f"the load is best offered {chosen.periods or 'in every time period'}"
+                    said.append(Note(Code.COMMITMENT, words, emergency))
             if chosen.value_usd > best_usd + _WORTH_JOINING_USD:
                 best_usd, best = chosen.value_usd, len(rows) - 1
-        rows[-1]["notes"] = "; ".join(dict.fromkeys(said))
+        rows[-1] |= {"said": said, "notes": joined(said)}
     return [row | {"is_best": at == best} for at, row in enumerate(rows)]
 
 
@@ -122,12 +142,12 @@ def _options(solved: Solved, market: str | None, emergency: str | None) -> list[
     return found[::-1]
 
 
-def _on_sizes(options: Sequence[Option]) -> str:
+def _on_sizes(options: Sequence[Option]) -> Note:
     sizes = len({option.committed_mw for option in options})
-    return f"the commitment is the best of {sizes} sizes, even if each loses money"
+    return Note(Code.COMMITMENT, f"the commitment is the best of {sizes} sizes, even if each loses money")
 
 
-def _uneven(comparison: Comparison, rates: Sequence[Row]) -> Iterator[str]:
+def _uneven(comparison: Comparison, rates: Sequence[Row]) -> Iterator[Note]:
     """A programme earns nothing in an hour without its price, which may be all that ranks it."""
     hours: dict[object, int] = {}
     for row in rates:
@@ -136,7 +156,7 @@ def _uneven(comparison: Comparison, rates: Sequence[Row]) -> Iterator[str]:
     if not comparison.priced_products and comparison.plant.load.products:
         hours[comparison.programmes.market[0]] = 0
     if hours and min(hours.values()) < WHOLE_YEAR * comparison.case.size:
-        yield UNEVEN
+        yield _UNEVEN
 
 
 def _why_not(comparison: Comparison, name: str) -> str:
@@ -150,19 +170,16 @@ def _why_not(comparison: Comparison, name: str) -> str:
     return comparison.offers[name].lacks and f"{name}: {comparison.offers[name].lacks}"
 
 
-def _case_notes(comparison: Comparison, valuation: Valuation, market: str | None) -> Iterator[str]:
+def _case_notes(comparison: Comparison, valuation: Valuation, market: str | None) -> Iterator[Note]:
     """Those on the products matter only where they are sold."""
     sells = market == comparison.programmes.market[0]
     about = valuation if sells else replace(valuation, product_coverage={}, ruled_out={})
-    yield from notes.notes(
+    yield from value_notes(
         comparison.plant.load, comparison.year if sells else replace(comparison.year, market_mw={}), about
     )
 
 
-def _programme_notes(rates: Sequence[Row], names: Sequence[str]) -> Iterator[str]:
+def _programme_notes(rates: Sequence[Row], names: Sequence[str]) -> Iterator[Note]:
     for row in rates:
         if row["programme"] in names and row["is_eligible"]:
-            said = str(row["notes"]).split("; ")
-            yield from (note for note in said if note and not note.startswith("rules:"))
-            if any("not known to hold" in note for note in said):
-                yield "the rules are in part those of other years, mostly 2005 to 2009, and may have changed"
+            yield from row["said"]

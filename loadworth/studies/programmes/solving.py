@@ -5,14 +5,13 @@ from itertools import groupby
 from typing import NamedTuple
 
 from loadworth.home.settings import ValuationSettings
-from loadworth.optimize import InvalidLoad, SolverError, Valuation
+from loadworth.notes import Code, Fault
+from loadworth.optimize import InfeasibleLoad, InvalidLoad, SolverError, Valuation
 from loadworth.optimize.shedding import Problem
-from loadworth.studies.batches import Job, Outcome, foresight_job, run_job, run_jobs
+from loadworth.studies.batches import Job, Outcome, fault_of, foresight_job, run_job, run_jobs
 from loadworth.studies.programmes.comparison import Comparison
 from loadworth.studies.programmes.trials import Option, Trial, trials
 
-_INFEASIBLE = "the load is infeasible"
-"""How the one failure starts that only rules out a trial. Any other is an error."""
 _FAULTS = (InvalidLoad, SolverError)
 
 
@@ -26,8 +25,8 @@ class Solved(NamedTuple):
     gaps: list[float]
 
 
-def solve_all(comparisons: Iterable[Comparison], settings: ValuationSettings) -> Iterator[Solved | str]:
-    """Each one's options, or a message that says why it has none."""
+def solve_all(comparisons: Iterable[Comparison], settings: ValuationSettings) -> Iterator[Solved | Fault]:
+    """Give each one's options, or a fault that says why it has none."""
     faults = []
 
     def all_jobs() -> Iterator[tuple[tuple[Solved, Trial | None], Job]]:
@@ -68,7 +67,7 @@ def _begun(comparison: Comparison) -> tuple[Solved, list[Trial]]:
 
 
 def _add(solved: Solved, trial: Trial, outcomes: Sequence[Outcome]) -> None:
-    if isinstance(outcomes[0], str) and outcomes[0].startswith(_INFEASIBLE):
+    if isinstance(outcomes[0], Fault) and outcomes[0].code is Code.INFEASIBLE:
         solved.infeasible.add((trial.market, trial.offer.name if trial.offer else None))
     else:
         valuation = _valuation(outcomes)
@@ -78,8 +77,8 @@ def _add(solved: Solved, trial: Trial, outcomes: Sequence[Outcome]) -> None:
 
 def _valuation(outcomes: Sequence[Outcome]) -> Valuation:
     [outcome] = outcomes
-    if isinstance(outcome, str):
-        raise SolverError(outcome)
+    if isinstance(outcome, Fault):
+        raise (InfeasibleLoad if outcome.code is Code.INFEASIBLE else SolverError)(outcome.text)
     return outcome[0]
 
 
@@ -88,5 +87,5 @@ def _job(comparison: Comparison, problem: Problem) -> Job:
     return foresight_job([(load, profile)], prices, comparison.settings)
 
 
-def _fault(comparison: Comparison, cause: object) -> str:
-    return comparison.year.place.fault(comparison.plant.load.name, cause)
+def _fault(comparison: Comparison, cause: InvalidLoad | SolverError) -> Fault:
+    return comparison.year.place.fault(comparison.plant.load.name, fault_of(cause))

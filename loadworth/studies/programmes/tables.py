@@ -1,5 +1,6 @@
-"""The two tables of the comparison."""
+"""The tables of the comparison."""
 
+from loadworth.warehouse.note_tables import note_table
 from loadworth.warehouse.result_tables import CASE_ID, IS_SYNTHETIC, NOTES, ResultTable, count, flag, number, text
 from loadworth.warehouse.value_columns import LOAD_AND_PLACE, REGION
 
@@ -51,7 +52,11 @@ PROGRAMME_RATES = ResultTable(
         NOTES,
         IS_SYNTHETIC,
         CASE_ID,
+        text("terms", "The notes without the list of the rules that were used."),
     ),
 )
 
-PROGRAMME_TABLES = (PROGRAMME_VALUE, PROGRAMME_RATES)
+PROGRAMME_NOTES = note_table(
+    "programme_notes", "The notes of programme_value. A row per row of that table and note.", PROGRAMME_VALUE.key
+)
+PROGRAMME_TABLES = (PROGRAMME_VALUE, PROGRAMME_RATES, PROGRAMME_NOTES)

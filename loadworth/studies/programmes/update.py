@@ -7,6 +7,7 @@ from functools import lru_cache, partial
 from loadworth.home.errors import UserError
 from loadworth.home.loads import Plant, home_plants
 from loadworth.ingest.own.hints import Hints
+from loadworth.notes import Code, Fault
 from loadworth.settle.eligibility import PROGRAMMES
 from loadworth.studies.programmes.comparison import Comparison
 from loadworth.studies.programmes.inputs import Outside, home_files, one_market_each, read_files
@@ -20,14 +21,14 @@ _METHOD = 3
 """Raise it when the same inputs would give other results, so that stored ones are made again."""
 
 
-def _wanted(inputs: Inputs) -> Iterator[Wanted[Comparison] | str]:
+def _wanted(inputs: Inputs) -> Iterator[Wanted[Comparison] | Fault]:
     connection, home, settings = inputs
     paths, faults = home_files(home)
-    yield from faults
+    yield from (Fault(Code.INVALID_FILE, message) for message in faults)
     try:
         files = read_files(paths, Hints())
     except UserError as error:
-        yield f"{error}; no programmes are compared"
+        yield Fault(Code.INVALID_FILE, f"{error}; no programmes are compared")
         return
 
     @lru_cache(1)  # The loads at one place follow each other.

@@ -6,6 +6,7 @@ import duckdb
 import polars as pl
 
 from loadworth.optimize.terms import Terms
+from loadworth.settle.capacity import capacity_zone
 from loadworth.settle.figures import Estimate, Figures
 from loadworth.settle.intervals import Intervals
 from loadworth.settle.rules import Rules
@@ -27,11 +28,12 @@ def terms_for(
 ) -> Terms:
     """Without peaks. A user's own prices need no connection, and their place may have no ISO."""
     intervals, given = Intervals(interval_start_local, interval_hours), files.without_real_time(connection, place)
+    scope = capacity_zone(place.iso, place.location, place.region).scope
 
     def terms(estimate: Estimate) -> Terms:
-        awards = award_terms(rules, place.iso, *intervals.span, estimate)
-        programmes, notes = capacity_terms(place, intervals, Figures(rules, *intervals.span, estimate), given)
-        return replace(awards, capacity=programmes, peak_and_capacity_notes=notes)
+        awards = award_terms(rules, scope, *intervals.span, estimate)
+        programmes, notes = capacity_terms(place, intervals, Figures(rules, *intervals.span, estimate, scope), given)
+        return replace(awards, capacity=programmes, notes=(*awards.notes, *notes))
 
     return replace(terms(Estimate.CENTRAL), low=terms(Estimate.LOW), high=terms(Estimate.HIGH))
 

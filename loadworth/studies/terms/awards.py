@@ -1,72 +1,66 @@
 """Each class's terms in an ISO's ancillary markets."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from datetime import date
 from functools import lru_cache
 
 from loadworth.home.product_rules import product_rules
+from loadworth.notes import Code, Note
 from loadworth.optimize.prices import PRODUCTS, REGULATION
 from loadworth.optimize.terms import LOAD_CLASSES, ClassTerms, Terms
 from loadworth.settle import awards
-from loadworth.settle.awards import Market, Seller
+from loadworth.settle.cautions import ancillary_cautions
 from loadworth.settle.figures import Estimate, Figures
-from loadworth.settle.rules import Rules
+from loadworth.settle.rules import Rules, Scope
+
+_NO_RULES = Note(
+    Code.NO_MARKET_RULES, "no market's rules are known for these prices, so a seller of any size is taken in full"
+)
 
 
 @lru_cache(512)
-def award_terms(rules: Rules, iso: str, first_day: date, last_day: date, estimate: Estimate) -> Terms:
-    figures = Figures(rules, first_day, last_day, estimate)
-    markets = _markets(figures, iso) or dict.fromkeys(PRODUCTS, Market())
-    most_mw = _for_all_regulation(awards.most_mw(figures, iso, markets))
-    notes = figures.cautions(f"{iso}_ancillary")
-    if not most_mw:
-        notes.append("no market's rules are known for these prices, so a seller of any size is taken in full")
+def award_terms(rules: Rules, scope: Scope, first_day: date, last_day: date, estimate: Estimate) -> Terms:
+    figures = Figures(rules, first_day, last_day, estimate, scope)
+    opened = _opening_days(figures)
+    most_mw = {product: awards.most_mw(figures.since(day), product) for product, day in opened.items()}
+    sold = opened or dict.fromkeys(PRODUCTS, date.min)
     return Terms(
-        {name: _class_terms(figures.afresh(), Seller(iso, name), markets) for name in LOAD_CLASSES},
-        most_mw,
-        notes=tuple(notes),
+        {name: _class_terms(figures.afresh().at(load_class=name), sold) for name in LOAD_CLASSES},
+        _for_all_regulation(most_mw),
+        notes=(*rules.without_effect(), *ancillary_cautions(figures), *([] if most_mw else [_NO_RULES])),
         assumptions=tuple(figures.assumed),
     )
 
 
-def _class_terms(figures: Figures, seller: Seller, markets: Mapping[str, Market]) -> ClassTerms:
+def _class_terms(figures: Figures, opened: Mapping[str, date]) -> ClassTerms:
     awarded, deployed = {}, {}
-    for product, market in markets.items():
-        while_sold = figures.since(market.opened)
-        if open_share := awards.open_share(while_sold, seller, product):
-            awarded[product] = open_share * awards.award_share(while_sold, seller, product, market)
-            deployed[product] = awards.deployed_share(while_sold, seller.iso, product)
+    for product, day in opened.items():
+        while_sold = figures.since(day)
+        if open_share := awards.open_share(while_sold, product):
+            awarded[product] = open_share * awards.award_share(while_sold, product, has_a_market=day > date.min)
+            deployed[product] = awards.deployed_share(while_sold, product)
         if 0 < open_share < 1:
             line = f"it may sell {product} on {open_share:.0%} of the days, and that share is spread over all of them"
-            figures.assumed[line] = None
-    awarded = _for_all_regulation(awarded, markets)
+            figures.assumed[Note(Code.OPEN_PART_OF_YEAR, line, product)] = None
+    awarded = _for_all_regulation(awarded, opened)
     return ClassTerms(
-        awards.roles(figures, seller, [product for product in PRODUCTS if product in awarded]),
+        awards.roles(figures, [product for product in PRODUCTS if product in awarded]),
         awarded,
-        _for_all_regulation(deployed, markets),
-        awards.availability(figures, seller),
-        awards.fee_share(figures, seller),
+        _for_all_regulation(deployed, opened),
+        figures.mean("availability"),
+        figures.mean("fee_share"),
         tuple(figures.assumed),
     )
 
 
-def _for_all_regulation(by_product: dict[str, float], sold: Mapping[str, Market] | None = None) -> dict[str, float]:
+def _for_all_regulation(by_product: dict[str, float], sold: Collection[str] = ()) -> dict[str, float]:
     """A user's own prices may have regulation as one product where the ISO has two, or the other way round."""
     known = [by_product[product] for product in REGULATION if product in by_product]
-    return {product: min(known) for product in REGULATION if known and product not in (sold or ())} | by_product
+    return {product: min(known) for product in REGULATION if known and product not in sold} | by_product
 
 
-def _markets(figures: Figures, iso: str) -> dict[str, Market]:
-    """Those that have opened by the last day, each with its mean size."""
-    markets = {}
-    for product in PRODUCTS:
-        periods = [row for row in product_rules(figures.rules) if (row.iso, row.product) == (iso, product)]
-        if not (periods := [row for row in periods if row.first_day <= figures.last_day]):
-            continue
-        starts = [max(row.first_day, figures.first_day).toordinal() for row in periods]
-        ends = [*starts[1:], figures.last_day.toordinal() + 1]
-        held = [(row, end - start) for row, start, end in zip(periods, starts, ends, strict=True) if end > start]
-        mw = sum((row.market_mw or 0) * days for row, days in held) / sum(days for _, days in held)
-        is_assumed = any("market_mw: assumption" in row.source for row, _ in held)
-        markets[product] = Market(periods[0].first_day, None if held[0][0].market_mw is None else mw, is_assumed)
-    return markets
+def _opening_days(figures: Figures) -> dict[str, date]:
+    """Give the day on which each product's market opened, if that is by the last day."""
+    rows = [row for row in product_rules(figures.rules) if row.iso == figures.scope.iso]
+    opened = {row.product: row.first_day for row in reversed(rows) if row.first_day <= figures.last_day}
+    return {product: opened[product] for product in PRODUCTS if product in opened}

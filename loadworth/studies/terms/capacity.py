@@ -1,12 +1,15 @@
 """The capacity programmes that a load can join at one place."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 import polars as pl
 
+from loadworth.notes import Code, Note, once_each
 from loadworth.optimize.terms import LOAD_CLASSES, CapacityTerms
-from loadworth.settle.capacity import Programme, capacity_programmes, capacity_zone
+from loadworth.settle.capacity import CapacityProgramme, capacity_programmes, capacity_zone
+from loadworth.settle.cautions import programme_cautions
 from loadworth.settle.figures import Figures
 from loadworth.settle.intervals import Flags, Floats, Intervals
 from loadworth.settle.programme_pay import event_shares
@@ -16,65 +19,62 @@ from loadworth.studies.values.places import Place
 
 def capacity_terms(
     place: Place, intervals: Intervals, figures: Figures, given: Outside
-) -> tuple[tuple[CapacityTerms, ...], tuple[str, ...]]:
-    """The choices, and notes on what has no price."""
-    zone, choices, notes = capacity_zone(place.iso, place.location, place.region), list[CapacityTerms](), list[str]()
+) -> tuple[tuple[CapacityTerms, ...], tuple[Note, ...]]:
+    """Give each class's choices, and notes on what has no price."""
+    zone, choices, notes = capacity_zone(place.iso, place.location, place.region), list[CapacityTerms](), list[Note]()
     names = capacity_programmes(*LOAD_CLASSES).get(place.iso, ())
-    for name in names:
-        programme = Programme(name, zone, figures.afresh(), intervals)
-        admitted = {each: days for each in LOAD_CLASSES if (days := programme.open_to(each)).any()}
-        if not admitted:
+    for name, load_class in product(names, LOAD_CLASSES):
+        programme = CapacityProgramme(figures.afresh().at(programme=name, load_class=load_class), intervals)
+        if not (is_open := programme.is_open).any():
             continue
-        is_open = np.all([*admitted.values()], axis=0)
         rates = np.where(is_open, programme.usd_per_mw_hour(given.capacity, given.ers), np.nan)
         notes += _unpriced(programme, rates, is_open)
         if not np.isnan(rates).all():
-            choices += _choices(programme, rates, tuple(admitted), given.events)
+            choices += _choices(programme, rates, given.events)
     if choices and zone.localities and not place.region:
-        notes.append(f"the place is not known, so capacity has the price of {zone.localities[0]}")
+        words = f"the place is not known, so capacity has the price of {zone.localities[0]}"
+        notes.append(Note(Code.NO_CAPACITY_PRICE, words))
     if not names:
-        notes.append("no capacity programme is known for these prices")
-    return tuple(choices), tuple(dict.fromkeys(notes))
+        notes.append(Note(Code.NO_CAPACITY_PRICE, "no capacity programme is known for these prices"))
+    return tuple(choices), once_each(notes)
 
 
-def _unpriced(programme: Programme, rates: Floats, is_open: Flags) -> Iterator[str]:
+def _unpriced(programme: CapacityProgramme, rates: Floats, is_open: Flags) -> Iterator[Note]:
     lacking = programme.intervals.days[programme.unpriced_days(np.where(is_open, rates, 0))]
     if lacking.size:
         what = programme.name.upper() if programme.has_time_periods else "capacity"
-        first, last = lacking[0], lacking[-1]
-        yield f"no {what} price is known for {lacking.size} days from {first} to {last}, so they earn nothing from it"
+        days = f"{lacking.size} days from {lacking[0]} to {lacking[-1]}"
+        yield Note(Code.NO_CAPACITY_PRICE, f"no {what} price is known for {days}, so they earn nothing from it")
 
 
-def _choices(
-    programme: Programme, rates: Floats, classes: tuple[str, ...], events: pl.DataFrame | None
-) -> Iterator[CapacityTerms]:
+def _choices(programme: CapacityProgramme, rates: Floats, events: pl.DataFrame | None) -> Iterator[CapacityTerms]:
     intervals, figures = programme.intervals, programme.figures
     in_events = _called(programme, events)
-    strike = figures.mean(f"{programme.name}_strike_usd_per_mwh", default=0) if in_events.any() else 0
-    said = figures.cautions(programme.name)
+    strike = figures.mean("strike_usd_per_mwh") if in_events.any() and figures.has("strike_usd_per_mwh") else 0
+    said = programme_cautions(figures)
     if events is None:
-        said.append("no capacity events were given, so none is assumed")
+        said.append(Note(Code.EVENTS, "no capacity events were given, so none is assumed", programme.name))
     for periods, on_call in programme.choices(rates).items():
         called = in_events * on_call
         terms = CapacityTerms(
-            f"{programme.name} {periods}".strip(),
+            f"{programme.label} {periods}".strip(),
             np.where(on_call, (rates + strike * called) * intervals.hours, np.nan),
             programme.hours_to_last,
-            programme.figure("response_minutes"),
-            figures.mean(f"{programme.name}_block_kw", default=0) / 1000 or programme.figure("minimum_mw"),
-            classes,
+            figures.mean("notice_minutes"),
+            programme.least_mw,
+            (figures.scope.load_class,),
             np.maximum(called, programme.tests(on_call, called)),
-            shares_mw_with_products=programme.allows("shared_mw"),
+            shares_mw_with_products=figures.allows("may_share_mw"),
             voids_products=programme.voids_products,
-            voids_peak_saving=not programme.allows("peak_saving"),
+            voids_peak_saving=not figures.allows("may_save_on_peaks"),
         )
         yield terms._replace(assumptions=(*figures.assumed, *said))
 
 
-def _called(programme: Programme, events: pl.DataFrame | None) -> Floats:
+def _called(programme: CapacityProgramme, events: pl.DataFrame | None) -> Floats:
     """An event that names no programme calls them all."""
     starts, nothing = programme.intervals.starts, np.zeros(programme.intervals.size)
     if events is None:
         return nothing
-    its_events = events.filter(pl.col("programme").fill_null(programme.name) == programme.name)
+    its_events = events.filter(pl.col("programme").fill_null(programme.label) == programme.label)
     return sum(event_shares(starts, its_events, programme.intervals.hours), nothing)

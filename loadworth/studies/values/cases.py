@@ -12,16 +12,18 @@ from propcache.api import cached_property
 from loadworth.home.fingerprint import code_fingerprint
 from loadworth.home.loads import Plant
 from loadworth.home.settings import ValuationSettings
+from loadworth.notes import ON_PEAKS_AND_CAPACITY, Fault, Note, joined, once_each
 from loadworth.optimize import InvalidLoad, Profile, Valuation
 from loadworth.optimize.accounts import Realism
-from loadworth.studies.batches import Job, run_jobs
+from loadworth.studies.batches import Job, fault_of, run_jobs
 from loadworth.studies.upkeep import case_id_of
-from loadworth.studies.values.notes import notes, peak_and_capacity_notes
+from loadworth.studies.values.notes import value_notes
 from loadworth.studies.values.price_years import PriceYear
 from loadworth.studies.values.profiles import profile_for
 from loadworth.studies.values.tariff_notes import tariff_notes
+from loadworth.warehouse.note_tables import note_rows
 from loadworth.warehouse.result_tables import Results
-from loadworth.warehouse.value_columns import ANNUAL_VALUE, SCHEDULE, VALUE_BRIDGE
+from loadworth.warehouse.value_columns import ANNUAL_VALUE, SCHEDULE, VALUE_BRIDGE, VALUE_NOTES
 
 
 @dataclass(frozen=True)
@@ -36,10 +38,10 @@ class Case:
         return value_case_id(self.plant, self.year.fingerprint, self.strategies, self.settings)
 
     @cached_property
-    def profile(self) -> tuple[Profile, list[str]]:
+    def profile(self) -> tuple[Profile, list[Note]]:
         return profile_for(self.plant, self.year)
 
-    def fault(self, cause: object) -> str:
+    def fault(self, cause: Fault) -> Fault:
         return self.year.place.fault(self.plant.load.name, cause)
 
 
@@ -50,8 +52,8 @@ def value_case_id(plant: Plant, prices: str, strategies: Sequence[str], settings
     return case_id_of(plant.fingerprint, prices, *strategies, solver, code_fingerprint("optimize"), billing)
 
 
-def solve_all(cases: Iterable[Case], settings: ValuationSettings) -> Iterator[Results | str]:
-    """Each case's rows of the value tables, or a message that says why it has none."""
+def solve_all(cases: Iterable[Case], settings: ValuationSettings) -> Iterator[Results | Fault]:
+    """Give each case's rows of the value tables, or a fault that says why it has none."""
     faults = []
 
     def jobs() -> Iterator[tuple[Case, Job]]:
@@ -59,22 +61,37 @@ def solve_all(cases: Iterable[Case], settings: ValuationSettings) -> Iterator[Re
             try:
                 loads = [(case.plant.load, case.profile[0])]
             except InvalidLoad as error:
-                faults.append(case.fault(error))
+                faults.append(case.fault(fault_of(error)))
                 continue
             yield case, Job(loads, case.year.prices, case.strategies, settings.solver, settings.time_limit_seconds)
 
     for case, [outcome] in run_jobs(jobs(), settings.workers, settings.dask_scheduler):
-        if isinstance(outcome, str):
-            yield case.fault(outcome)
-        else:
-            values = pl.DataFrame([value_row(case, valuation) for valuation in outcome], ANNUAL_VALUE.schema)
-            schedules = pl.concat(_schedule_rows(case, valuation) for valuation in outcome)
-            bridge = VALUE_BRIDGE.rows([row for valuation in outcome for row in _bridge_rows(case, valuation)])
-            yield {ANNUAL_VALUE.name: values, SCHEDULE.name: schedules, VALUE_BRIDGE.name: bridge}
+        yield case.fault(outcome) if isinstance(outcome, Fault) else _results(case, outcome)
     yield from faults
 
 
-def value_row(case: Case, valuation: Valuation) -> dict[str, object]:
+def _results(case: Case, valuations: Sequence[Valuation]) -> Results:
+    noted = [(valuation, notes_on(case, valuation)) for valuation in valuations]
+    said = [
+        _identity(case, valuation) | row
+        for valuation, notes in noted
+        for row in note_rows(notes, valuation.realism.coded_assumptions if valuation.realism else ())
+    ]
+    return {
+        ANNUAL_VALUE.name: pl.DataFrame([value_row(case, *each) for each in noted], ANNUAL_VALUE.schema),
+        SCHEDULE.name: pl.concat(_schedule_rows(case, valuation) for valuation in valuations),
+        VALUE_BRIDGE.name: VALUE_BRIDGE.rows([row for each in valuations for row in _bridge_rows(case, each)]),
+        VALUE_NOTES.name: VALUE_NOTES.rows(said),
+    }
+
+
+def notes_on(case: Case, valuation: Valuation) -> tuple[Note, ...]:
+    load, tariff, (profile, on_profile) = case.plant.load, case.plant.tariff, case.profile
+    on_tariff = tariff_notes(load, tariff, case.year, valuation) if tariff else ()
+    return once_each([*value_notes(load, case.year, valuation, profile), *on_profile, *on_tariff])
+
+
+def value_row(case: Case, valuation: Valuation, notes: Sequence[Note]) -> dict[str, object]:
     load, year = case.plant.load, case.year
     interval_hours, value = year.prices.interval_hours, valuation.value_usd
     wanted_prices = np.reshape([year.prices.of(product) for product in load.wanted_products], (-1, year.rows.height))
@@ -82,7 +99,6 @@ def value_row(case: Case, valuation: Valuation) -> dict[str, object]:
     demand = case.profile[0].demand_mw
     average_mw = load.average_mw if demand is None else float(np.mean(np.asarray(demand)))
     rated_mw, tariff = average_mw or load.rated_mw, case.plant.tariff
-    on_tariff = tariff_notes(load, tariff, year, valuation) if tariff else ()
     return {
         **{name: figure for name, figure in vars(valuation).items() if name in ANNUAL_VALUE.schema},
         **{f"{product}_revenue_usd": revenue for product, revenue in valuation.revenue_usd.items()},
@@ -100,9 +116,9 @@ def value_row(case: Case, valuation: Valuation) -> dict[str, object]:
         "gap": valuation.gap if math.isfinite(valuation.gap) else None,
         "estimated_hours": year.rows["is_estimated"].sum(),
         "products_without_prices": ", ".join(name for name, share in valuation.product_coverage.items() if not share),
-        "notes": "; ".join([*notes(load, year, valuation, case.profile[0]), *case.profile[1], *on_tariff]),
+        "notes": joined(notes),
         "tariff": tariff.name if tariff else "",
-        "peak_and_capacity_notes": "; ".join(peak_and_capacity_notes(load, valuation.realism)),
+        "peak_and_capacity_notes": joined(note for note in notes if note.code in ON_PEAKS_AND_CAPACITY),
     }
 
 
@@ -115,7 +131,7 @@ def _enrolment(realism: Realism | None) -> dict[str, object]:
         "peak_charge": realism.peak_charge if realism else "",
         "capacity_programme": realism.programme if realism else "",
         "committed_mw": realism.committed_mw if realism else 0.0,
-        "assumptions": "; ".join(realism.assumptions) if realism else "",
+        "assumptions": joined(realism.coded_assumptions) if realism else "",
     }
 
 

@@ -10,10 +10,14 @@ from propcache.api import cached_property
 from loadworth.home.folder import Home
 from loadworth.home.settings import Settings
 from loadworth.ingest.own.hints import Hints
+from loadworth.notes import Note
+from loadworth.optimize.strategies.catalogue import (
+    need_terms,
+)
 from loadworth.optimize.terms import Terms
 from loadworth.settle import Rules
-from loadworth.settle.peaks import Case
-from loadworth.studies.peaks.seasons import Season, season_of
+from loadworth.settle.figures import Estimate
+from loadworth.studies.peaks.seasons import Season, no_charge, season_of
 from loadworth.studies.peaks.terms import peak_fingerprints, peak_terms
 from loadworth.studies.programmes.inputs import ProgrammeFiles, home_files, read_files
 from loadworth.studies.terms import terms_fingerprint, terms_for
@@ -28,13 +32,13 @@ class MarketTerms:
     """None for a user's own prices."""
     rules: Rules
     files: ProgrammeFiles
-    _seasons: dict[tuple[str, int], Season | str] = field(default_factory=dict, init=False)
+    _seasons: dict[tuple[str, int], Season | Note] = field(default_factory=dict, init=False)
 
     @classmethod
     def wanted_by(
         cls, strategies: Collection[str], connection: duckdb.DuckDBPyConnection | None, home: Home
     ) -> Self | None:
-        if "realistic" not in strategies:
+        if not need_terms(strategies):
             return None
         return cls(connection, Settings.of(home).market_rules, read_files(home_files(home)[0], Hints()))
 
@@ -46,27 +50,27 @@ class MarketTerms:
         starts, hours = year.rows["interval_start_local"], year.prices.interval_hours
         usual = terms_for(self.connection, year.place, starts, hours, self.rules, self.files)
         terms = replace(
-            self._with_peaks(usual, year, "usual"),
-            low=usual.low and self._with_peaks(usual.low, year, "low"),
-            high=usual.high and self._with_peaks(usual.high, year, "high"),
+            self._with_peaks(usual, year, Estimate.CENTRAL),
+            low=usual.low and self._with_peaks(usual.low, year, Estimate.LOW),
+            high=usual.high and self._with_peaks(usual.high, year, Estimate.HIGH),
         )
         fingerprint = self.fingerprint(year.place, year.fingerprint)
         return replace(year, prices=replace(year.prices, terms=terms), fingerprint=fingerprint)
 
-    def _with_peaks(self, terms: Terms, year: PriceYear, case: Case) -> Terms:
+    def _with_peaks(self, terms: Terms, year: PriceYear, estimate: Estimate) -> Terms:
         if year.prices.tariff:
             return terms
         if self.connection is None:
-            return _noted(terms, "on your own prices, the system's peak charges are left out")
+            return _noted(terms, no_charge("on your own prices, the system's peak charges are left out"))
         if (its_year := (year.place.iso, year.place.year)) not in self._seasons:
             self._seasons[its_year] = season_of(self.connection, *its_year, self.rules)
-        peaks = peak_terms(self._seasons[its_year], year.place, year.rows["interval_start_utc"], self.rules, case)
-        return _noted(terms, peaks) if isinstance(peaks, str) else replace(terms, peaks=peaks)
+        peaks = peak_terms(self._seasons[its_year], year.place, year.rows["interval_start_utc"], self.rules, estimate)
+        return _noted(terms, peaks) if isinstance(peaks, Note) else replace(terms, peaks=peaks)
 
     @cached_property
     def _peak_fingerprints(self) -> dict[tuple[str, int], str]:
         return peak_fingerprints(self.connection) if self.connection else {}
 
 
-def _noted(terms: Terms, note: str) -> Terms:
-    return replace(terms, peak_and_capacity_notes=(*terms.peak_and_capacity_notes, note))
+def _noted(terms: Terms, note: Note) -> Terms:
+    return replace(terms, notes=(*terms.notes, note))

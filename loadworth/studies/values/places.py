@@ -9,6 +9,7 @@ import duckdb
 
 from loadworth.home.errors import UserError, nearest
 from loadworth.home.settings import ValuationSettings
+from loadworth.notes import Code, Fault
 
 _NEARLY_AS_COMPLETE = 0.9
 
@@ -33,8 +34,8 @@ class Place(NamedTuple):
     def hours_in_year(self) -> int:
         return 24 * (365 + calendar.isleap(self.year))
 
-    def fault(self, load: str, cause: object) -> str:
-        return f"{load} at {self.location} in {self.year}, {self.market}: {cause}"
+    def fault(self, load: str, cause: Fault) -> Fault:
+        return Fault(cause.code, f"{load} at {self.location} in {self.year}, {self.market}: {cause}", load)
 
 
 def priced_places(connection: duckdb.DuckDBPyConnection) -> list[Place]:
@@ -64,13 +65,18 @@ def configured_places(places: Sequence[Place], settings: ValuationSettings) -> l
     return list(filter(is_wanted, places))
 
 
-def unpriced_locations(places: Sequence[Place], settings: ValuationSettings) -> list[str]:
-    """A message for each location in the settings that has no prices, though its ISO has."""
+def unpriced_locations(places: Sequence[Place], settings: ValuationSettings) -> list[Fault]:
+    """Give a fault for each location in the settings that has no prices, though its ISO has."""
     known = defaultdict(set)
     for place in places:
         known[place.iso].add(place.location)
     return [
-        f"the settings name the location {name}, which has no {iso} prices; the nearest are {nearest(name, priced)}"
+        Fault(
+            Code.UNPRICED_LOCATION,
+            f"the settings name the location {name}, which has no {iso} prices; "
+            f"the nearest are {nearest(name, priced)}",
+            name,
+        )
         for iso, priced in known.items()
         if isinstance(wanted := settings.locations_in(iso), list)
         for name in wanted
@@ -108,7 +114,7 @@ def requested_places(
     if faults := unpriced_locations(
         [place for place in everywhere if place.iso in {each.iso for each in places}], settings
     ):
-        raise UserError(faults[0])
+        raise UserError(faults[0].text)
     if not (configured := configured_places(places, settings)):
         raise UserError(f"the locations in the settings have no prices for {' '.join(matched)}; pass --location")
     return configured

@@ -15,7 +15,9 @@ from loadworth.ingest.clock import HOUR
 from loadworth.ingest.own.series import Series
 from loadworth.optimize import PRODUCTS, Prices
 from loadworth.optimize.prices import REGULATION
-from loadworth.optimize.valuation import FIVE_MINUTE_STRATEGIES
+from loadworth.optimize.strategies.catalogue import (
+    need_five_minutes,
+)
 from loadworth.settle.rules import PUBLISHED, Rules, mid_year
 from loadworth.studies.values.places import Place
 from loadworth.warehouse.digests import Digests, Key, keep_digests, kept_digests
@@ -78,7 +80,7 @@ def editions_of(
     keep: bool = False,
 ) -> dict[Place, Edition]:
     """How each place's prices stand. To `keep` their digests until the year is rebuilt takes the build file."""
-    with_five_minutes = any(strategy in FIVE_MINUTE_STRATEGIES for strategy in strategies)
+    with_five_minutes = need_five_minutes(strategies)
     digests = kept_digests(connection, with_five_minutes) if keep else {}
     if new := [place.key for place in places if place.key not in digests]:
         found = _digests(connection, new, with_five_minutes)
@@ -200,12 +202,12 @@ def _fingerprint(place: Place, prices: object, rules: Rules) -> str:
 
 
 def _figures(place: Place, rules: Rules) -> dict[str, Any]:
-    in_force = rules.on(mid_year(place.year))
+    in_force = rules.on(mid_year(place.year), iso=place.iso)
     return {name: float(in_force[rule]) for name, rule in _FIGURES_OF_RULES.items()}
 
 
 def _least_offer_mw(place: Place, rules: Rules) -> float:
-    return float(rules.on(mid_year(place.year))["least_ancillary_offer_mw"])
+    return float(rules.on(mid_year(place.year), iso=place.iso)["least_ancillary_offer_mw"])
 
 
 def _five_minute_prices(connection: duckdb.DuckDBPyConnection, place: Place, hours: pl.Series) -> ArrayLike:

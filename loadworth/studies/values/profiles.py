@@ -7,6 +7,7 @@ import polars as pl
 
 from loadworth.home.loads import Plant
 from loadworth.ingest.own.events import Peaks
+from loadworth.notes import Code, Note
 from loadworth.optimize import InvalidLoad, Profile
 from loadworth.optimize.prices import Floats
 from loadworth.studies.values.price_years import PriceYear
@@ -15,8 +16,8 @@ _START = pl.col("local_start")
 _DAY_AND_HOUR = _START.dt.strftime("%m-%d %H").str.replace("^02-29", "02-28")
 
 
-def profile_for(plant: Plant, year: PriceYear) -> tuple[Profile, list[str]]:
-    """With notes on what was assumed."""
+def profile_for(plant: Plant, year: PriceYear) -> tuple[Profile, list[Note]]:
+    """Give the profile, with notes on what was assumed."""
     interval = timedelta(hours=year.prices.interval_hours)
     starts = year.rows.select(local_start="interval_start_local")
     series = {}
@@ -30,23 +31,28 @@ def profile_for(plant: Plant, year: PriceYear) -> tuple[Profile, list[str]]:
     return Profile(**series), notes
 
 
-def _peak_shares(peaks: Peaks, year: PriceYear, interval: timedelta, notes: list[str]) -> Floats:
+def _peak_shares(peaks: Peaks, year: PriceYear, interval: timedelta, notes: list[Note]) -> Floats:
     starts = year.rows["interval_start_local"]
     listed = [peak for peak in peaks.starts if peak.year == year.place.year]
     overlaps = [starts.is_between(peak - interval, peak + peaks.length, "none").to_numpy() for peak in listed]
     shares = [overlap / overlap.sum() / len(listed) for overlap in overlaps if overlap.any()]
     if not listed:
-        notes.append("no peak is listed for this year, so the coincident-peak charge is left out")
+        notes.append(
+            Note(Code.NO_PEAK_CHARGE, "no peak is listed for this year, so the coincident-peak charge is left out")
+        )
     else:
         notes.append(
-            f"{len(shares)} of the {len(listed)} peaks listed for this year have prices, and are taken as known"
+            Note(
+                Code.OWN_PEAKS,
+                f"{len(shares)} of the {len(listed)} peaks listed for this year have prices, and are taken as known",
+            )
         )
     if listed and peaks.length < interval:
-        notes.append("each peak is charged on the mean draw of the interval around it")
+        notes.append(Note(Code.OWN_PEAKS, "each peak is charged on the mean draw of the interval around it"))
     return sum(shares, np.zeros(starts.len()))
 
 
-def _as_metered(profile: pl.DataFrame, starts: pl.DataFrame, interval: timedelta, notes: list[str]) -> pl.DataFrame:
+def _as_metered(profile: pl.DataFrame, starts: pl.DataFrame, interval: timedelta, notes: list[Note]) -> pl.DataFrame:
     """A tariff bills the meter's own peaks and tells weekends apart, so readings keep their interval and weekday."""
     year = starts.select(_START.dt.year().first()).item()
     if (own := profile.filter(_START.dt.year() == year)).height:
@@ -60,11 +66,13 @@ def _as_metered(profile: pl.DataFrame, starts: pl.DataFrame, interval: timedelta
         laid = laid.select(
             pl.col(name).fill_null(by_date[name]).forward_fill().backward_fill() for name in laid.columns
         )
-    notes.append("the profile lacks this year, so the nearest same weekdays of its latest years stand in")
+    notes.append(
+        Note(Code.PROFILE, "the profile lacks this year, so the nearest same weekdays of its latest years stand in")
+    )
     return laid
 
 
-def _laid_on(profile: pl.DataFrame, starts: pl.DataFrame, interval: timedelta, notes: list[str]) -> pl.DataFrame:
+def _laid_on(profile: pl.DataFrame, starts: pl.DataFrame, interval: timedelta, notes: list[Note]) -> pl.DataFrame:
     if "hour" in profile.columns:
         hour = _START.dt.hour().cast(pl.Int64) + 24 * (_START.dt.weekday().cast(pl.Int64) - 1)
         return _joined(starts.select(key=hour % profile.height), profile.rename({"hour": "key"}))
@@ -75,7 +83,9 @@ def _laid_on(profile: pl.DataFrame, starts: pl.DataFrame, interval: timedelta, n
         # The hour that one year's clock skips exists in another's.
         other_year = _looked_up(profile, starts, _DAY_AND_HOUR).fill_null(strategy="forward", limit=1)
         laid = laid.select(pl.col(name).fill_null(other_year[name]) for name in laid.columns)
-        notes.append("the profile lacks hours of this year, so the same dates of its other years stand in")
+        notes.append(
+            Note(Code.PROFILE, "the profile lacks hours of this year, so the same dates of its other years stand in")
+        )
     if (is_missing := laid[:, 0].is_null()).any():
         raise InvalidLoad(f"the profile has nothing for {starts['local_start'].filter(is_missing)[0]}, in any year")
     return laid

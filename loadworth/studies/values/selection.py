@@ -17,7 +17,10 @@ from loadworth.ingest.dataset import time_zones
 from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.prices import read_prices
 from loadworth.optimize import STRATEGIES
-from loadworth.optimize.valuation import FIVE_MINUTE_STRATEGIES
+from loadworth.optimize.strategies.catalogue import (
+    need_five_minutes,
+    need_terms,
+)
 from loadworth.settle import Rules
 from loadworth.studies.values.market_terms import MarketTerms
 from loadworth.studies.values.places import priced_places, requested_places
@@ -48,7 +51,7 @@ class Selection(NamedTuple):
         check_names("ISO", [self.iso.lower()] if self.iso and self.own_prices else [], reference.iso_names())
         rules = Settings.of(home).market_rules
         if plant and plant.tariff:
-            if set(strategies) & set(FIVE_MINUTE_STRATEGIES):
+            if need_five_minutes(strategies):
                 raise UserError("a load on a tariff pays no five-minute prices; pass another --strategy")
             if not self.own_prices and not self._needs_warehouse(plant, home, strategies):
                 if self.year is not None and not 1900 <= self.year <= 2200:
@@ -67,7 +70,7 @@ class Selection(NamedTuple):
             with open_published(home) as connection:
                 years = self._published(connection, settings, strategies, rules)
                 years = faced(years, MarketTerms.wanted_by(strategies, connection, home))
-        if any(strategy in FIVE_MINUTE_STRATEGIES for strategy in strategies):
+        if need_five_minutes(strategies):
             years = [year for year in years if year.prices.real_time_usd_per_mwh is not None]
             if not years:
                 raise UserError(
@@ -79,7 +82,7 @@ class Selection(NamedTuple):
     def _needs_warehouse(self, plant: Plant, home: Home, strategies: Collection[str]) -> bool:
         """For a load on a tariff, which holds in one place. Only products that are named are worth an error."""
         load = plant.load
-        may_sell = bool(load.products) or (load.capacity_programmes and "realistic" in strategies)
+        may_sell = bool(load.products) or (load.capacity_programmes and need_terms(strategies))
         return bool(self.iso or self.location) and (names_its_products(load) or (may_sell and home.database.exists()))
 
     def _published(

@@ -14,9 +14,10 @@ import polars as pl
 from loadworth.home.errors import UserError, nearest
 from loadworth.home.loads import Plant
 from loadworth.home.settings import ValuationSettings
+from loadworth.notes import Fault, Note
 from loadworth.optimize import InvalidLoad, Load, Valuation, sizing
-from loadworth.studies.batches import Job, run_jobs
-from loadworth.studies.values.cases import Case, value_row
+from loadworth.studies.batches import Job, fault_of, run_jobs
+from loadworth.studies.values.cases import Case, notes_on, value_row
 from loadworth.studies.values.notes import WHOLE_YEAR
 from loadworth.studies.values.price_years import PriceYear
 
@@ -32,6 +33,14 @@ class Finance(NamedTuple):
     usd_per_unit: Mapping[str, float]
     life_years: int
     discount_rate: float
+
+
+class Sweep(NamedTuple):
+    table: pl.DataFrame
+    """A row for each point, location and year."""
+    faults: list[Fault]
+    notes: dict[tuple[str, int], tuple[Note, ...]]
+    """Those of the last point, by location and year."""
 
 
 def parse_grid(options: Sequence[str]) -> Grid:
@@ -58,27 +67,28 @@ def parse_costs(options: Sequence[str], grid: Grid) -> dict[str, float]:
 
 def sweep_table(
     plant: Plant, years: Sequence[PriceYear], strategy: str, grid: Grid, finance: Finance, settings: ValuationSettings
-) -> tuple[pl.DataFrame, list[str]]:
-    """A row for each point, location and year, and a message for each that has no schedule."""
+) -> Sweep:
     for key in grid:
         if plant.profile is not None and key.replace("average", "demand") in plant.profile.columns:
             raise UserError(f"the load's profile replaces {key}, so varying it would change nothing")
     points = [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())]
     loads = [_varied(plant.load, point) for point in points]
-    rows, faults = [], []
+    rows, faults, notes = [], [], {}
     base_value: dict[tuple[str, int], float] = {}
     # The load as it is comes first: gains are measured from it.
     for case, number, outcome in _solved(plant, [plant.load, *loads], years, strategy, settings):
         where = (case.year.place.location, case.year.place.year)
-        if isinstance(outcome, str):
-            faults.append(case.fault(f"{points[number - 1] if number else 'as it is'}: {outcome}"))
+        if isinstance(outcome, Fault):
+            point = points[number - 1] if number else "as it is"
+            faults.append(case.fault(replace(outcome, text=f"{point}: {outcome}")))
         elif not number:
             base_value[where] = outcome.value_usd
         else:
             gain = outcome.value_usd - base_value[where] if where in base_value else None
-            rows.append(_row(case, outcome, points[number - 1]) | {"point": number - 1, "gain_usd": gain})
+            notes[where] = notes_on(case, outcome)
+            rows.append(_row(case, outcome, notes[where], points[number - 1]) | {"point": number - 1, "gain_usd": gain})
     if not rows:
-        raise UserError(faults[0])
+        raise UserError(faults[0].text)
     table = _with_years(_with_marginals(pl.DataFrame(rows, infer_schema_length=None), grid))
     if finance.usd_per_unit:
         table = table.hstack(
@@ -87,9 +97,8 @@ def sweep_table(
                 infer_schema_length=None,
             )
         )
-    return table.sort("iso", "location", "point", "year").select(
-        pl.exclude("point", "lacks_peaks", "notes"), "notes"
-    ), faults
+    in_order = table.sort("iso", "location", "point", "year")
+    return Sweep(in_order.select(pl.exclude("point", "lacks_peaks", "notes"), "notes"), faults, notes)
 
 
 def _key_and_text(option: str) -> tuple[str, str]:
@@ -131,7 +140,7 @@ def _varied(load: Load, point: Mapping[str, object]) -> Load:
 
 def _solved(
     plant: Plant, loads: Sequence[Load], years: Sequence[PriceYear], strategy: str, settings: ValuationSettings
-) -> Iterator[tuple[Case, int, Valuation | str]]:
+) -> Iterator[tuple[Case, int, Valuation | Fault]]:
     # Long enough to gain from the last point's basis, and short enough to keep every worker busy.
     length = min(_POINTS_PER_JOB, math.ceil(len(loads) / math.ceil(settings.workers / len(years))))
 
@@ -141,7 +150,7 @@ def _solved(
             try:
                 profile, _ = case.profile
             except InvalidLoad as error:
-                raise UserError(case.fault(error)) from None
+                raise UserError(case.fault(fault_of(error)).text) from None
             for first in range(0, len(loads), length):
                 some = [(load, profile) for load in loads[first : first + length]]
                 yield (year, first), Job(some, year.prices, [strategy], settings.solver, settings.time_limit_seconds)
@@ -149,11 +158,11 @@ def _solved(
     for (year, first), outcomes in run_jobs(jobs(), settings.workers, settings.dask_scheduler):
         for number, outcome in enumerate(outcomes, start=first):
             case = Case(replace(plant, load=loads[number]), year, (strategy,))
-            yield case, number, outcome if isinstance(outcome, str) else outcome[0]
+            yield case, number, outcome if isinstance(outcome, Fault) else outcome[0]
 
 
-def _row(case: Case, valuation: Valuation, point: Mapping[str, object]) -> dict[str, object]:
-    value, demand = value_row(case, valuation), case.profile[0].demand_mw
+def _row(case: Case, valuation: Valuation, notes: Sequence[Note], point: Mapping[str, object]) -> dict[str, object]:
+    value, demand = value_row(case, valuation, notes), case.profile[0].demand_mw
     demand_mw = case.year.prices.each_interval(case.plant.load.average_mw if demand is None else demand)
     modes = sizing.hours_in_modes(valuation.schedule, demand_mw, case.year.prices.interval_hours)
     peaks = case.profile[0].coincident_peak_share

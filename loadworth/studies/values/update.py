@@ -8,7 +8,11 @@ import polars as pl
 from loadworth.home.errors import UserError
 from loadworth.home.loads import Plant, home_plants
 from loadworth.home.settings import Settings
-from loadworth.optimize.valuation import FIVE_MINUTE_STRATEGIES
+from loadworth.notes import Code, Fault
+from loadworth.optimize.strategies.catalogue import (
+    CATALOGUE,
+    REALISTIC,
+)
 from loadworth.studies.upkeep import Inputs, ResultSet, Wanted, case_id_of
 from loadworth.studies.values.cases import Case, solve_all, value_case_id
 from loadworth.studies.values.market_terms import MarketTerms
@@ -19,21 +23,22 @@ from loadworth.warehouse.result_tables import Results
 from loadworth.warehouse.value_columns import ANNUAL_VALUE, SCHEDULE, VALUE_TABLES
 
 
-def _wanted(inputs: Inputs) -> Iterator[Wanted[Case] | str]:
+def _wanted(inputs: Inputs) -> Iterator[Wanted[Case] | Fault]:
     connection, settings, rules = inputs.connection, inputs.settings.valuation, inputs.settings.market_rules
     plants, faults = home_plants(inputs.home)
     priced = [place for place in priced_places(connection) if place.market in settings.markets]
-    yield from (*faults, *unpriced_locations(priced, settings))
+    yield from (Fault(Code.INVALID_FILE, message) for message in faults)
+    yield from unpriced_locations(priced, settings)
     editions = editions_of(connection, configured_places(priced, settings), settings.strategies, rules, keep=True)
 
     try:
         terms, wanted = MarketTerms.wanted_by(settings.strategies, connection, inputs.home), settings.strategies
     except UserError as error:
-        yield f"{error}; no load gets a realistic value"
-        terms, wanted = None, [name for name in settings.strategies if name != "realistic"]
+        yield Fault(Code.INVALID_FILE, f"{error}; no load gets a realistic value")
+        terms, wanted = None, [name for name in settings.strategies if not CATALOGUE[name].needs_terms]
 
     def terms_at(place: Place) -> MarketTerms | None:
-        return terms if _applies("realistic", place, has_five_minutes=False) else None
+        return terms if _applies(REALISTIC.name, place, has_five_minutes=False) else None
 
     @lru_cache(1)  # The loads at one place follow each other.
     def year_at(place: Place) -> PriceYear:
@@ -49,7 +54,7 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[Case] | str]:
         return Case(plant, with_terms(tariff_year(plant, plant.tariff, where, rules)), strategies, settings)
 
     def wanted_case(plant: Plant, place: Place, prices: str, strategies: Iterable[str]) -> Iterator[Wanted[Case]]:
-        if names := tuple(name for name in strategies if not (plant.tariff and name in FIVE_MINUTE_STRATEGIES)):
+        if names := tuple(name for name in strategies if not (plant.tariff and CATALOGUE[name].needs_five_minutes)):
             yield Wanted(value_case_id(plant, prices, names, settings), partial(case, plant, place, names))
 
     for plant in plants:
@@ -67,14 +72,14 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[Case] | str]:
 
 
 def _applies(strategy: str, place: Place, has_five_minutes: bool) -> bool:
-    if strategy in FIVE_MINUTE_STRATEGIES:
+    if CATALOGUE[strategy].needs_five_minutes:
         return has_five_minutes
-    return strategy == "perfect_foresight" or place.market == "day_ahead"
+    return not CATALOGUE[strategy].needs_day_ahead or place.market == "day_ahead"
 
 
-def _solved(cases: Iterable[Case], settings: Settings) -> Iterator[Results | str]:
+def _solved(cases: Iterable[Case], settings: Settings) -> Iterator[Results | Fault]:
     for rows in solve_all(cases, settings.valuation):
-        if isinstance(rows, str) or not rows[ANNUAL_VALUE.name]["tariff"][0]:
+        if isinstance(rows, Fault) or not rows[ANNUAL_VALUE.name]["tariff"][0]:
             yield rows
         else:
             yield {**rows, SCHEDULE.name: _hourly(rows[SCHEDULE.name])}

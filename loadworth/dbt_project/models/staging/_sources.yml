@@ -9,6 +9,7 @@ sources:
       - {name: rejections, description: The documents that were set aside.}
       - {name: parts, description: The Parquet files that are loaded.}
       - {name: placed_nodes, description: The regions that the settings give to nodes.}
+      - {name: rules, description: "The table of rules, with those of the settings."}
       - {name: product_terms, description: What the rules ask of each product.}
       - {name: location_names, description: The name that the files give to each numbered location.}
       - {name: part_regions, description: The regions for which each document has a price of each product.}

@@ -36,7 +36,7 @@ def day_ahead_bids(case: Situation, prices: Prices, solver: Solver) -> Plan:
     notes = [outcome.self_scheduled, late_products and f"{late_products} is sold on a forecast of its real-time price"]
     return plan_of(case, schedule)._replace(
         real_time_gain_usd=0 - _cost_of_undoing_usd(case, prices, outcome),
-        self_scheduled="; ".join(filter(None, notes)),
+        self_scheduled=", and ".join(filter(None, notes)),
     )
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from loadworth.optimize.chain.auction import cleared_costs, new_auction
 from loadworth.optimize.chain.recursion import Scales
 from loadworth.optimize.chain.structure import COST, UPPER
-from loadworth.optimize.load import InvalidLoad, Load
+from loadworth.optimize.load import InfeasibleLoad, InvalidLoad, Load
 from loadworth.optimize.prices import RESERVES, Floats, Prices, Profile
 from loadworth.optimize.programme import Infeasible
 from loadworth.optimize.schedule import Schedule, first_intervals
@@ -59,7 +59,7 @@ def day_bids(
         # The model has no variable for a product that would not pay, and its offer is wanted all the same.
         offered = bid_and_clear(outlook, _with_all_products_paying(faced), prices, solver)
     except Infeasible:
-        raise InvalidLoad(f"from a store of {level:g} MWh it cannot keep its limits on the coming days") from None
+        raise InfeasibleLoad(f"from a store of {level:g} MWh it cannot keep its limits on the coming days") from None
     schedule = first_intervals(expected.cleared, count)
     steps = {"energy": _energy_steps(offered, schedule), **_product_steps(offered, count)}
     return DayBids(steps, faced.energy[:count], schedule, level, expected.self_scheduled)
