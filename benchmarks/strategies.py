@@ -5,10 +5,9 @@ import numpy as np
 from benchmarks.cases import POTLINE, SHIFTER, prices_at
 from loadworth.optimize import Load, Solver, accounts, preset, preset_names, value_load, value_strategies
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.situation import situation
-from loadworth.optimize.strategies.forecast import DAYS_AHEAD, History
+from loadworth.optimize.situation import situation_of
+from loadworth.optimize.strategies.forecast import DAYS_AHEAD, PriceHistory
 from loadworth.optimize.strategies.rolling import day_ahead_rolling
-from loadworth.optimize.strategies.catalogue import CATALOGUE
 
 TUNED_ON = [("LZ_HOUSTON", 2023), ("LZ_HOUSTON", 2024), ("DLAP_PGAE-APND", 2019), (".H.INTERNAL_HUB", 2008)]
 HELD_OUT = [("LZ_HOUSTON", 2015), (".H.INTERNAL_HUB", 2005), (".H.INTERNAL_HUB", 2019)]
@@ -29,7 +28,7 @@ FIVE_MINUTE_YEARS = [
 ]
 
 
-def plain(history: History) -> Floats:
+def plain(history: PriceHistory) -> Floats:
     """Half the last known day, and half the mean of the last seven."""
     is_known = history.remembered(history.has_prices)
     later = is_known[:, ::-1].cumsum(axis=1)[:, ::-1]
@@ -43,7 +42,7 @@ def compare_forecasts() -> None:
     for location, year in TUNED_ON + HELD_OUT:
         prices = prices_at(location, year)
         own = value_load(POTLINE, prices, strategy="day_ahead_rolling")
-        case = situation(POTLINE, prices, None).take(~np.isnan(prices.energy))
+        case = situation_of(POTLINE, prices, None).take(~np.isnan(prices.energy))
         other = accounts.parts(case, day_ahead_rolling(case, prices.known_a_day_late, Solver(), plain))
         shares = (f"{each.value_usd / own.foresight_value_usd:.1%}" for each in (own, other))
         print(location, year, *shares, sep=" | ")
@@ -65,7 +64,7 @@ def five_minute_response() -> None:
     for place in FIVE_MINUTE_YEARS:
         prices = prices_at(*place, five_minute=True)
         for load in (SHIFTER, POTLINE):
-            strategies = ["perfect_foresight", "day_ahead_rolling", *FIVE_MINUTE_STRATEGIES]
+            strategies = ["perfect_foresight", "day_ahead_rolling", "five_minute_foresight", "five_minute_rule"]
             foresight, rolling, *deviating = value_strategies(load, prices, strategies)
             figures = (
                 foresight.value_usd,

@@ -53,13 +53,32 @@ def shared():
 
 @pytest.fixture(scope="session")
 def real_home(shared, tmp_path_factory):
-    home = tmp_path_factory.mktemp("real")
-    shutil.copytree(shared / "loads", home / "loads", copy_function=shutil.copyfile)
-    (home / "loads").chmod(0o755)
-    (home / "loadworth.toml").write_text(
-        'valuation = { strategies = ["perfect_foresight"], compare_programmes = false }'
-    )
-    loadworth(home, "import", shared / "archives", own_process=True)
+    """The first of pytest's workers to need it builds it for all."""
+    folder = shared_folder(tmp_path_factory, "real")
+    home = folder / "home"
+    with FileLock(folder / "lock"):
+        if not (folder / "built").exists():
+            shutil.copytree(shared / "loads", home / "loads", copy_function=shutil.copyfile)
+            (home / "loads").chmod(0o755)
+            (home / "loadworth.toml").write_text(
+                'valuation = { strategies = ["perfect_foresight"], compare_programmes = false }'
+            )
+            loadworth(home, "import", shared / "archives", own_process=True)
+            (folder / "built").touch()
+    return home
+
+
+@pytest.fixture(scope="session")
+def market_home(shared, real_home, tmp_path_factory):
+    """The real prices, with PJM's and the ISOs' system load."""
+    folder = shared_folder(tmp_path_factory, "market")
+    home = folder / "home"
+    with FileLock(folder / "lock"):
+        if not (folder / "built").exists():
+            shutil.copytree(real_home, home)
+            pjm = [path for path in (shared / "pjm").glob("*/*") if path.name != "reg_market_results.csv"]
+            loadworth(home, "import", shared / "system-load", *pjm, "--prices-only", own_process=True)
+            (folder / "built").touch()
     return home
 
 

@@ -43,6 +43,8 @@ def command(
         text = first_load.from_preset(preset or _DEFAULT_PRESET)
     atomic.write_bytes(file, text.encode())
     print(
-        terminal.printable(f"Wrote {'over ' * exists}{file}. Put your own figures where it says ASSUMPTION, then run:")
+        terminal.printable(
+            f"Wrote {'over ' if exists else ''}{file}. Put your own figures where it says ASSUMPTION, then run:"
+        )
     )
     print(terminal.printable(f"  loadworth value {shlex.quote(str(file))}"))

@@ -18,7 +18,7 @@ from loadworth.home.settings import Settings
 from loadworth.ingest.dataset import time_zones
 from loadworth.notes import Fault
 from loadworth.optimize import PRODUCTS
-from loadworth.studies.plans import Eve, Request, newest_places, planned
+from loadworth.studies.plans import PlanningDay, PlanRequest, newest_places, planned
 from loadworth.studies.values.places import priced_places, requested_places
 from loadworth.warehouse.published import open_published
 
@@ -43,8 +43,8 @@ def command(
         places = requested_places(
             priced_places(connection), settings.valuation, iso=iso, location=location, year=None, market="day_ahead"
         )
-        eves = [Eve.at(connection, place, settings.market_rules) for place in newest_places(places)]
-        results = [planned(Request(plant, eve, store_mwh), settings.valuation) for eve in eves]
+        coming_days = [PlanningDay.at(connection, place, settings.market_rules) for place in newest_places(places)]
+        results = [planned(PlanRequest(plant, coming, store_mwh), settings.valuation) for coming in coming_days]
     plans = [result.rows for result in results if not isinstance(result, Fault)]
     is_synthetic = any(rows["is_synthetic"].any() for rows in plans)
     if form == Format.TABLE:
@@ -54,21 +54,21 @@ def command(
             _print_plan(rows)
     elif plans:
         terminal.print_rows(plans[0].columns, pl.concat(plans).iter_rows(), form, synthetic=is_synthetic)
-    for eve, result in zip(eves, results, strict=True):
+    for coming, result in zip(coming_days, results, strict=True):
         if isinstance(result, Fault):
             terminal.tell(f"error: {result}")
         else:
-            terminal.tell_notes(f"{eve.span.place.location} on {eve.day}", map(str, result.notes))
-            _warn_if_stale(eve)
+            terminal.tell_notes(f"{coming.span.place.location} on {coming.day}", map(str, result.notes))
+            _warn_if_stale(coming)
     finish(len(plans) == len(results))
 
 
-def _warn_if_stale(eve: Eve) -> None:
-    place = eve.span.place
+def _warn_if_stale(coming: PlanningDay) -> None:
+    place = coming.span.place
     tomorrow = downloads.now().astimezone(ZoneInfo(str(time_zones()[place.iso]))).date() + timedelta(days=1)
-    if eve.day < tomorrow:
+    if coming.day < tomorrow:
         terminal.tell(
-            f"warning: the prices of {place.location} are stale, so this plans {eve.day}, and not tomorrow "
+            f"warning: the prices of {place.location} are stale, so this plans {coming.day}, and not tomorrow "
             f"({tomorrow}); run loadworth refresh"
         )
 
@@ -93,7 +93,9 @@ def _start(hour: pl.DataFrame) -> str:
 
 def _curve(steps: pl.DataFrame) -> str:
     return ", ".join(
-        _mw(mw) if usd is None else f"{_mw(mw)} {'<' if product == 'energy' else '>'} {'-' * (usd < 0)}${abs(usd):,.2f}"
+        _mw(mw)
+        if usd is None
+        else f"{_mw(mw)} {'<' if product == 'energy' else '>'} {'-' if usd < 0 else ''}${abs(usd):,.2f}"
         for product, usd, mw in steps.select("product", "price_usd_per_mwh", "quantity_mw").iter_rows()
     )
 

@@ -8,13 +8,9 @@ import typer
 from loadworth.cli import terminal
 from loadworth.cli.options import FormatOption
 from loadworth.cli.terminal import Format
-from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
-from loadworth.home.settings import Settings
 from loadworth.ingest.download.ledger import Ledger, State
 from loadworth.ingest.download.standing import Standing, standings
-from loadworth.settle import Rules
-from loadworth.settle.rules.expiry import WARNING_DAYS, Expiry, expiries
 from loadworth.warehouse.published import holds_synthetic, open_published
 
 _COLUMNS = (
@@ -40,16 +36,18 @@ class _Warehouse(NamedTuple):
 
 
 def command(context: typer.Context, form: FormatOption = Format.TABLE) -> None:
+    from loadworth.cli.expiring_rates import (  # The rules are slow to import, and help needs none.
+        print_rates,
+        rate_rows,
+    )
+
     home = Home.at(context.obj)
     headline, rows, is_synthetic = _warehouse(home)
     ledger = Ledger(home.downloads)
     stopped = {f"{stop.iso}/{stop.feed}": stop.message for stop in ledger.stops()}
     rows += [_feed_row(name, its) | {"stopped": stopped.get(name)} for name, its in standings(ledger.books()).items()]
-    rules = _rules(home)
-    rates = [_rate_row(expiry) for expiry in expiries(rules, date.today())]
+    rates = rate_rows(home)
     rows += rates
-    for note in rules.without_effect():
-        terminal.tell(f"warning: {note}")
     if form != Format.TABLE:
         cells = ([row.get(column) for column in _COLUMNS] for row in rows)
         terminal.print_rows(_COLUMNS, cells, form, synthetic=is_synthetic)
@@ -63,38 +61,13 @@ def command(context: typer.Context, form: FormatOption = Format.TABLE) -> None:
             terminal.print_table(
                 _COLUMNS[1:last], [[row[column] for column in _COLUMNS[1:last]] for row in its_rows], keys=2
             )
-    if rates:
-        print(f"\nRates that are carried forward, or end within {WARNING_DAYS} days:")
-        cells = ([row[column] for column in ("iso", "dataset", "last_day", "note")] for row in rates)
-        terminal.print_table(["iso", "quantity", "last_day", ""], list(cells), keys=2)
+    print_rates(rates)
     for name, message in stopped.items():
         print(terminal.printable(f"\n{name} is {message}"))
     if failed := [row for row in rows if row.get("last_error") and not row.get("stopped")]:
         print("\nLast errors:")
         for row in failed:
             print(terminal.printable("{dataset}, {last_error_utc} UTC: {last_error}".format(**row)))
-
-
-def _rules(home: Home) -> Rules:
-    """Faulty settings must not hide how the home stands."""
-    try:
-        return Settings.of(home).market_rules
-    except UserError as error:
-        terminal.tell(f"warning: {error}")
-        return Rules()
-
-
-def _rate_row(expiry: Expiry) -> dict[str, object]:
-    age = (date.today() - expiry.last_day).days
-    state = f"carried forward from {expiry.last_day.year}" if age > 0 else f"ends in {-age} days"
-    return {
-        "source": "rule",
-        "iso": expiry.iso,
-        "dataset": expiry.quantity,
-        "last_day": expiry.last_day,
-        "age_days": max(age, 0),
-        "note": f"{state} ({', '.join(expiry.narrowed_to)})" if expiry.narrowed_to else state,
-    }
 
 
 def _warehouse(home: Home) -> _Warehouse:

@@ -92,7 +92,9 @@ def _print_sweep(table: pl.DataFrame, plant: Plant, grid: Grid, finance: Finance
     )
     _print(by_year, grid)
     print("\nA gain is over the load as it is. The last six columns count hours.")
-    whole = f"at least {WHOLE_YEAR:.0%} of their energy and ancillary prices{', and listed peaks' * bool(plant.peaks)}"
+    whole = (
+        f"at least {WHOLE_YEAR:.0%} of their energy and ancillary prices{', and listed peaks' if plant.peaks else ''}"
+    )
     if table["mean_value_usd"].is_null().all():
         print(f"There are no years with {whole}, so there is no mean, payback or net present value.")
     else:

@@ -33,7 +33,7 @@ from loadworth.notes import Fault
 from loadworth.optimize import InvalidLoad, write_lp
 from loadworth.optimize.strategies.catalogue import PERFECT_FORESIGHT
 from loadworth.studies.batches import fault_of
-from loadworth.studies.values.cases import Case, solve_all
+from loadworth.studies.values.cases import ValueCase, solve_all
 from loadworth.studies.values.selection import Selection
 from loadworth.warehouse.value_columns import VALUE_TABLES
 
@@ -53,7 +53,7 @@ def command(
     form: FormatOption = Format.TABLE,
     solver: Annotated[str | None, typer.Option(help="auto, highs, cbc, or PuLP's name for another.")] = None,
     schedule: Annotated[Path | None, typer.Option(help="Write the schedule to this CSV file.")] = None,
-    lp: Annotated[Path | None, typer.Option(help="Write the programme to this LP file.")] = None,
+    lp: Annotated[Path | None, typer.Option(help="Write the linear program to this LP file.")] = None,
     tariff: TariffOption = None,
     tariff_record: TariffRecordOption = None,
     notes: NotesOption = Detail.MAIN,
@@ -68,7 +68,7 @@ def command(
     settings = settings.model_copy(update={"solver": solver or settings.solver})
     with working("Valuing"):
         years = selection.price_years(home, settings, strategies, terminal.tell_notes, plant)
-        cases = [Case(plant, each, tuple(dict.fromkeys(strategies)), settings) for each in years]
+        cases = [ValueCase(plant, each, tuple(dict.fromkeys(strategies)), settings) for each in years]
         if lp:
             _write_lp(cases, lp)
         results = list(solve_all(cases, settings))
@@ -88,7 +88,7 @@ def command(
     finish(len(solved) == len(results))
 
 
-def _write_lp(cases: Sequence[Case], path: Path) -> None:
+def _write_lp(cases: Sequence[ValueCase], path: Path) -> None:
     if len(cases) > 1:
         raise UserError(f"an LP file holds one case, and this is {len(cases)}; pass --location and --year")
     try:

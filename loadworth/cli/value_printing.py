@@ -101,9 +101,8 @@ def _print_statement(rows: list[dict[str, Any]]) -> None:
         line("Least cost with energy only", "energy_only_cost_usd"),
     ]
     place = "{load}, {year}" if rows[0]["location"] == "tariff" else "{load} at {iso} {location}, {year} {market}"
-    title = " ".join(
-        (place + ", {hours:,} hours" + ", billed on {tariff}" * bool(rows[0]["tariff"])).format(**rows[0]).split()
-    )
+    billed = ", billed on {tariff}" if rows[0]["tariff"] else ""
+    title = " ".join(f"{place}, {{hours:,}} hours{billed}".format(**rows[0]).split())
     print(terminal.printable(f"{title}\n"))
     terminal.print_table(["Dollars", *(row["strategy"] for row in rows)], lines, figures=range(1, len(rows) + 1))
 

@@ -3,9 +3,9 @@
 from loadworth.optimize.accounts import Valuation
 from loadworth.optimize.audit import AuditError, replay
 from loadworth.optimize.clearing import Clearing, Market, clear_in_sequence, clear_jointly
+from loadworth.optimize.linear_program import SolverError
 from loadworth.optimize.load import InfeasibleLoad, InvalidLoad, Load, preset, preset_names
 from loadworth.optimize.prices import PRODUCTS, Prices, Profile
-from loadworth.optimize.programme import SolverError
 from loadworth.optimize.schedule import Schedule
 from loadworth.optimize.solver import Solver
 from loadworth.optimize.strategies.catalogue import STRATEGIES

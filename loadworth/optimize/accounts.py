@@ -83,7 +83,7 @@ class Valuation(Parts):
     """The least net cost with no products, with perfect foresight."""
     foresight_value_usd: float
     gap: float
-    """For a mixed-integer programme, how much higher its value might be, as a share, or NaN if unknown. Else 0."""
+    """For a mixed-integer program, how much higher its value might be, as a share, or NaN if unknown. Else 0."""
     product_coverage: dict[str, float]
     """For each product that the load wants, the share of the hours in which it had a price."""
     ruled_out: dict[str, str]
@@ -117,50 +117,59 @@ class Reference(NamedTuple):
     given_up_mw: Floats
 
 
-def reference(case: Situation) -> Reference:
+def reference(situation: Situation) -> Reference:
     """It draws its demand. What it can never draw it generates or gives up, whichever is cheaper."""
-    load, beyond = case.load, np.maximum(case.demand_mw - case.connection_mw, 0)
+    load, beyond = situation.load, np.maximum(situation.demand_mw - situation.connection_mw, 0)
     lost_production = np.inf if load.lost_production_usd_per_mwh is None else load.lost_production_usd_per_mwh
     generates = (load.generator_cost_usd_per_mwh or 0) <= lost_production
     generated = np.minimum(beyond, (load.generator_mw or 0) * generates)
-    given_up = np.minimum(beyond - generated, case.max_given_up_mw)
-    return Reference(case.demand_mw - generated - given_up, generated, given_up)
+    given_up = np.minimum(beyond - generated, situation.max_given_up_mw)
+    return Reference(situation.demand_mw - generated - given_up, generated, given_up)
 
 
-def metered_mw(case: Situation, schedule: Schedule) -> Floats:
+def metered_mw(situation: Situation, schedule: Schedule) -> Floats:
     """The draw, with the energy of the expected calls."""
-    return sum((offer.extra_draw * schedule.awards_mw[name] for name, offer in case.offers.items()), schedule.draw_mw)
+    return sum(
+        (offer.extra_draw * schedule.awards_mw[name] for name, offer in situation.offers.items()), schedule.draw_mw
+    )
 
 
 def sold_mw(schedule: Schedule, products: tuple[str, ...]) -> Floats:
     return sum((schedule.awards_mw[product] for product in products), np.zeros(schedule.draw_mw.size))
 
 
-def surplus_mw(case: Situation, schedule: Schedule) -> Floats:
+def surplus_mw(situation: Situation, schedule: Schedule) -> Floats:
     """What goes to the store between calls, before its losses."""
-    return schedule.draw_mw + schedule.deviation_mw + schedule.given_up_mw + schedule.generated_mw - case.demand_mw
+    return schedule.draw_mw + schedule.deviation_mw + schedule.given_up_mw + schedule.generated_mw - situation.demand_mw
 
 
-def stops_if_called(case: Situation, schedule: Schedule) -> NDArray[np.bool_]:
+def stops_if_called(situation: Situation, schedule: Schedule) -> NDArray[np.bool_]:
     lowest = schedule.draw_mw + schedule.deviation_mw - sold_mw(schedule, SHEDS_LOAD)
-    return case.may_stop_if_called & (lowest < case.min_mw * schedule.is_on - 10 * NOISE_MW * case.load.rated_mw)
+    return situation.may_stop_if_called & (
+        lowest < situation.min_mw * schedule.is_on - 10 * NOISE_MW * situation.load.rated_mw
+    )
 
 
-def flat_cost_usd(case: Situation) -> float:
-    load, flat = case.load, reference(case)
+def flat_cost_usd(situation: Situation) -> float:
+    load, flat = situation.load, reference(situation)
     hourly = (load.generator_cost_usd_per_mwh or 0) * float(flat.generated_mw.sum())
     hourly += (load.lost_production_usd_per_mwh or 0) * float(flat.given_up_mw.sum())
-    charges = _demand_charge(case, flat.draw_mw) + _peak_charge(case, flat.draw_mw)
-    return case.interval_hours * hourly + _energy_cost(case, flat.draw_mw) + charges
+    charges = _demand_charge(situation, flat.draw_mw) + _peak_charge(situation, flat.draw_mw)
+    return situation.interval_hours * hourly + _energy_cost(situation, flat.draw_mw) + charges
 
 
-def parts(case: Situation, plan: Plan) -> Parts:
+def parts(situation: Situation, plan: Plan) -> Parts:
     schedule = plan.schedule
     if schedule.steps is not None:
-        case, schedule = case.in_steps(schedule.steps.draw_mw.size // case.size), schedule.steps
-    load, hours, flat, bought = case.load, case.interval_hours, reference(case), metered_mw(case, schedule)
-    metered, dispatched = bought + schedule.deviation_mw, case.dispatched * sold_mw(schedule, RESERVES)
-    sold = {name: offer for name, offer in case.offers.items() if schedule.awards_mw[name].any()}
+        situation, schedule = situation.in_steps(schedule.steps.draw_mw.size // situation.size), schedule.steps
+    load, hours, flat, bought = (
+        situation.load,
+        situation.interval_hours,
+        reference(situation),
+        metered_mw(situation, schedule),
+    )
+    metered, dispatched = bought + schedule.deviation_mw, situation.dispatched * sold_mw(schedule, RESERVES)
+    sold = {name: offer for name, offer in situation.offers.items() if schedule.awards_mw[name].any()}
 
     def total(rate: str, products: tuple[str, ...] = PRODUCTS) -> float:
         amounts = (getattr(sold[name], rate) * schedule.awards_mw[name] for name in products if name in sold)
@@ -170,62 +179,66 @@ def parts(case: Situation, plan: Plan) -> Parts:
         return hours * usd_per_mwh * float(mw.sum()) if usd_per_mwh else 0.0
 
     # A store that a plan could not refill in time is bought back at the highest price.
-    refill = plan.short_at_end_mwh * max(float(case.energy.max()), 0) / (1 - load.loss_above_average)
+    refill = plan.short_at_end_mwh * max(float(situation.energy.max()), 0) / (1 - load.loss_above_average)
     return Parts(
-        energy_saved_usd=_energy_saved(case, flat.draw_mw, bought - dispatched) - refill,
+        energy_saved_usd=_energy_saved(situation, flat.draw_mw, bought - dispatched) - refill,
         revenue_usd={product: total("revenue", (product,)) for product in PRODUCTS},
         mileage_revenue_usd=total("mileage_revenue"),
         real_time_gain_usd=plan.real_time_gain_usd,
-        demand_charge_saved_usd=_demand_charge(case, flat.draw_mw) - _demand_charge(case, metered),
-        coincident_peak_saved_usd=_peak_charge(case, flat.draw_mw) - _peak_charge(case, metered),
+        demand_charge_saved_usd=_demand_charge(situation, flat.draw_mw) - _demand_charge(situation, metered),
+        coincident_peak_saved_usd=_peak_charge(situation, flat.draw_mw) - _peak_charge(situation, metered),
         wear_cost_usd=total("wear"),
         lost_production_cost_usd=cost(load.lost_production_usd_per_mwh, schedule.given_up_mw - flat.given_up_mw)
         + cost(load.dispatch_cost_usd_per_mwh, dispatched),
         generation_cost_usd=cost(load.generator_cost_usd_per_mwh, schedule.generated_mw - flat.generated_mw),
-        start_cost_usd=load.start_cost_usd * _starts(case, schedule) if load.start_cost_usd else 0.0,
+        start_cost_usd=load.start_cost_usd * _starts(situation, schedule) if load.start_cost_usd else 0.0,
         opt_out_cost_usd=total("opt_out_cost"),
-        discharge_cost_usd=cost(load.discharge_cost_usd_per_mwh, _discharged_mw(case, schedule)),
+        discharge_cost_usd=cost(load.discharge_cost_usd_per_mwh, _discharged_mw(situation, schedule)),
     )
 
 
-def _starts(case: Situation, schedule: Schedule) -> float:
+def _starts(situation: Situation, schedule: Schedule) -> float:
     planned = (np.diff(schedule.is_on, prepend=1) > 0).sum()
-    return float(planned + case.restarts_if_stopping[stops_if_called(case, schedule)].sum())
+    return float(planned + situation.restarts_if_stopping[stops_if_called(situation, schedule)].sum())
 
 
-def _discharged_mw(case: Situation, schedule: Schedule) -> Floats:
-    called = (share * schedule.awards_mw[name] for name in case.offers if (share := called_shares(case.load, name)[0]))
-    return sum(called, np.maximum(-surplus_mw(case, schedule), 0))
+def _discharged_mw(situation: Situation, schedule: Schedule) -> Floats:
+    called = (
+        share * schedule.awards_mw[name]
+        for name in situation.offers
+        if (share := called_shares(situation.load, name)[0])
+    )
+    return sum(called, np.maximum(-surplus_mw(situation, schedule), 0))
 
 
 def _dot(prices: Floats, mw: Floats) -> float:
     return float((prices * mw).sum())
 
 
-def _energy_cost(case: Situation, draw_mw: Floats) -> float:
+def _energy_cost(situation: Situation, draw_mw: Floats) -> float:
     """Under a tariff, all of the bill but its demand charges."""
-    if not case.tariff:
-        return case.interval_hours * _dot(case.energy, draw_mw)
-    bills = case.tariff.exact.bills(case.local_start, KW_PER_MW * draw_mw, case.interval_hours)
+    if not situation.tariff:
+        return situation.interval_hours * _dot(situation.energy, draw_mw)
+    bills = situation.tariff.exact.bills(situation.local_start, KW_PER_MW * draw_mw, situation.interval_hours)
     return sum(bill.total_usd - bill.demand_usd for bill in bills)
 
 
-def _energy_saved(case: Situation, flat_mw: Floats, draw_mw: Floats) -> float:
-    if case.tariff:
-        return _energy_cost(case, flat_mw) - _energy_cost(case, draw_mw)
-    return _energy_cost(case, flat_mw - draw_mw)
+def _energy_saved(situation: Situation, flat_mw: Floats, draw_mw: Floats) -> float:
+    if situation.tariff:
+        return _energy_cost(situation, flat_mw) - _energy_cost(situation, draw_mw)
+    return _energy_cost(situation, flat_mw - draw_mw)
 
 
-def _demand_charge(case: Situation, draw_mw: Floats) -> float:
-    if case.tariff:
-        bills = case.tariff.exact.bills(case.local_start, KW_PER_MW * draw_mw, case.interval_hours)
+def _demand_charge(situation: Situation, draw_mw: Floats) -> float:
+    if situation.tariff:
+        bills = situation.tariff.exact.bills(situation.local_start, KW_PER_MW * draw_mw, situation.interval_hours)
         return sum(bill.demand_usd for bill in bills)
-    if not case.load.demand_charge_usd_per_kw_month:
+    if not situation.load.demand_charge_usd_per_kw_month:
         return 0.0
-    firsts = np.flatnonzero(np.diff(case.month, prepend=-1))
+    firsts = np.flatnonzero(np.diff(situation.month, prepend=-1))
     peaks = np.maximum(np.maximum.reduceat(draw_mw, firsts), 0)
-    return float(peaks @ np.add.reduceat(case.demand_charge_usd_per_mw, firsts))
+    return float(peaks @ np.add.reduceat(situation.demand_charge_usd_per_mw, firsts))
 
 
-def _peak_charge(case: Situation, draw_mw: Floats) -> float:
-    return _dot(case.peak_charge_usd_per_mw, np.maximum(draw_mw, 0))
+def _peak_charge(situation: Situation, draw_mw: Floats) -> float:
+    return _dot(situation.peak_charge_usd_per_mw, np.maximum(draw_mw, 0))

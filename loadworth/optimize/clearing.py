@@ -6,8 +6,8 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
+from loadworth.optimize.linear_program import SolverError
 from loadworth.optimize.load import Quantity, SignedQuantity
-from loadworth.optimize.programme import SolverError
 
 Reserve = Literal["spin", "nonspin", "thirty_minute"]
 FASTEST_FIRST: tuple[Reserve, ...] = get_args(Reserve)

@@ -9,9 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from loadworth.optimize.prices import Floats
+from loadworth.optimize.problem import Problem
 from loadworth.optimize.schedule import NOISE_MW
-from loadworth.optimize.shedding import Calls, Habit, Problem, backup_mw, floor_mw, usual_mw
-from loadworth.optimize.situation import Situation, situation
+from loadworth.optimize.shedding import Calls, Habit, backup_mw, floor_mw, usual_mw
+from loadworth.optimize.situation import Situation, situation_of
 
 Flags = NDArray[np.bool_]
 
@@ -42,9 +43,9 @@ class Commitment(NamedTuple):
     """In an event, or after one while its store fills again."""
 
 
-def most_mw(case: Situation, duty: Duty, habit: Habit) -> float:
+def most_mw(situation: Situation, duty: Duty, habit: Habit) -> float:
     """What it never draws, such as the output of a generator that always runs, it cannot commit."""
-    return float(np.max((habit.baseline_mw - _floor_mw(case, duty))[duty.on_call], initial=0))
+    return float(np.max((habit.baseline_mw - _floor_mw(situation, duty))[duty.on_call], initial=0))
 
 
 def committed(problem: Problem, duty: Duty, mw: float) -> Commitment:
@@ -52,83 +53,89 @@ def committed(problem: Problem, duty: Duty, mw: float) -> Commitment:
 
     Its baseline is its demand. The problem is infeasible if the load cannot do all that.
     """
-    return _committed(problem, situation(*problem), duty, mw, None, is_steady=False)
+    return _committed(problem, situation_of(*problem), duty, mw, None, is_steady=False)
 
 
 def ways_to_commit(problem: Problem, duty: Duty, mw: float, habit: Habit) -> list[Commitment]:
     """From the baseline of its habit. Where its dips lower that in an event, it may do better to give them up."""
-    case = situation(*problem)
-    free = _committed(problem, case, duty, mw, habit, is_steady=False)
+    situation = situation_of(*problem)
+    free = _committed(problem, situation, duty, mw, habit, is_steady=False)
     if not duty.called.any():
         return [free]
-    steady = _committed(problem, case, duty, mw, habit, is_steady=True)
+    steady = _committed(problem, situation, duty, mw, habit, is_steady=True)
     raised_mw = steady.events.habit.baseline_mw - free.events.habit.baseline_mw
     return [free, steady] if (raised_mw[duty.called > 0] > NOISE_MW).any() else [free]
 
 
 def _committed(
-    problem: Problem, case: Situation, duty: Duty, mw: float, habit: Habit | None, *, is_steady: bool
+    problem: Problem, situation: Situation, duty: Duty, mw: float, habit: Habit | None, *, is_steady: bool
 ) -> Commitment:
     """A load that relies on its store alone may still dip deeper than it could keep up, unless it `is_steady`."""
-    usual, floor, is_called = usual_mw(case), _floor_mw(case, duty), duty.called > 0
+    usual, floor, is_called = usual_mw(situation), _floor_mw(situation, duty), duty.called > 0
     held = np.clip(usual - floor, 0, mw) * duty.on_call
-    may_dip = (backup_mw(case) == 0) & (not is_steady and not case.load.on_off)
-    deepest = np.where(may_dip, case.min_mw if duty.counts_exports else np.maximum(case.min_mw, 0), floor)
+    may_dip = (backup_mw(situation) == 0) & (not is_steady and not situation.load.on_off)
+    deepest = np.where(may_dip, situation.min_mw if duty.counts_exports else np.maximum(situation.min_mw, 0), floor)
     ready = np.where(held > 0, deepest + held, np.nan)
     # Since it stays ready on all other days, its baseline is no lower than that.
     habit = Habit(*(np.fmax(series, ready) for series in habit or (usual, usual)))
     events = Calls(duty.called, habit, duty.counts_exports)
-    is_released = is_called | _resting(case, is_called)
-    level = _level_mw(case, habit.baseline_mw - held)
-    is_refilling = is_released | _refilling(case, duty.called, events.floor_mw(case))
+    is_released = is_called | _resting(situation, is_called)
+    level = _level_mw(situation, habit.baseline_mw - held)
+    is_refilling = is_released | _refilling(situation, duty.called, events.floor_mw(situation))
 
     bounded = problem.selling_nothing_in(is_called).within(
-        np.where(is_released, np.nan, ready), np.where(is_called & (held > 0), events.mean_mw(case, level), np.nan)
+        np.where(is_released, np.nan, ready), np.where(is_called & (held > 0), events.mean_mw(situation, level), np.nan)
     )
     is_in_part = is_called & (duty.called < 1)
-    bounded = bounded.within(np.where(is_in_part, events.mean_mw(case, events.floor_mw(case)), np.nan))
-    stock = _stock_mwh(case, habit.baseline_mw, level, duty.hours_to_last) * ((held > 0) & ~is_refilling)
-    profile = replace(bounded.profile, min_store_mwh=np.minimum(case.min_store_mwh + stock, case.load.storage_mwh))
+    bounded = bounded.within(np.where(is_in_part, events.mean_mw(situation, events.floor_mw(situation)), np.nan))
+    stock = _stock_mwh(situation, habit.baseline_mw, level, duty.hours_to_last) * ((held > 0) & ~is_refilling)
+    profile = replace(
+        bounded.profile, min_store_mwh=np.minimum(situation.min_store_mwh + stock, situation.load.storage_mwh)
+    )
     if not duty.shares_mw:
-        profile = replace(profile, min_called_mw=np.fmax(case.min_called_mw, np.where(is_released, np.nan, ready)))
+        profile = replace(profile, min_called_mw=np.fmax(situation.min_called_mw, np.where(is_released, np.nan, ready)))
     return Commitment(bounded._replace(profile=profile), duty, held, events, is_released, is_refilling)
 
 
-def _floor_mw(case: Situation, duty: Duty) -> Floats:
-    floor = floor_mw(case, duty.hours_to_last)
+def _floor_mw(situation: Situation, duty: Duty) -> Floats:
+    floor = floor_mw(situation, duty.hours_to_last)
     return floor if duty.counts_exports else np.maximum(floor, 0)
 
 
-def _level_mw(case: Situation, wanted_mw: Floats) -> Floats:
+def _level_mw(situation: Situation, wanted_mw: Floats) -> Floats:
     """A load that switches must stop to get below the least at which it runs."""
-    return np.where(case.load.on_off & (wanted_mw < case.min_mw - NOISE_MW), 0, wanted_mw)
+    return np.where(situation.load.on_off & (wanted_mw < situation.min_mw - NOISE_MW), 0, wanted_mw)
 
 
-def _stock_mwh(case: Situation, baseline_mw: Floats, level_mw: Floats, hours: float) -> Floats:
+def _stock_mwh(situation: Situation, baseline_mw: Floats, level_mw: Floats, hours: float) -> Floats:
     """A generator that already runs in the baseline is of no help in an event."""
-    spare_mw = np.maximum(backup_mw(case) - (case.demand_mw - baseline_mw), 0)
-    return np.asarray(np.maximum(baseline_mw - level_mw - spare_mw, 0) * hours * (1 + case.load.loss_below_average))
+    spare_mw = np.maximum(backup_mw(situation) - (situation.demand_mw - baseline_mw), 0)
+    return np.asarray(
+        np.maximum(baseline_mw - level_mw - spare_mw, 0) * hours * (1 + situation.load.loss_below_average)
+    )
 
 
-def _resting(case: Situation, is_called: Flags) -> Flags:
+def _resting(situation: Situation, is_called: Flags) -> Flags:
     """The intervals in which a load that stopped for an event may not yet start again."""
-    intervals = max(math.ceil((case.load.min_rest_hours or 0) / case.interval_hours), 1)
+    intervals = max(math.ceil((situation.load.min_rest_hours or 0) / situation.interval_hours), 1)
     stops = np.diff(is_called.astype(int), prepend=0) > 0
-    return np.asarray(np.convolve(stops, np.ones(intervals))[: case.size] > 0)
+    return np.asarray(np.convolve(stops, np.ones(intervals))[: situation.size] > 0)
 
 
-def _refilling(case: Situation, called: Floats, lowest_mw: Floats) -> Flags:
+def _refilling(situation: Situation, called: Floats, lowest_mw: Floats) -> Flags:
     """The intervals of the events, and those after them that make up for the deepest fall."""
-    load, is_refilling = case.load, called > 0
+    load, is_refilling = situation.load, called > 0
     if not (is_refilling.any() and load.storage_mwh):
         return is_refilling
-    spare_mw = float(np.mean(case.max_mw + backup_mw(case) - case.demand_mw)) * (1 - load.loss_above_average)
-    filled_mwh = (spare_mw - load.storage_loss_per_hour * load.storage_mwh) * case.interval_hours
-    drained_mwh = (case.demand_mw - lowest_mw) * (1 + load.loss_below_average) * called * case.interval_hours
+    spare_mw = float(np.mean(situation.max_mw + backup_mw(situation) - situation.demand_mw)) * (
+        1 - load.loss_above_average
+    )
+    filled_mwh = (spare_mw - load.storage_loss_per_hour * load.storage_mwh) * situation.interval_hours
+    drained_mwh = (situation.demand_mw - lowest_mw) * (1 + load.loss_below_average) * called * situation.interval_hours
     # Twice round, since the store ends the year where it began.
-    owed_mwh, is_owing = 0.0, np.zeros(2 * case.size, dtype=bool)
+    owed_mwh, is_owing = 0.0, np.zeros(2 * situation.size, dtype=bool)
     for at, following in pairwise([*np.flatnonzero(np.tile(drained_mwh, 2) > 0), is_owing.size]):
-        owed_mwh = min(owed_mwh + drained_mwh[at % case.size], load.storage_mwh)
+        owed_mwh = min(owed_mwh + drained_mwh[at % situation.size], load.storage_mwh)
         left_mwh = owed_mwh - filled_mwh * np.arange(following - at)
         is_owing[at:following], owed_mwh = left_mwh > NOISE_MW, max(left_mwh[-1], 0)
-    return is_refilling | is_owing[: case.size] | is_owing[case.size :]
+    return is_refilling | is_owing[: situation.size] | is_owing[situation.size :]

@@ -1,4 +1,4 @@
-"""A tariff as a linear programme can take it: exact where it is convex, and else its slope at the flat load's bill."""
+"""A tariff as a linear program can take it: exact where it is convex, and else its slope at the flat load's bill."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.tariff import KW_PER_MW, MonthlyBill, Rates, Tariff, Tier
+from loadworth.optimize.tariff import KW_PER_MW, MonthlyBillLike, RatesLike, TariffLike, TierLike
 
 Steps = dict[float, float]
 """By how much the price rises at each amount."""
@@ -49,7 +49,7 @@ class Month(NamedTuple):
 
 @dataclass(frozen=True)
 class ConvexTariff:
-    exact: Tariff
+    exact: TariffLike
     months: dict[int, Month]
     """Counted from January 1970."""
     flat_mw: Floats
@@ -65,7 +65,9 @@ class ConvexTariff:
         )
 
 
-def convex_tariff(tariff: Tariff, local_start: NDArray[np.datetime64], flat_mw: Floats, hours: float) -> ConvexTariff:
+def convex_tariff(
+    tariff: TariffLike, local_start: NDArray[np.datetime64], flat_mw: Floats, hours: float
+) -> ConvexTariff:
     number, bills = (
         local_start.astype("datetime64[M]").astype(int),
         tariff.bills(local_start, KW_PER_MW * flat_mw, hours),
@@ -77,8 +79,8 @@ def convex_tariff(tariff: Tariff, local_start: NDArray[np.datetime64], flat_mw: 
     return ConvexTariff(tariff, months, flat_mw, sum(bill.total_usd for bill in bills))
 
 
-def inexact_parts(tariff: Tariff, may_export: bool) -> Iterator[str]:
-    """What the programme only approximates."""
+def inexact_parts(tariff: TariffLike, may_export: bool) -> Iterator[str]:
+    """What the program only approximates."""
     energy, demand = tariff.energy.periods, [*tariff.flat_demand.periods, *tariff.timed_demand.periods]
     if any(upper.usd < lower.usd for tiers in (*energy, *demand) for lower, upper in pairwise(tiers)):
         yield "falling tiers"
@@ -98,8 +100,8 @@ def inexact_parts(tariff: Tariff, may_export: bool) -> Iterator[str]:
 
 
 def _month(
-    tariff: Tariff,
-    bill: MonthlyBill,
+    tariff: TariffLike,
+    bill: MonthlyBillLike,
     positions: NDArray[np.int64],
     starts: NDArray[np.datetime64],
     flat_mw: Floats,
@@ -131,12 +133,12 @@ def _month(
     )
 
 
-def _by_period(rates: Rates, starts: NDArray[np.datetime64]) -> dict[int, NDArray[np.bool_]]:
+def _by_period(rates: RatesLike, starts: NDArray[np.datetime64]) -> dict[int, NDArray[np.bool_]]:
     period = rates.period_at(starts)
     return {each: period == each for each in np.unique(period).tolist()}
 
 
-def _steps(tiers: Sequence[Tier], days: int, billing_mw: float) -> Steps:
+def _steps(tiers: Sequence[TierLike], days: int, billing_mw: float) -> Steps:
     steps: Steps = defaultdict(float)
     ends = accumulate((tier.end(days, KW_PER_MW * billing_mw) / KW_PER_MW for tier in tiers), max)
     for end, (lower, upper) in zip(ends, pairwise(tiers), strict=False):
@@ -155,14 +157,16 @@ def _convex(slope: float, steps: Steps, around: float) -> Curve:
     return Curve(slope + falls, {at: rise for at, rise in steps.items() if rise > 0})
 
 
-def _demand(rates: Rates, period: int, days: int, flat_mw: float) -> Curve:
-    """A credit is left out: the programme could claim it for a peak that was never drawn."""
+def _demand(rates: RatesLike, period: int, days: int, flat_mw: float) -> Curve:
+    """A credit is left out: the program could claim it for a peak that was never drawn."""
     tiers, times = rates.periods[period], days if rates.is_charged_daily else 1
     curve = _convex(KW_PER_MW * tiers[0].usd, _steps(tiers, days, 0), flat_mw)
     return Curve(times * max(curve.slope, 0), {at: times * rise for at, rise in curve.rises.items()})
 
 
-def _energy(rates: Rates, mwh: dict[int, float], days: int, billing_mw: float) -> tuple[Curve, dict[int, float], float]:
+def _energy(
+    rates: RatesLike, mwh: dict[int, float], days: int, billing_mw: float
+) -> tuple[Curve, dict[int, float], float]:
     """What the later tiers add: on all MWh, on each period's, and on billing demand, which widens tiers in kWh/kW."""
     whole = sum(mwh.values())
     shares = {period: used / whole if whole else 1 / len(mwh) for period, used in mwh.items()}

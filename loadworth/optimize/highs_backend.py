@@ -1,4 +1,4 @@
-"""Solve a programme with HiGHS, straight from its arrays."""
+"""Solve a program with HiGHS, straight from its arrays."""
 
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -7,8 +7,17 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from loadworth.optimize.linear_program import (
+    Columns,
+    Family,
+    Infeasible,
+    LinearProgram,
+    Matrix,
+    Solution,
+    SolverError,
+    bounds,
+)
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Columns, Family, Infeasible, Matrix, Programme, Solution, SolverError, bounds
 
 _Status = highspy.HighsModelStatus
 _DEVEX_PRICING = 1
@@ -26,17 +35,17 @@ class _Arrays(NamedTuple):
 
 @dataclass
 class Highs:
-    """It starts each linear programme from the last basis of the same shape, so a sweep's later points are quick."""
+    """It starts each linear program from the last basis of the same shape, so a sweep's later points are quick."""
 
     time_limit_seconds: float
     good_enough_gap: float
     _bases: dict[object, highspy.HighsBasis] = field(default_factory=dict)
 
-    def solve(self, programme: Programme, start: Floats | None = None) -> Solution:
-        """`start` is a feasible solution for a mixed-integer programme to improve on."""
-        arrays = _arrays(programme)
-        if (whole := programme.integrality()).any():
-            highs = _loaded(arrays, programme.offset, whole)
+    def solve(self, program: LinearProgram, start: Floats | None = None) -> Solution:
+        """`start` is a feasible solution for a mixed-integer program to improve on."""
+        arrays = _arrays(program)
+        if (whole := program.integrality()).any():
+            highs = _loaded(arrays, program.offset, whole)
             highs.setOptionValue("time_limit", float(self.time_limit_seconds))
             highs.setOptionValue("mip_rel_gap", float(self.good_enough_gap))
             if start is not None:
@@ -45,8 +54,8 @@ class Highs:
             _run(highs)
             return Solution(_values(highs), max(highs.getInfo().mip_gap, 0))
         highs = _loaded(arrays)
-        shape = tuple((family.name, family.lower.size) for family in (*programme.variables, *programme.constraints))
-        if basis := self._bases.get(shape) or _basis_from_blocks(programme, arrays):
+        shape = tuple((family.name, family.lower.size) for family in (*program.variables, *program.constraints))
+        if basis := self._bases.get(shape) or _basis_from_blocks(program, arrays):
             highs.setBasis(basis)
         highs.setOptionValue("time_limit", _PATIENCE_WITH_LINEAR * float(self.time_limit_seconds))
         _run(highs)
@@ -57,11 +66,11 @@ class Highs:
         return Solution(values, 0.0)
 
 
-def refute_before(programme: Programme, interval: int) -> None:
+def refute_before(program: LinearProgram, interval: int) -> None:
     """Raises `Infeasible` if the last intervals up to that one have no solution, whatever all others do."""
-    arrays, is_near = _arrays(programme), np.zeros(programme.intervals, dtype=bool)
+    arrays, is_near = _arrays(program), np.zeros(program.intervals, dtype=bool)
     is_near[max(interval - _NEAR_INTERVALS, 0) : interval + 1] = True
-    sizes = (family.lower.size for family in programme.variables)
+    sizes = (family.lower.size for family in program.variables)
     is_kept = np.concatenate([is_near if size == is_near.size else np.zeros(size, dtype=bool) for size in sizes])
     starts, columns, _ = arrays.matrix
     lengths, kept = np.diff(starts), np.diff(np.append(0, is_kept[columns].cumsum())[starts])
@@ -71,8 +80,8 @@ def refute_before(programme: Programme, interval: int) -> None:
         raise Infeasible
 
 
-def _arrays(programme: Programme) -> _Arrays:
-    return _Arrays(programme.costs(), bounds(programme.variables), bounds(programme.constraints), programme.matrix())
+def _arrays(program: LinearProgram) -> _Arrays:
+    return _Arrays(program.costs(), bounds(program.variables), bounds(program.constraints), program.matrix())
 
 
 def _loaded(arrays: _Arrays, offset: float = 0, whole: NDArray[np.int32] | None = None) -> highspy.Highs:
@@ -80,7 +89,7 @@ def _loaded(arrays: _Arrays, offset: float = 0, whole: NDArray[np.int32] | None 
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)  # Cases run side by side, one to a core.
     if whole is None:
-        # On these long thin programmes presolve finds little, and steepest-edge pricing costs five times what it saves.
+        # On these long thin programs presolve finds little, and steepest-edge pricing costs five times what it saves.
         highs.setOptionValue("presolve", "off")
         highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX_PRICING)
         whole = np.zeros(arrays.costs.size, np.int32)
@@ -126,17 +135,17 @@ def _values(highs: highspy.Highs) -> Floats:
     return np.array(solution.col_value)
 
 
-def _basis_from_blocks(programme: Programme, arrays: _Arrays) -> highspy.HighsBasis | None:
+def _basis_from_blocks(program: LinearProgram, arrays: _Arrays) -> highspy.HighsBasis | None:
     """The optimal bases of short stretches, each solved as if alone, side by side.
 
-    A simplex step costs more the larger the programme, and this start is only a few steps per stretch from the optimum.
+    A simplex step costs more the larger the program, and this start is only a few steps per stretch from the optimum.
     """
-    intervals = programme.intervals
-    row_counts = np.array([family.lower.size for family in programme.constraints])
+    intervals = program.intervals
+    row_counts = np.array([family.lower.size for family in program.constraints])
     is_worth_it = intervals > 4 * _BLOCK_INTERVALS and row_counts.sum() > 30_000
     if not is_worth_it:
         return None
-    column_block, row_block = _blocks(programme, arrays.matrix)
+    column_block, row_block = _blocks(program, arrays.matrix)
     if column_block.min() < 0 or not column_block.any():
         return None
     column_status = np.empty(arrays.costs.size, object)
@@ -153,20 +162,20 @@ def _basis_from_blocks(programme: Programme, arrays: _Arrays) -> highspy.HighsBa
     return basis
 
 
-def _blocks(programme: Programme, matrix: Matrix) -> tuple[Columns, Columns]:
+def _blocks(program: LinearProgram, matrix: Matrix) -> tuple[Columns, Columns]:
     """The stretch of each column and each row. A row of none, which is -1, starts slack."""
-    of_interval = np.arange(programme.intervals) // _BLOCK_INTERVALS
-    for block, stretch in enumerate(programme.stretches):
+    of_interval = np.arange(program.intervals) // _BLOCK_INTERVALS
+    for block, stretch in enumerate(program.stretches):
         of_interval[stretch.intervals] = block
 
     def of_each(families: list[Family]) -> Columns:
         sizes = (family.lower.size for family in families)
         return np.concatenate([of_interval if size == of_interval.size else np.full(size, -1) for size in sizes])
 
-    of_column, of_row = of_each(programme.variables), of_each(programme.constraints)
-    for block, stretch in enumerate(programme.stretches):
+    of_column, of_row = of_each(program.variables), of_each(program.constraints)
+    for block, stretch in enumerate(program.stretches):
         of_column[stretch.columns] = block
-    if programme.stretches:
+    if program.stretches:
         latest = np.full(of_row.size, -1)
         np.maximum.at(latest, np.repeat(np.arange(of_row.size), np.diff(matrix.starts)), of_column[matrix.columns])
         of_row = np.where(of_row < 0, latest, of_row)

@@ -15,7 +15,7 @@ _SHARE_OF_WEAR = {"regulation": 1.0, "regulation_up": 0.5, "regulation_down": 0.
 _USUAL_RESPONSE_MINUTES = {**dict.fromkeys(REGULATION, 5), "spin": 10, "nonspin": 10, "ecrs": 10, "thirty_minute": 30}
 
 
-class Offer(NamedTuple):
+class ProductOffer(NamedTuple):
     """One product, in each interval. The sums of money are per MW and hour."""
 
     revenue: Floats
@@ -33,13 +33,13 @@ class Offer(NamedTuple):
     """The time that is left to ramp to the full response."""
 
 
-def offers(load: Load, prices: Prices) -> dict[str, Offer]:
+def offers(load: Load, prices: Prices) -> dict[str, ProductOffer]:
     """For each product that the load wants and that has a price."""
     priced = (product for product in load.wanted_products if not np.isnan(prices.of(product) + prices.energy).all())
     return {product: _offer(load, prices, product) for product in priced}
 
 
-def reasons_ruled_out(load: Load, prices: Prices, its_offers: dict[str, Offer] | None = None) -> dict[str, str]:
+def reasons_ruled_out(load: Load, prices: Prices, its_offers: dict[str, ProductOffer] | None = None) -> dict[str, str]:
     """Why the load cannot sell a product that it wants and that has prices."""
     reasons = {}
     for product, offer in (offers(load, prices) if its_offers is None else its_offers).items():
@@ -53,7 +53,7 @@ def reasons_ruled_out(load: Load, prices: Prices, its_offers: dict[str, Offer] |
         elif not offer.cap_mw.any() or not _has_range_for(load, product, offer):
             reasons[product] = "its cap, the ramp rate or the range is 0, or below min_offer_mw"
         elif not load.storage_mwh and (offer.backing_hours > 0).all():
-            reasons[product] = "there is no store to back a call, so set storage_mwh, or its backing hours to 0"
+            reasons[product] = "there is no store to back a call; set storage_mwh, or its backing hours to 0"
     return reasons
 
 
@@ -79,7 +79,7 @@ def may_stop_for(load: Load, backing_hours: Floats) -> NDArray[np.bool_]:
     return (backing_hours <= longest) & (load.on_off and longest > 0 and load.max_events_per_day != 0)
 
 
-def _has_range_for(load: Load, product: str, offer: Offer) -> bool:
+def _has_range_for(load: Load, product: str, offer: ProductOffer) -> bool:
     if load.profile:
         return True
     lowest = load.min_mw
@@ -90,7 +90,7 @@ def _has_range_for(load: Load, product: str, offer: Offer) -> bool:
     return load.max_mw > lowest and load.max_mw - lowest >= load.min_offer_mw
 
 
-def _offer(load: Load, prices: Prices, product: str) -> Offer:
+def _offer(load: Load, prices: Prices, product: str) -> ProductOffer:
     each, is_reserve = prices.each_interval, product in RESERVES
     score = 1 if is_reserve else load.performance_score
     revenue = score * prices.of(product)
@@ -104,7 +104,7 @@ def _offer(load: Load, prices: Prices, product: str) -> Offer:
         margin += dispatched_share(load, prices) * (prices.energy - load.dispatch_cost_usd_per_mwh)
     called_off, called_on = called_shares(load, product)
     ramp_minutes = _response_minutes(prices, product) - _delay_minutes(load)
-    return Offer(
+    return ProductOffer(
         revenue=revenue,
         mileage_revenue=mileage,
         wear=each(wear),

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from loadworth.optimize.tariff import Tariff
+from loadworth.optimize.tariff import TariffLike
 
 if TYPE_CHECKING:
-    from loadworth.optimize.terms import Terms
+    from loadworth.optimize.terms import MarketTerms
 
 Floats = NDArray[np.float64]
 
@@ -48,9 +48,9 @@ class Prices:
     imbalance_penalty_share: float = 0.25
     """Where that is missing, undoing loses this share of the interval's own price, whether it buys or sells."""
     least_imbalance_penalty_usd_per_mwh: float = 5
-    terms: "Terms | None" = field(default=None, kw_only=True)
+    terms: "MarketTerms | None" = field(default=None, kw_only=True)
     """For the realistic strategy: awards, fees, peak charges and capacity."""
-    tariff: Tariff | None = field(default=None, kw_only=True)
+    tariff: TariffLike | None = field(default=None, kw_only=True)
     """What bills the load's energy and peaks. The energy prices are then its first tiers', and are known in advance."""
     award_hours: float | None = field(default=None, kw_only=True)
     """How long an award stays the same, by the local clock, if that is longer than an interval."""

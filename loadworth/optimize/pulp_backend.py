@@ -1,4 +1,4 @@
-"""Solve a programme through PuLP, with CBC or any solver that PuLP finds, or write it as an LP file."""
+"""Solve a program through PuLP, with CBC or any solver that PuLP finds, or write it as an LP file."""
 
 from pathlib import Path
 from typing import Any
@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import pulp
 
-from loadworth.optimize.programme import Family, Infeasible, Programme, Solution, SolverError, bounds
+from loadworth.optimize.linear_program import Family, Infeasible, LinearProgram, Solution, SolverError, bounds
 
 _OPTIMAL, _INFEASIBLE = 1, -1
 
 
-def solve(programme: Programme, solver_name: str, time_limit_seconds: float) -> Solution:
-    is_mixed_integer = bool(programme.integrality().any())
+def solve(program: LinearProgram, solver_name: str, time_limit_seconds: float) -> Solution:
+    is_mixed_integer = bool(program.integrality().any())
     solver = find_solver(solver_name)
     solver.timeLimit = time_limit_seconds if is_mixed_integer else None
-    problem, variables = _problem(programme)
+    problem, variables = _problem(program)
     try:
         result = problem.solve(solver)
     except pulp.PulpSolverError as error:
@@ -27,7 +27,7 @@ def solve(programme: Programme, solver_name: str, time_limit_seconds: float) -> 
         raise SolverError(f"{solver_name} found no schedule: PuLP's status is {status}")
     is_proved = status == _OPTIMAL and getattr(problem, "sol_status", _OPTIMAL) == _OPTIMAL
     # A variable that is in no constraint and costs nothing never reaches the solver.
-    lower, _ = bounds(programme.variables)
+    lower, _ = bounds(program.variables)
     values = np.array([variable.value() for variable in variables], dtype=float)
     return Solution(np.where(np.isnan(values), lower, values), 0.0 if is_proved else np.nan)
 
@@ -39,8 +39,8 @@ def solve_for_duals(problem: "pulp.LpProblem", constraints: list[str]) -> list[f
     return [round(problem.get_constraint_by_name(name).pi, 6) + 0.0 for name in constraints]
 
 
-def write_lp(programme: Programme, path: Path) -> None:
-    _problem(programme)[0].writeLP(str(path))
+def write_lp(program: LinearProgram, path: Path) -> None:
+    _problem(program)[0].writeLP(str(path))
 
 
 def find_solver(name: str) -> "pulp.LpSolver":
@@ -66,17 +66,17 @@ def _status(result: object) -> object:
     return getattr(status, "value", status)
 
 
-def _problem(programme: Programme) -> tuple["pulp.LpProblem", list[Any]]:
+def _problem(program: LinearProgram) -> tuple["pulp.LpProblem", list[Any]]:
     problem = pulp.LpProblem("net_cost", pulp.LpMinimize)
     variables = [
         problem.add_variable(
             name, lower, upper if upper < np.inf else None, pulp.LpInteger if whole else pulp.LpContinuous
         )
-        for (name, lower, upper), whole in zip(_members(programme.variables), programme.integrality(), strict=True)
+        for (name, lower, upper), whole in zip(_members(program.variables), program.integrality(), strict=True)
     ]
-    problem += pulp.lpSum(cost * variable for cost, variable in zip(programme.costs().tolist(), variables, strict=True))
-    starts, columns, values = (array.tolist() for array in programme.matrix())
-    for row, (name, lower, upper) in enumerate(_members(programme.constraints)):
+    problem += pulp.lpSum(cost * variable for cost, variable in zip(program.costs().tolist(), variables, strict=True))
+    starts, columns, values = (array.tolist() for array in program.matrix())
+    for row, (name, lower, upper) in enumerate(_members(program.constraints)):
         total = pulp.lpSum(values[cell] * variables[columns[cell]] for cell in range(starts[row], starts[row + 1]))
         if starts[row] == starts[row + 1]:
             if not lower <= 0 <= upper:

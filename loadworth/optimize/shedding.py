@@ -4,38 +4,12 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from loadworth.optimize.load import Load
-from loadworth.optimize.prices import Floats, Prices, Profile
+from loadworth.optimize.prices import Floats
+from loadworth.optimize.problem import Problem
 from loadworth.optimize.schedule import NOISE_MW, Schedule
 from loadworth.optimize.situation import Situation
-
-
-class Problem(NamedTuple):
-    """What the optimizer is given."""
-
-    load: Load
-    prices: Prices
-    profile: Profile
-
-    def within(self, lowest_mw: ArrayLike = -np.inf, highest_mw: ArrayLike = np.inf) -> Self:
-        """With further bounds on its planned draw. NaN is no bound."""
-        each, low, high = self.prices.each_interval, self.profile.min_draw_mw, self.profile.max_draw_mw
-        return self._replace(
-            profile=replace(
-                self.profile,
-                min_draw_mw=np.fmax(each(lowest_mw), -np.inf if low is None else low),
-                max_draw_mw=np.fmin(each(highest_mw), np.inf if high is None else high),
-            )
-        )
-
-    def selling_nothing_in(self, intervals: NDArray[np.bool_]) -> Self:
-        if not intervals.any():
-            return self
-        products = self.prices.ancillary_usd_per_mw_hour
-        left = {product: np.where(intervals, np.nan, self.prices.of(product)) for product in products}
-        return self._replace(prices=replace(self.prices, ancillary_usd_per_mw_hour=left))
 
 
 class Habit(NamedTuple):
@@ -56,25 +30,25 @@ class Calls:
     """For the rest of an interval that is called in part, the load keeps to its habit."""
     counts_exports: bool
 
-    def weight(self, case: Situation) -> Floats:
+    def weight(self, situation: Situation) -> Floats:
         """Of the call in the interval's mean draw. A load that switches has one draw for the whole interval."""
-        return np.where(case.load.on_off | (self.share == 0), 1, self.share)
+        return np.where(situation.load.on_off | (self.share == 0), 1, self.share)
 
-    def rest_mw(self, case: Situation) -> Floats:
-        return np.minimum(self.habit.draw_mw, usual_mw(case))
+    def rest_mw(self, situation: Situation) -> Floats:
+        return np.minimum(self.habit.draw_mw, usual_mw(situation))
 
-    def mean_mw(self, case: Situation, during_mw: Floats) -> Floats:
+    def mean_mw(self, situation: Situation, during_mw: Floats) -> Floats:
         """The interval's mean draw, given that during the call."""
-        weight = self.weight(case)
-        return np.asarray(weight * during_mw + (1 - weight) * self.rest_mw(case))
+        weight = self.weight(situation)
+        return np.asarray(weight * during_mw + (1 - weight) * self.rest_mw(situation))
 
-    def floor_mw(self, case: Situation) -> Floats:
+    def floor_mw(self, situation: Situation) -> Floats:
         """The lowest draw that counts."""
-        floor = floor_mw(case, case.interval_hours * self.weight(case))
+        floor = floor_mw(situation, situation.interval_hours * self.weight(situation))
         return floor if self.counts_exports else np.maximum(floor, 0)
 
-    def room_mw(self, case: Situation) -> Floats:
-        return np.maximum(self.habit.baseline_mw - self.floor_mw(case), 0)
+    def room_mw(self, situation: Situation) -> Floats:
+        return np.maximum(self.habit.baseline_mw - self.floor_mw(situation), 0)
 
     def only(self, intervals: NDArray[np.bool_]) -> Self:
         return replace(self, share=self.share * intervals)
@@ -84,51 +58,53 @@ class Calls:
         return self.only(self.habit.draw_mw <= self.habit.baseline_mw + NOISE_MW)
 
 
-def usual_mw(case: Situation) -> Floats:
-    return np.minimum(case.demand_mw, case.max_mw)
+def usual_mw(situation: Situation) -> Floats:
+    return np.minimum(situation.demand_mw, situation.max_mw)
 
 
-def range_mw(case: Situation) -> Floats:
+def range_mw(situation: Situation) -> Floats:
     """How far its limits let it fall from its demand."""
-    return np.maximum(usual_mw(case) - np.where(case.load.on_off & case.can_stop, 0, case.min_mw), 0)
+    return np.maximum(
+        usual_mw(situation) - np.where(situation.load.on_off & situation.can_stop, 0, situation.min_mw), 0
+    )
 
 
-def backup_mw(case: Situation) -> Floats:
+def backup_mw(situation: Situation) -> Floats:
     """The demand that it can do without for any length of time."""
-    return case.max_given_up_mw + (case.load.generator_mw or 0)
+    return situation.max_given_up_mw + (situation.load.generator_mw or 0)
 
 
-def floor_mw(case: Situation, hours: float | Floats) -> Floats:
+def floor_mw(situation: Situation, hours: float | Floats) -> Floats:
     """The lowest draw that it can keep up for so long, from a full store."""
-    load = case.load
-    lasting = case.demand_mw - backup_mw(case) - load.storage_mwh / (1 + load.loss_below_average) / hours
-    running = np.maximum(case.min_mw, lasting)
-    return np.where(load.on_off & case.can_stop & (lasting <= NOISE_MW), 0, running)
+    load = situation.load
+    lasting = situation.demand_mw - backup_mw(situation) - load.storage_mwh / (1 + load.loss_below_average) / hours
+    running = np.maximum(situation.min_mw, lasting)
+    return np.where(load.on_off & situation.can_stop & (lasting <= NOISE_MW), 0, running)
 
 
-def habitual_draw_mw(case: Situation, schedule: Schedule) -> Floats:
+def habitual_draw_mw(situation: Situation, schedule: Schedule) -> Floats:
     """At one price it is the solver's whim when the store fills and empties, so that is spread evenly."""
-    if case.load.on_off:
+    if situation.load.on_off:
         return schedule.draw_mw
-    stored = schedule.draw_mw + schedule.generated_mw + schedule.given_up_mw - case.demand_mw
-    stretch = np.cumsum(np.diff(case.energy, prepend=case.energy[0]) != 0)
+    stored = schedule.draw_mw + schedule.generated_mw + schedule.given_up_mw - situation.demand_mw
+    stretch = np.cumsum(np.diff(situation.energy, prepend=situation.energy[0]) != 0)
     even = (np.bincount(stretch, stored) / np.bincount(stretch))[stretch]
-    return np.asarray(np.clip(schedule.draw_mw - stored + even, case.min_mw, case.max_mw))
+    return np.asarray(np.clip(schedule.draw_mw - stored + even, situation.min_mw, situation.max_mw))
 
 
-def paid_to_shed(problem: Problem, case: Situation, calls: Calls, usd_per_mwh: Floats) -> Problem:
+def paid_to_shed(problem: Problem, situation: Situation, calls: Calls, usd_per_mwh: Floats) -> Problem:
     """Each MWh that it draws in a call forgoes the pay, so the pay is added to the price.
 
     That holds only between the floor and the baseline, so the draw is kept there. The result's value
     means nothing: value its schedule at the true prices, and settle the pay from the schedule.
     """
-    is_called, floor = calls.share > 0, calls.floor_mw(case)
+    is_called, floor = calls.share > 0, calls.floor_mw(situation)
     # One that exports anyway earns all there is at a draw of 0, and is free to go on below it.
     is_past_floor = is_called & (calls.habit.draw_mw < np.minimum(floor, 0) - NOISE_MW)
     is_paid = is_called & ~is_past_floor
-    highest = calls.mean_mw(case, np.where(is_paid, np.maximum(calls.habit.baseline_mw, floor), floor))
+    highest = calls.mean_mw(situation, np.where(is_paid, np.maximum(calls.habit.baseline_mw, floor), floor))
     bounded = problem.selling_nothing_in(is_called).within(
-        np.where(is_paid, calls.mean_mw(case, floor), np.nan), np.where(is_called, highest, np.nan)
+        np.where(is_paid, calls.mean_mw(situation, floor), np.nan), np.where(is_called, highest, np.nan)
     )
-    energy = bounded.prices.energy + is_paid * usd_per_mwh * calls.share / calls.weight(case)
+    energy = bounded.prices.energy + is_paid * usd_per_mwh * calls.share / calls.weight(situation)
     return bounded._replace(prices=replace(bounded.prices, energy_usd_per_mwh=energy))

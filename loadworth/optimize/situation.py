@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from loadworth.optimize.convex_tariff import ConvexTariff, convex_tariff
 from loadworth.optimize.load import REPLACED_BY_A_TARIFF, InvalidLoad, Load
-from loadworth.optimize.offers import Offer, dispatched_share, may_stop_for, offers
+from loadworth.optimize.offers import ProductOffer, dispatched_share, may_stop_for, offers
 from loadworth.optimize.prices import RESERVES, Floats, Prices, Profile
 
 _A_MONDAY = np.datetime64("2001-01-01T00:00:00")
@@ -22,7 +22,7 @@ _PROMISES = {"min_draw_mw": -np.inf, "max_draw_mw": np.inf, "min_called_mw": -np
 class Situation:
     load: Load
     interval_hours: float
-    offers: dict[str, Offer]
+    offers: dict[str, ProductOffer]
     position: NDArray[np.int64]
     """Among the intervals of the prices, of which those without an energy price are left out."""
     local_start: NDArray[np.datetime64]
@@ -112,7 +112,9 @@ class Situation:
         series: dict[str, Any] = {
             name: taken(each) for name, each in vars(self).items() if isinstance(each, np.ndarray)
         }
-        return replace(self, offers={name: Offer(*map(taken, offer)) for name, offer in self.offers.items()}, **series)
+        return replace(
+            self, offers={name: ProductOffer(*map(taken, offer)) for name, offer in self.offers.items()}, **series
+        )
 
     def in_steps(self, steps: int) -> Self:
         """With each interval cut into that many. A plan still moves by a whole interval's ramp as one begins."""
@@ -145,7 +147,7 @@ class Situation:
         )
 
 
-def situation(load: Load, prices: Prices, profile: Profile | None) -> Situation:
+def situation_of(load: Load, prices: Prices, profile: Profile | None) -> Situation:
     """Over all intervals, also those without an energy price."""
     profile = profile or Profile()
     _check(load, prices, profile)
@@ -207,7 +209,7 @@ def situation(load: Load, prices: Prices, profile: Profile | None) -> Situation:
     )
 
 
-def longest_call_hours(its_offers: dict[str, Offer], size: int) -> Floats:
+def longest_call_hours(its_offers: dict[str, ProductOffer], size: int) -> Floats:
     hours = (offer.backing_hours for product, offer in its_offers.items() if product in RESERVES)
     return reduce(np.maximum, hours, np.zeros(size))
 

@@ -8,8 +8,8 @@ from propcache.api import cached_property
 
 from loadworth.optimize.chain.structure import find_chain
 from loadworth.optimize.highs_backend import Highs, refute_before
+from loadworth.optimize.linear_program import LinearProgram, Solution
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Programme, Solution
 
 Start = Floats | Callable[[], Floats | None] | None
 """Whole numbers for HiGHS to improve on, or a way to find some if HiGHS is needed."""
@@ -25,11 +25,11 @@ class Solver:
     name: str = "auto"
     """`auto`, `highs`, `cbc`, or the name that PuLP has for another."""
     time_limit_seconds: float = 60
-    """For each mixed-integer programme. HiGHS gives up on a linear one after ten times as long."""
+    """For each mixed-integer program. HiGHS gives up on a linear one after ten times as long."""
     good_enough_gap: float = 1e-4
-    """A mixed-integer programme is solved once its value is within this share of the best."""
+    """A mixed-integer program is solved once its value is within this share of the best."""
 
-    def solve(self, programme: Programme, start: Start = None) -> Solution:
+    def solve(self, programme: LinearProgram, start: Start = None) -> Solution:
         if self.name == "auto" and (chain := find_chain(programme)):
             from loadworth.optimize.chain import backend  # numba is slow to import.
 

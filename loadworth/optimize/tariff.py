@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 KW_PER_MW = 1000
 
 
-class Tier(Protocol):
+class TierLike(Protocol):
     @property
     def usd(self) -> float: ...
     @property
@@ -23,9 +23,9 @@ class Tier(Protocol):
     def end(self, days: int, billing_kw: float) -> float: ...
 
 
-class Rates(Protocol):
+class RatesLike(Protocol):
     @property
-    def periods(self) -> Sequence[Sequence[Tier]]: ...
+    def periods(self) -> Sequence[Sequence[TierLike]]: ...
     @property
     def weekdays(self) -> Sequence[Sequence[int]]: ...
     @property
@@ -35,7 +35,7 @@ class Rates(Protocol):
     def period_at(self, local_start: NDArray[np.datetime64]) -> NDArray[np.int64]: ...
 
 
-class MonthlyBill(Protocol):
+class MonthlyBillLike(Protocol):
     @property
     def days(self) -> int: ...
     @property
@@ -50,13 +50,13 @@ class MonthlyBill(Protocol):
     def total_usd(self) -> float: ...
 
 
-class Tariff(Protocol):
+class TariffLike(Protocol):
     @property
-    def energy(self) -> Rates: ...
+    def energy(self) -> RatesLike: ...
     @property
-    def flat_demand(self) -> Rates: ...
+    def flat_demand(self) -> RatesLike: ...
     @property
-    def timed_demand(self) -> Rates: ...
+    def timed_demand(self) -> RatesLike: ...
     @property
     def ratchet_shares(self) -> Sequence[float]: ...
     @property
@@ -75,10 +75,10 @@ class Tariff(Protocol):
     def nets_exports(self) -> bool: ...
     def bills(
         self, local_start: NDArray[np.datetime64], kw: NDArray[np.float64], interval_hours: float
-    ) -> Sequence[MonthlyBill]: ...
+    ) -> Sequence[MonthlyBillLike]: ...
 
 
-def first_tier_usd_per_mwh(tariff: Tariff, local_start: NDArray[np.datetime64]) -> NDArray[np.float64]:
+def first_tier_usd_per_mwh(tariff: TariffLike, local_start: NDArray[np.datetime64]) -> NDArray[np.float64]:
     """The energy price of each interval under a tariff. Further tiers are charged on the month's sums."""
     by_period = KW_PER_MW * np.array([tiers[0].usd for tiers in tariff.energy.periods], dtype=float)
     return by_period[tariff.energy.period_at(local_start)]

@@ -65,7 +65,7 @@ class CapacityTerms(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Terms:
+class MarketTerms:
     classes: Mapping[str, ClassTerms] = field(default_factory=dict)
     most_mw: Mapping[str, float] = field(default_factory=dict)
     """By product, the MW to which any one seller is held, which is a share of the market."""
@@ -76,6 +76,6 @@ class Terms:
     """What is left out or uncertain, such as a charge that has no rate for the year."""
     assumptions: tuple[Note, ...] = ()
     """Here and in the parts: the figures that no source vouches for on these days, a short line each."""
-    low: "Terms | None" = None
+    low: "MarketTerms | None" = None
     """The same, with each of the least known figures at the unfavourable end of its range."""
-    high: "Terms | None" = None
+    high: "MarketTerms | None" = None

@@ -10,15 +10,15 @@ from propcache.api import cached_property
 from loadworth.optimize import accounts
 from loadworth.optimize.accounts import Audited, Realism, Valuation
 from loadworth.optimize.audit import replay
+from loadworth.optimize.linear_program import Infeasible, SolverError
 from loadworth.optimize.load import InfeasibleLoad, InvalidLoad, Load
 from loadworth.optimize.model.plan import build_model, whole_span
 from loadworth.optimize.offers import reasons_ruled_out
 from loadworth.optimize.prices import REGULATION, Floats, Prices, Profile
-from loadworth.optimize.programme import Infeasible, SolverError
+from loadworth.optimize.problem import Problem
 from loadworth.optimize.realistic.bridge import Bridge
 from loadworth.optimize.schedule import Plan, Schedule, combined
-from loadworth.optimize.shedding import Problem
-from loadworth.optimize.situation import Situation, situation
+from loadworth.optimize.situation import Situation, situation_of
 from loadworth.optimize.solver import Solver
 from loadworth.optimize.strategies import five_minute, five_minute_bound
 from loadworth.optimize.strategies.bids import day_ahead_bids
@@ -33,9 +33,9 @@ from loadworth.optimize.strategies.catalogue import (
     strategy_named,
 )
 from loadworth.optimize.strategies.foresight import perfect_foresight
-from loadworth.optimize.strategies.outlook import as_planned_daily, resting_level
+from loadworth.optimize.strategies.lookahead import as_planned_daily, resting_level
 from loadworth.optimize.strategies.rolling import day_ahead_rolling
-from loadworth.optimize.terms import Terms
+from loadworth.optimize.terms import MarketTerms
 
 _HALF_A_CENT = 0.005
 _LIMITING_KEYS = (
@@ -76,19 +76,21 @@ def valuations(
     problem: Problem, strategies: Iterable[str], solver: Solver, *, with_energy_only: bool
 ) -> list[Valuation]:
     """`energy_only_cost_usd` takes a solve of its own, and is NaN unless it is asked for."""
-    valuer = _Valuer(situation(*problem), problem.prices, problem.profile, solver)
+    valuer = _Valuer(situation_of(*problem), problem.prices, problem.profile, solver)
     try:
         return [valuer.valuation(strategy, with_energy_only=with_energy_only) for strategy in strategies]
     except Infeasible:
-        raise InfeasibleLoad(_why_infeasible(valuer.case)) from None
+        raise InfeasibleLoad(_why_infeasible(valuer.situation)) from None
 
 
 def write_lp(load: Load, prices: Prices, path: Path | str, *, profile: Profile | None = None) -> None:
-    """Write the perfect-foresight programme as an LP file. Its objective is the net cost."""
+    """Write the perfect-foresight program as an LP file. Its objective is the net cost."""
     from loadworth.optimize import pulp_backend
 
-    case = _priced(situation(load, prices, profile))
-    pulp_backend.write_lp(build_model(case, whole_span(case), np.ones(case.size, dtype=bool)).programme, Path(path))
+    situation = _priced(situation_of(load, prices, profile))
+    pulp_backend.write_lp(
+        build_model(situation, whole_span(situation), np.ones(situation.size, dtype=bool)).program, Path(path)
+    )
 
 
 @dataclass
@@ -99,85 +101,85 @@ class _Valuer:
     solver: Solver
 
     @cached_property
-    def case(self) -> Situation:
+    def situation(self) -> Situation:
         return _priced(self.with_gaps)
 
     @cached_property
     def flat_cost_usd(self) -> float:
-        return accounts.flat_cost_usd(self.case)
+        return accounts.flat_cost_usd(self.situation)
 
     @cached_property
     def with_products(self) -> Audited:
-        return self._audited(perfect_foresight(self.case, self.solver))
+        return self._audited(perfect_foresight(self.situation, self.solver))
 
     @cached_property
     def energy_only(self) -> Audited:
         if not any(award.any() for award in self.with_products.schedule.awards_mw.values()):
             return self.with_products
-        return self._audited(perfect_foresight(replace(self.case, offers={}), self.solver))
+        return self._audited(perfect_foresight(replace(self.situation, offers={}), self.solver))
 
     @cached_property
     def foresight(self) -> Audited:
         """A solver that stopped short of the best, or approximated a tariff, may have done better without products."""
         found = self.with_products
-        return _best_of(found, self.energy_only) if found.plan.gap or self.case.tariff else found
+        return _best_of(found, self.energy_only) if found.plan.gap or self.situation.tariff else found
 
     @cached_property
     def rolling(self) -> Audited:
-        return self._daily(lambda case: day_ahead_rolling(case, self.prices.known_a_day_late, self.solver))
+        return self._daily(lambda situation: day_ahead_rolling(situation, self.prices.known_a_day_late, self.solver))
 
     @cached_property
     def bids(self) -> Audited:
-        return self._daily(lambda case: day_ahead_bids(case, self.prices, self.solver))
+        return self._daily(lambda situation: day_ahead_bids(situation, self.prices, self.solver))
 
     def _daily(self, strategy: Callable[[Situation], Plan]) -> Audited:
-        case = as_planned_daily(self.case)
+        situation = as_planned_daily(self.situation)
         try:
-            plan = strategy(case)
+            plan = strategy(situation)
         except Infeasible:
             raise SolverError(
                 "planned a day at a time, the load comes to a day on which it cannot keep its limits; "
                 "set storage_start_mwh, or value it with perfect_foresight"
             ) from None
-        return self._audited(plan._replace(schedule=replace(plan.schedule, start_store_mwh=resting_level(case))))
+        return self._audited(plan._replace(schedule=replace(plan.schedule, start_store_mwh=resting_level(situation))))
 
     @cached_property
     def five_minute_rule(self) -> Audited:
-        case, late = self.case.without_foresight(), self.prices.known_a_day_late
-        return self._audited(five_minute.by_rule(case, self.rolling.plan, self._real_time(), late))
+        situation, late = self.situation.without_foresight(), self.prices.known_a_day_late
+        return self._audited(five_minute.by_rule(situation, self.rolling.plan, self._real_time(), late))
 
     @cached_property
     def five_minute_foresight(self) -> Audited:
         """A solver that stopped short of the best may have done worse than the other strategies."""
         hourly, real_time = self.foresight.plan, self._real_time()
-        found = self._audited(five_minute_bound.with_foresight(self.case, hourly, real_time, self.solver))
+        found = self._audited(five_minute_bound.with_foresight(self.situation, hourly, real_time, self.solver))
         if not found.plan.gap:
             return found
-        others = [self._audited(five_minute.without_deviations(self.case, hourly, real_time))]
+        others = [self._audited(five_minute.without_deviations(self.situation, hourly, real_time))]
         return _best_of(found, *others, self.five_minute_rule)
 
     @cached_property
     def realistic(self) -> tuple[Audited, Realism]:
         def bids(problem: Problem) -> Audited:
-            return _Valuer(situation(*problem), problem.prices, problem.profile, self.solver).bids
+            return _Valuer(situation_of(*problem), problem.prices, problem.profile, self.solver).bids
 
-        given = Problem(self.case.load, self.prices, self.profile)
+        given = Problem(self.situation.load, self.prices, self.profile)
         bridge = Bridge(given, self.with_gaps, self.bids, bids)
-        return bridge.realistic(self.prices.terms or Terms(), self.foresight.value_usd)
+        return bridge.realistic(self.prices.terms or MarketTerms(), self.foresight.value_usd)
 
     def valuation(self, strategy: str, *, with_energy_only: bool) -> Valuation:
         # Foresight comes first: only it can tell that the load is infeasible.
-        case, foresight, result = self.case, self.foresight, self._result(strategy)
-        reasons = reasons_ruled_out(case.load, self.prices, self.with_gaps.offers)
+        situation, foresight, result = self.situation, self.foresight, self._result(strategy)
+        reasons = reasons_ruled_out(situation.load, self.prices, self.with_gaps.offers)
         return Valuation(
             **vars(result.parts),
             strategy=strategy,
-            hours=case.interval_hours * case.size,
+            hours=situation.interval_hours * situation.size,
             flat_cost_usd=result.flat_cost_usd,
             energy_only_cost_usd=result.flat_cost_usd - self.energy_only.value_usd if with_energy_only else np.nan,
             foresight_value_usd=foresight.value_usd,
             gap=result.plan.gap,
-            product_coverage=_product_coverage(case, self.prices),
+            product_coverage=_product_coverage(situation, self.prices),
             # A profile may give a range that the load's keys lack.
             ruled_out={name: why for name, why in reasons.items() if not result.schedule.awards_mw[name].any()},
             schedule=result.schedule,
@@ -197,16 +199,16 @@ class _Valuer:
         return results[strategy_named(strategy)]()
 
     def _real_time(self) -> Floats:
-        if self.case.tariff:
+        if self.situation.tariff:
             raise InvalidLoad("a load on a tariff pays no five-minute prices")
         if self.prices.real_time_usd_per_mwh is None:
             raise ValueError("a five-minute strategy needs the prices' real_time_usd_per_mwh")
-        return np.asarray(self.prices.real_time_usd_per_mwh, dtype=float)[self.case.position]
+        return np.asarray(self.prices.real_time_usd_per_mwh, dtype=float)[self.situation.position]
 
     def _audited(self, plan: Plan) -> Audited:
         """No plan becomes a number in any other way."""
-        schedule, parts = _through_gaps(plan.schedule, self.with_gaps), accounts.parts(self.case, plan)
-        statement = replay(self.case.load, self.prices, schedule, self.profile)
+        schedule, parts = _through_gaps(plan.schedule, self.with_gaps), accounts.parts(self.situation, plan)
+        statement = replay(self.situation.load, self.prices, schedule, self.profile)
         statement.confirm(self.flat_cost_usd, "flat cost", statement.flat_cost_usd)
         statement.confirm(parts.value_usd)
         # A share of a value of nothing says nothing.
@@ -221,16 +223,16 @@ def _best_of(found: Audited, *others: Audited) -> Audited:
     return found if best is found else best._replace(plan=best.plan._replace(gap=gap))
 
 
-def _priced(case: Situation) -> Situation:
+def _priced(situation: Situation) -> Situation:
     """Without an energy price the load draws its demand, so its store stands still and the interval drops out."""
-    priced = ~np.isnan(case.energy)
+    priced = ~np.isnan(situation.energy)
     if not priced.any():
         raise ValueError("no interval has an energy price")
-    return case if priced.all() else case.take(priced)
+    return situation if priced.all() else situation.take(priced)
 
 
-def _through_gaps(schedule: Schedule, case: Situation) -> Schedule:
-    priced = ~np.isnan(case.energy)
+def _through_gaps(schedule: Schedule, situation: Situation) -> Schedule:
+    priced = ~np.isnan(situation.energy)
     if priced.all():
         return schedule
     start = schedule.store_mwh[-1] if schedule.start_store_mwh is None else schedule.start_store_mwh
@@ -241,7 +243,7 @@ def _through_gaps(schedule: Schedule, case: Situation) -> Schedule:
         filled = combined([known], lambda series: np.where(has_price, series[0][latest], 0))
         return replace(
             filled,
-            draw_mw=np.where(has_price, filled.draw_mw, np.repeat(case.demand_mw, steps)),
+            draw_mw=np.where(has_price, filled.draw_mw, np.repeat(situation.demand_mw, steps)),
             store_mwh=np.append(known.store_mwh, start)[latest],
             is_on=np.where(has_price, filled.is_on, 1),
         )
@@ -254,9 +256,9 @@ def _through_gaps(schedule: Schedule, case: Situation) -> Schedule:
     return replace(whole, start_store_mwh=schedule.start_store_mwh, steps=steps)
 
 
-def _product_coverage(case: Situation, prices: Prices) -> dict[str, float]:
-    wanted = case.load.wanted_products
-    coverage = {product: float(np.mean(~np.isnan(prices.of(product)[case.position]))) for product in wanted}
+def _product_coverage(situation: Situation, prices: Prices) -> dict[str, float]:
+    wanted = situation.load.wanted_products
+    coverage = {product: float(np.mean(~np.isnan(prices.of(product)[situation.position]))) for product in wanted}
     if "regulation" not in coverage:
         return coverage
     # A market has regulation as one product or as two, and the other form is not missing.
@@ -265,15 +267,15 @@ def _product_coverage(case: Situation, prices: Prices) -> dict[str, float]:
     return {product: share for product, share in coverage.items() if share or product not in other_form}
 
 
-def _why_infeasible(case: Situation) -> str:
-    load, hours = case.load, case.interval_hours
+def _why_infeasible(situation: Situation) -> str:
+    load, hours = situation.load, situation.interval_hours
     need, most = (
-        hours * case.demand_mw.sum(),
-        hours * (case.max_mw + case.max_given_up_mw + (load.generator_mw or 0)).sum(),
+        hours * situation.demand_mw.sum(),
+        hours * (situation.max_mw + situation.max_given_up_mw + (load.generator_mw or 0)).sum(),
     )
     if most < need:
         return f"the load is infeasible: it needs {need:,.0f} MWh, and max_mw allows {most:,.0f}"
-    if not load.on_off and (least := hours * case.min_mw.sum()) > need:
+    if not load.on_off and (least := hours * situation.min_mw.sum()) > need:
         return f"the load is infeasible: it needs {need:,.0f} MWh, and min_mw makes it draw {least:,.0f}"
     keys = [key for key in _LIMITING_KEYS if getattr(load, key) != Load.model_fields[key].default]
     return f"the load is infeasible: no schedule within storage_mwh meets its range and {', '.join(keys) or 'demand'}"

@@ -32,7 +32,7 @@ _LEAST_COVERAGE_BUT_A_SCRAP = 0.25
 
 
 @dataclass(frozen=True)
-class Case:
+class ShownCase:
     """A load at a place, with its rows of `annual_value` by strategy."""
 
     strategies: Mapping[str, Row]
@@ -168,7 +168,9 @@ def narrowed(rows: list[Row], choices: Mapping[str, object]) -> list[Row]:
     for column, wanted in choices.items():
         if not (kept := [row for row in rows if str(row[column]).lower() == str(wanted).lower()]):
             there = nearest(str(wanted), {str(row[column]) for row in rows}) or "none"
-            advice = ". To have a load valued, put its file in the home's loads folder and refresh" * (column == "load")
+            advice = (
+                ". To have it valued, put its file in the home's loads folder and refresh" if column == "load" else ""
+            )
             raise UserError(
                 f"the warehouse has no value for --{column} {wanted}; the nearest that it has: {there}{advice}"
             )
@@ -176,25 +178,25 @@ def narrowed(rows: list[Row], choices: Mapping[str, object]) -> list[Row]:
     return rows
 
 
-def cases_by_load(rows: Iterable[Row]) -> dict[str, list[Case]]:
+def cases_by_load(rows: Iterable[Row]) -> dict[str, list[ShownCase]]:
     """For each location and year, the market that covers it best, and of equals the day-ahead one."""
     grouped: dict[tuple[Any, ...], dict[str, dict[str, Row]]] = {}
     for row in rows:
         markets = grouped.setdefault((row["load"], row["iso"], row["location"], row["year"]), {})
         markets.setdefault(row["market"], {})[row["strategy"]] = row
-    found: dict[str, list[Case]] = {}
+    found: dict[str, list[ShownCase]] = {}
     for (load, *_), markets in sorted(grouped.items()):
-        rivals = map(Case, markets.values())
+        rivals = map(ShownCase, markets.values())
         found.setdefault(load, []).append(
             min(rivals, key=lambda case: (-round(case["coverage"], 1), _MARKET_RANKS.get(case["market"], 0)))
         )
     return found
 
 
-def charted(cases: list[Case]) -> list[Case]:
+def charted(cases: list[ShownCase]) -> list[ShownCase]:
     """Each location's latest years, the whole ones first. A partial one must be no scrap, and not outdone."""
 
-    def outdoes(other: Case, case: Case) -> bool:
+    def outdoes(other: ShownCase, case: ShownCase) -> bool:
         is_as_realistic = bool(other.realistic or not case.realistic)
         return other.is_whole and is_as_realistic and other["iso"] == case["iso"] and other["year"] >= case["year"]
 
@@ -202,7 +204,7 @@ def charted(cases: list[Case]) -> list[Case]:
         case for case in cases if case.is_whole or not (case.is_scrap or any(outdoes(other, case) for other in cases))
     ] or cases
 
-    def rank(case: Case) -> int:
+    def rank(case: ShownCase) -> int:
         rivals = (other for other in large if other.site == case.site)
         return sum((other.is_whole, other["year"]) > (case.is_whole, case["year"]) for other in rivals)
 
@@ -210,10 +212,10 @@ def charted(cases: list[Case]) -> list[Case]:
     return [case for case in large if case in kept]
 
 
-def in_focus(cases: list[Case]) -> Case:
+def in_focus(cases: list[ShownCase]) -> ShownCase:
     """Of the latest whole years, the middle one by value, so that it flatters nothing."""
 
-    def merit(case: Case) -> tuple[Any, ...]:
+    def merit(case: ShownCase) -> tuple[Any, ...]:
         return case.is_whole, 0 if case.is_whole else round(case["coverage"], 1), bool(case.realistic), case["year"]
 
     best = max(map(merit, cases))
@@ -231,7 +233,7 @@ def partial_mark(coverages: Iterable[float]) -> list[str]:
     )
 
 
-def marks_of(*cases: Case) -> list[str]:
+def marks_of(*cases: ShownCase) -> list[str]:
     if len(cases) == 1:
         return [f"PARTIAL YEAR: {cases[0].lacks}"] if cases[0].lacks else []
     return ["PARTIAL YEARS are named so, and not scaled up"] if any(case.lacks for case in cases) else []

@@ -13,7 +13,7 @@ from loadworth.home.settings import Settings, ValuationSettings
 from loadworth.ingest import atomic
 from loadworth.optimize import InvalidLoad
 from loadworth.report import method, operation, values
-from loadworth.report.cases import Case, cases_by_load, in_focus, mart_rows, narrowed, value_rows
+from loadworth.report.cases import ShownCase, cases_by_load, in_focus, mart_rows, narrowed, value_rows
 from loadworth.report.page import Block, PageSection, render
 from loadworth.report.prices import prices
 from loadworth.report.programmes import programmes
@@ -40,7 +40,7 @@ def write_report(home: Home, path: Path, choices: Mapping[str, object]) -> None:
 
 
 def _sections(
-    connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[Case]], plants: Mapping[str, Plant], home: Home
+    connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[ShownCase]], plants: Mapping[str, Plant], home: Home
 ) -> Iterator[PageSection]:
     places = priced_places(connection)
     if not by_load:
@@ -72,7 +72,7 @@ def _sections(
 
 def _close_looks(
     connection: duckdb.DuckDBPyConnection,
-    by_load: dict[str, list[Case]],
+    by_load: dict[str, list[ShownCase]],
     plants: Mapping[str, Plant],
     places: list[Place],
     home: Home,

@@ -49,7 +49,7 @@ def allocation_page(results: AllocationResults) -> str:
     customers, hours = (results.tables[table.name] for table in tables.ALLOCATION_TABLES)
     size = pl.max_horizontal(pl.col("^.*_share$").abs())
     drawn = customers.sort(size, descending=True).head(_CUSTOMERS_DRAWN)
-    caption = f" The largest {drawn.height} of {customers.height} customers." * (drawn.height < customers.height)
+    caption = f" The largest {drawn.height} of {customers.height} customers." if drawn.height < customers.height else ""
     shares = {"energy_share": "Energy", "regulation_share": "Regulation", "load_following_share": "Load following"}
     blocks = [
         _bars(

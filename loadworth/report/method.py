@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 from loadworth.home.loads import Plant
-from loadworth.report.cases import Case, Row, location_name
+from loadworth.report.cases import Row, ShownCase, location_name
 from loadworth.report.page import Block, PageTable, cents, whole
 from loadworth.studies.values.notes import percent
 
@@ -34,7 +34,7 @@ _FLEET = (
 )
 
 
-def method(by_load: dict[str, list[Case]], plants: Mapping[str, Plant]) -> Iterator[Block]:
+def method(by_load: dict[str, list[ShownCase]], plants: Mapping[str, Plant]) -> Iterator[Block]:
     yield _VALUE
     if any(case.realistic for cases in by_load.values() for case in cases):
         yield _REALISTIC
@@ -43,7 +43,7 @@ def method(by_load: dict[str, list[Case]], plants: Mapping[str, Plant]) -> Itera
     yield from map(_coverage, by_load.values())
 
 
-def fleet(comparisons: list[Row], cases: list[Case]) -> Iterator[PageTable]:
+def fleet(comparisons: list[Row], cases: list[ShownCase]) -> Iterator[PageTable]:
     """For the ISOs that the report shows."""
     isos = {case["iso"] for case in cases}
     figures = {
@@ -70,7 +70,7 @@ def fleet(comparisons: list[Row], cases: list[Case]) -> Iterator[PageTable]:
         yield PageTable("US dollars per kW in the year", headers, rows, range(2, len(headers) - 1), _FLEET)
 
 
-def _loads(by_load: dict[str, list[Case]], plants: Mapping[str, Plant]) -> Iterator[PageTable]:
+def _loads(by_load: dict[str, list[ShownCase]], plants: Mapping[str, Plant]) -> Iterator[PageTable]:
     stated = {
         name: plants[name].load.model_dump(mode="json", exclude_unset=True, exclude={"name"})
         for name in by_load
@@ -81,7 +81,7 @@ def _loads(by_load: dict[str, list[Case]], plants: Mapping[str, Plant]) -> Itera
         yield PageTable("The loads, as their files describe them", ["Load", "Keys"], rows)
 
 
-def _coverage(cases: list[Case]) -> PageTable:
+def _coverage(cases: list[ShownCase]) -> PageTable:
     rows = [
         (
             case.name,
@@ -92,5 +92,5 @@ def _coverage(cases: list[Case]) -> PageTable:
         )
         for case in cases
     ]
-    headers = ["Case", "Year with energy prices", "Year with ancillary prices", "Notes", "Assumptions"]
+    headers = ["ShownCase", "Year with energy prices", "Year with ancillary prices", "Notes", "Assumptions"]
     return PageTable(f"Coverage and assumptions for {cases[0]['load']}", headers, rows, (1, 2), is_folded=True)

@@ -12,7 +12,7 @@ from loadworth.home.loads import Plant
 from loadworth.optimize import PRODUCTS, Profile
 from loadworth.optimize.prices import REGULATION, RESERVES
 from loadworth.report import page
-from loadworth.report.cases import Case, marks_of, strategy_name
+from loadworth.report.cases import ShownCase, marks_of, strategy_name
 from loadworth.report.page import Block, Chart, Trace, dollars
 from loadworth.settle import Rules
 from loadworth.studies.values.places import Place
@@ -26,7 +26,7 @@ _START = pl.col("interval_start_local")
 @dataclass(frozen=True, eq=False)
 class Focus:
     connection: duckdb.DuckDBPyConnection
-    case: Case
+    case: ShownCase
     plant: Plant
     place: Place
     rules: Rules

@@ -117,12 +117,13 @@ def _monthly(connection: duckdb.DuckDBPyConnection, place: Row, years: list[int]
         months: list[object] = []
         for year in sorted({row["year"] for row in rows}):
             # Years that are apart get one blank step between them, not a long empty stretch.
-            months += [" " * len(months)] * bool(months and months[-1] != f"Dec {year - 1}")
+            if months and months[-1] != f"Dec {year - 1}":
+                months.append(" " * len(months))
             months += [f"{date(year, month, 1):%b %Y}" for month in range(1, 13)]
         title = f"{location_name(place['iso'], place['location'])}: mean prices by month"
         caption = f"As ORNL's Figure 13, for the months with at least half of their prices. {_markets(rows)}"
         layout = {"showlegend": True, "xaxis": {"type": "category", "dtick": 3 * (len(months) // 30 + 1)}}
-        marks = ["PARTIAL YEARS show as gaps in the lines"] * bool(partial_mark(_coverages(rows)))
+        marks = ["PARTIAL YEARS show as gaps in the lines"] if partial_mark(_coverages(rows)) else []
         yield Chart(title, _lines(rows, "month", months), {"x": "Month", "y": _PRICE_AXIS}, caption, marks, layout)
 
 

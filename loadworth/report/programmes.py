@@ -7,7 +7,7 @@ import duckdb
 
 from loadworth.notes import Code
 from loadworth.report import page
-from loadworth.report.cases import Case, Row, in_focus, key_of, marks_of, mart_rows, place_name, records, words
+from loadworth.report.cases import Row, ShownCase, in_focus, key_of, marks_of, mart_rows, place_name, records, words
 from loadworth.report.page import Block, PageTable, cents, dollars, whole
 from loadworth.report.values import bar_chart
 
@@ -32,7 +32,7 @@ _CAVEAT = (
 )
 
 
-def programmes(connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[Case]]) -> Iterator[Block]:
+def programmes(connection: duckdb.DuckDBPyConnection, by_load: dict[str, list[ShownCase]]) -> Iterator[Block]:
     compared = set(connection.sql("select load, iso, location, year, market from marts.programme_value").fetchall())
     having = [case for cases in by_load.values() for case in cases if key_of(case.shown) in compared]
     noted = {(key_of(row), row["code"]) for row in mart_rows(connection, "programme_notes")}

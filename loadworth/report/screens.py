@@ -9,7 +9,7 @@ from loadworth.optimize.strategies.catalogue import (
     CATALOGUE,
     REALISTIC,
 )
-from loadworth.report.cases import Case, Row, in_focus, key_of, location_name, marks_of, strategy_name
+from loadworth.report.cases import Row, ShownCase, in_focus, key_of, location_name, marks_of, strategy_name
 from loadworth.report.page import HeadlineFigure, PageSection, PlaceYearView, Screen, dollars, short_dollars
 from loadworth.report.waterfall import waterfall
 from loadworth.studies.values.advice import advice
@@ -29,7 +29,7 @@ _STARRED = "* Some prices or rates are missing."
 _SCRAPS = 'Years with under a quarter of their prices are only in "Every figure", below.'
 
 
-def screens(by_load: dict[str, list[Case]], bridge: list[Row]) -> Iterator[PageSection]:
+def screens(by_load: dict[str, list[ShownCase]], bridge: list[Row]) -> Iterator[PageSection]:
     steps = defaultdict(list)
     for row in bridge:
         steps[key_of(row)].append(row)
@@ -39,17 +39,17 @@ def screens(by_load: dict[str, list[Case]], bridge: list[Row]) -> Iterator[PageS
         yield PageSection(title, [_screen(cases, focus, steps)])
 
 
-def _screen(every_case: list[Case], focus: Case, steps: dict[tuple[object, ...], list[Row]]) -> Screen:
+def _screen(every_case: list[ShownCase], focus: ShownCase, steps: dict[tuple[object, ...], list[Row]]) -> Screen:
     """Only whole years of one strategy are shaded, since only they can be compared."""
     cases = [case for case in every_case if focus.is_scrap or not case.is_scrap]
     strategy = REALISTIC.name if any(case.realistic for case in cases) else focus["strategy"]
     compared = [case["value_usd"] for case in cases if case.is_whole and case["strategy"] == strategy]
     most = max([1, *compared])
 
-    def result(case: Case, at_its_site: list[Case]) -> PlaceYearView:
+    def result(case: ShownCase, at_its_site: list[ShownCase]) -> PlaceYearView:
         is_of_a_kind = case["strategy"] == strategy
         return PlaceYearView(
-            cell=short_dollars(case["value_usd"]) + "*" * _lacks_a_price(case),
+            cell=short_dollars(case["value_usd"]) + ("*" if _lacks_a_price(case) else ""),
             cell_mark=", ".join(_cell_marks(case, is_of_a_kind)),
             shade=max(case["value_usd"], 0) / most if case.is_whole and is_of_a_kind else None,
             headline=_headline(case, at_its_site),
@@ -78,7 +78,7 @@ def _screen(every_case: list[Case], focus: Case, steps: dict[tuple[object, ...],
     )
 
 
-def _headline(case: Case, at_its_site: list[Case]) -> HeadlineFigure:
+def _headline(case: ShownCase, at_its_site: list[ShownCase]) -> HeadlineFigure:
     words = []
     if case.is_whole:
         words.append(f"{dollars(case['value_usd_per_mw_year'] / _KW_PER_MW)} per kW.")
@@ -92,13 +92,13 @@ def _headline(case: Case, at_its_site: list[Case]) -> HeadlineFigure:
     )
 
 
-def _sentence(case: Case) -> str:
+def _sentence(case: ShownCase) -> str:
     if case.realistic:
         return advice(case.realistic)
     return _ONLY_ON_PAPER if case["iso"] else _ON_THE_BILL
 
 
-def _over_the_years(whole: list[Case]) -> str:
+def _over_the_years(whole: list[ShownCase]) -> str:
     if len(whole) < 2:
         return (
             f"Only {whole[0]['year']} is whole here, so there is no range over years."
@@ -110,7 +110,7 @@ def _over_the_years(whole: list[Case]) -> str:
     return f"Over {len(whole)} whole years here: {span}."
 
 
-def _cell_marks(case: Case, is_of_a_kind: bool) -> Iterator[str]:
+def _cell_marks(case: ShownCase, is_of_a_kind: bool) -> Iterator[str]:
     if not is_of_a_kind:
         yield "bound" if CATALOGUE[case["strategy"]].is_bound else strategy_name(case["strategy"]).lower()
     if case["coverage"] < WHOLE_YEAR:
@@ -119,17 +119,17 @@ def _cell_marks(case: Case, is_of_a_kind: bool) -> Iterator[str]:
         yield "partial"
 
 
-def _lacks_a_price(case: Case) -> bool:
+def _lacks_a_price(case: ShownCase) -> bool:
     """Beyond what its share of the year tells."""
     return bool(case.ancillary_coverage < WHOLE_YEAR or case.unpriced_products or _uncounted(case))
 
 
-def _uncounted(case: Case) -> list[str]:
+def _uncounted(case: ShownCase) -> list[str]:
     """The notes that say why peaks or capacity bring less than they might."""
     return case.notes(*ON_PEAKS_AND_CAPACITY)
 
 
-def _remarks(case: Case) -> Iterator[str]:
+def _remarks(case: ShownCase) -> Iterator[str]:
     if case.realistic and case.upper and case["value_usd"] > case.upper["value_usd"] + 0.5:
         yield _ABOVE_THE_BOUND
     yield from (f"Note: {note}." for note in (*_uncounted(case), *case.notes(Code.CARRIED_FORWARD)))

@@ -5,7 +5,16 @@ from collections.abc import Iterator
 from loadworth.optimize import PRODUCTS
 from loadworth.optimize.prices import REGULATION
 from loadworth.report import page
-from loadworth.report.cases import STRATEGY_NAMES, Case, Row, charted, location_name, marks_of, strategy_name, words
+from loadworth.report.cases import (
+    STRATEGY_NAMES,
+    Row,
+    ShownCase,
+    charted,
+    location_name,
+    marks_of,
+    strategy_name,
+    words,
+)
 from loadworth.report.page import Block, Chart, PageTable, Trace, dollars, whole
 from loadworth.warehouse.value_columns import COSTS
 
@@ -29,7 +38,7 @@ _PARTS = {
 _DOLLAR_AXIS = {"tickprefix": "$", "tickformat": "~s"}
 
 
-def revenue(by_load: dict[str, list[Case]]) -> Iterator[Block]:
+def revenue(by_load: dict[str, list[ShownCase]]) -> Iterator[Block]:
     for load, all_cases in by_load.items():
         cases, traces = charted(all_cases), []
         for name, (colour, columns) in _PARTS.items():
@@ -45,7 +54,8 @@ def revenue(by_load: dict[str, list[Case]]) -> Iterator[Block]:
                     _bars(name, cases, amounts, {"color": colour, "line": {"color": "#fff", "width": 1}}) | figures
                 )
         caption = "The parts of each figure. Costs run to the left."
-        caption += " A figure that is not the realistic one is named." * (not all(case.realistic for case in cases))
+        if not all(case.realistic for case in cases):
+            caption += " A figure that is not the realistic one is named."
         yield bar_chart(
             load,
             traces,
@@ -68,12 +78,12 @@ def bar_chart(title: str, traces: list[Trace], count: int, caption: str, marks: 
     )
 
 
-def _gain_usd(case: Case, column: str) -> float:
+def _gain_usd(case: ShownCase, column: str) -> float:
     """An older warehouse lacks some of the columns."""
     return float(case.shown.get(column, 0)) * (-1 if column in COSTS else 1)
 
 
-def _bars(name: str, cases: list[Case], amounts: list[float], marker: Row) -> Trace:
+def _bars(name: str, cases: list[ShownCase], amounts: list[float], marker: Row) -> Trace:
     return {
         "type": "bar",
         "orientation": "h",
@@ -85,7 +95,7 @@ def _bars(name: str, cases: list[Case], amounts: list[float], marker: Row) -> Tr
     }
 
 
-def value_table(load: str, cases: list[Case]) -> PageTable:
+def value_table(load: str, cases: list[ShownCase]) -> PageTable:
     figures = {}
     for strategy in (name for name in STRATEGY_NAMES if any(name in case.strategies for case in cases)):
         figures[f"{strategy_name(strategy)}, $"] = strategy, "value_usd"

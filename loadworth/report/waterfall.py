@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from loadworth.report.cases import Case, Row, strategy_name
+from loadworth.report.cases import Row, ShownCase, strategy_name
 from loadworth.report.page import Bar, dollars
 from loadworth.studies.values.advice import STEP_NAMES
 
@@ -17,7 +17,7 @@ class _Span(NamedTuple):
     heading: str = ""
 
 
-def waterfall(case: Case, steps: list[Row]) -> list[Bar]:
+def waterfall(case: ShownCase, steps: list[Row]) -> list[Bar]:
     """`steps` are its rows of `value_bridge`. Without any, its strategies stand side by side."""
     spans = _bridge(case, steps) if steps else _strategies(case)
     ends = [0, *(span.to_usd for span in spans)]
@@ -26,13 +26,13 @@ def waterfall(case: Case, steps: list[Row]) -> list[Bar]:
     def bar(span: _Span) -> Bar:
         start, end = sorted((usd - least) / width for usd in (span.from_usd, span.to_usd))
         amount = span.to_usd - span.from_usd
-        sign = "+" * (span.kind == "gain" and amount > 0.5)
+        sign = "+" if span.kind == "gain" and amount > 0.5 else ""
         return Bar(span.name, sign + dollars(amount), span.kind, start, end, span.heading)
 
     return list(map(bar, spans))
 
 
-def _bridge(case: Case, steps: list[Row]) -> list[_Span]:
+def _bridge(case: ShownCase, steps: list[Row]) -> list[_Span]:
     has_own_charges = case.is_on_a_tariff or any(map((case.upper or {}).get, _OWN_CHARGES))
     covered = (
         "Energy, ancillary services and the load's own charges" if has_own_charges else "Energy and ancillary services"
@@ -51,7 +51,7 @@ def _bridge(case: Case, steps: list[Row]) -> list[_Span]:
     return [*spans, _Span(strategy_name("realistic"), "total", 0, case["value_usd"])]
 
 
-def _strategies(case: Case) -> list[_Span]:
+def _strategies(case: ShownCase) -> list[_Span]:
     return [
         _Span(strategy_name(row["strategy"]), "total" if row is case.shown else "bound", 0, row["value_usd"])
         for row in sorted(case.strategies.values(), key=lambda row: -row["value_usd"])

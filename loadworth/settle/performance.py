@@ -148,7 +148,9 @@ def _pay(title: str, intervals: pl.DataFrame, rule: InForce) -> Statement:
         ),
     ]
     spanned = (intervals["start"][-1] - intervals["start"][0]).total_seconds() // INTERVAL_SECONDS + 1
-    notes = [f"{spanned - len(rows):,.0f} intervals have no scan that counts, and earn 0."] * (spanned > len(rows))
+    notes = (
+        [f"{spanned - len(rows):,.0f} intervals have no scan that counts, and earn 0."] if spanned > len(rows) else []
+    )
     if partial := (intervals["seconds"] < INTERVAL_SECONDS).sum():
         notes.append(f"Intervals that are partly without scans: {partial:,}. Only the scanned time is paid.")
     return Statement(title, lines, notes, rule.citations())

@@ -22,7 +22,7 @@ _LEAST_RATE = {"scr": "strike_usd_per_mwh", "edrp": "edrp_floor_usd_per_mwh"}
 
 
 @dataclass(frozen=True)
-class Offer:
+class ProgrammeOffer:
     name: str
     programme: CapacityProgramme
     standing_usd: Floats
@@ -39,7 +39,7 @@ class Offer:
     periods: str = ""
     """For which time periods it is joined, if not for all."""
 
-    def by_periods(self) -> list["Offer"]:
+    def by_periods(self) -> list["ProgrammeOffer"]:
         """Each way to join it that is worth trying."""
         return [
             replace(
@@ -113,7 +113,7 @@ def emergency_offer(
     capacity: pl.DataFrame,
     ers: pl.DataFrame | None,
     rule: InForce,
-) -> Offer:
+) -> ProgrammeOffer:
     """`prices` has each `hour`, its `real_time` price if known, and the `price` of the `market` that stands in."""
     hours, notes, shares = prices["hour"], list[Note](), []
     standing = np.full(hours.len(), np.nan) if name == "edrp" else _standing_usd(programme, capacity, ers, rule, notes)
@@ -139,7 +139,7 @@ def emergency_offer(
         notes.append(Note(Code.EVENTS, words, name))
     real_time = prices["real_time"].fill_null(prices["price"]).to_numpy()
     market_mw = _market_mw(ers if programme.has_time_periods else None, rule)
-    return Offer(name, programme, standing, shares, real_time, market_mw, rule, notes, lacks, lacking)
+    return ProgrammeOffer(name, programme, standing, shares, real_time, market_mw, rule, notes, lacks, lacking)
 
 
 def _standing_usd(

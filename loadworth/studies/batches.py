@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, NamedTuple, TypeVar
 from loadworth.home.errors import UserError
 from loadworth.notes import Code, Fault
 from loadworth.optimize import InfeasibleLoad, InvalidLoad, Load, Prices, Profile, Solver, SolverError, Valuation
-from loadworth.optimize.shedding import Problem
+from loadworth.optimize.problem import Problem
 from loadworth.optimize.strategies.catalogue import (
     DAY_AHEAD_BIDS,
     PERFECT_FORESIGHT,
@@ -34,7 +34,7 @@ _JOBS_AHEAD = 32
 _CONNECT_SECONDS = 15
 
 Label = TypeVar("Label")
-Outcome = list[Valuation] | Fault
+JobResult = list[Valuation] | Fault
 """A valuation for each strategy, or why there is none."""
 
 
@@ -61,9 +61,9 @@ def fault_of(error: InvalidLoad | SolverError) -> Fault:
     return Fault(Code.INVALID_LOAD if isinstance(error, InvalidLoad) else Code.SOLVER_FAILED, str(error))
 
 
-def run_job(job: Job) -> list[Outcome]:
+def run_job(job: Job) -> list[JobResult]:
     solver = Solver(job.solver_name, job.time_limit_seconds)
-    outcomes: list[Outcome] = []
+    outcomes: list[JobResult] = []
     for load, profile in job.loads:
         try:
             problem = Problem(load, job.prices, profile)
@@ -82,7 +82,7 @@ def prepare_solver(name: str) -> None:
 
 def run_jobs(
     jobs: Iterable[tuple[Label, Job]], workers: int, dask_scheduler: str | None
-) -> Iterator[tuple[Label, list[Outcome]]]:
+) -> Iterator[tuple[Label, list[JobResult]]]:
     """In order, with few jobs in memory at once."""
     waiting = iter(jobs)
     first: list[tuple[Label, Job]] = []
@@ -100,7 +100,7 @@ def run_jobs(
         yield from ((label, run_job(job)) for label, job in chain(first, waiting))
         return
     with _cluster(dask_scheduler) if dask_scheduler else _pool(workers) as (executor, width):
-        running: deque[tuple[Label, Future[list[Outcome]]]] = deque()
+        running: deque[tuple[Label, Future[list[JobResult]]]] = deque()
         for label, job in chain(first, waiting):
             running.append((label, executor.submit(run_job, job)))
             while running and (running[0][1].done() or len(running) > max(4 * width, _JOBS_AHEAD)):

@@ -15,12 +15,12 @@ from loadworth.optimize.strategies.catalogue import (
     need_terms,
 )
 from loadworth.studies.programmes.inputs import ProgrammeFiles
-from loadworth.studies.upkeep import Inputs, ResultSet, Wanted, case_id_of
-from loadworth.studies.values.cases import Case, solve_all
-from loadworth.studies.values.market_terms import MarketTerms
+from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase, case_id_of
+from loadworth.studies.values.cases import ValueCase, solve_all
+from loadworth.studies.values.market_terms import TermsSource
 from loadworth.studies.values.notes import WHOLE_YEAR
 from loadworth.studies.values.places import Place, configured_places, priced_places
-from loadworth.studies.values.price_years import editions_of, price_year
+from loadworth.studies.values.price_years import digests_of, price_year
 from loadworth.warehouse.result_tables import CASE_ID, IS_SYNTHETIC, NOTES, Results, ResultTable, number, text
 from loadworth.warehouse.value_columns import ANNUAL_VALUE, LOAD_AND_PLACE
 
@@ -49,7 +49,7 @@ _KW_PER_MW = 1000
 
 
 class _Comparison(NamedTuple):
-    case: Case
+    case: ValueCase
     fleet: Mapping[str, str]
     case_id: str
 
@@ -60,7 +60,7 @@ def fleet_battery(hours: float) -> Load:
     return battery.model_copy(update=keys)
 
 
-def _wanted(inputs: Inputs) -> Iterator[Wanted[_Comparison]]:
+def _wanted(inputs: Inputs) -> Iterator[WantedCase[_Comparison]]:
     connection, home, settings = inputs
     if home.is_synthetic or not need_terms(settings.valuation.strategies):
         return
@@ -71,19 +71,19 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[_Comparison]]:
         if place.market == "day_ahead" and (place.iso, place.year) in fleets
         if place.hours >= WHOLE_YEAR * place.hours_in_year
     ]
-    terms = MarketTerms(connection, settings.market_rules, ProgrammeFiles())
-    editions = editions_of(connection, places, _STRATEGIES, terms.rules, keep=True)
+    terms = TermsSource(connection, settings.market_rules, ProgrammeFiles())
+    price_digests = digests_of(connection, places, _STRATEGIES, terms.rules, keep=True)
 
     def comparison(place: Place, case_id: str) -> _Comparison:
         fleet = fleets[place.iso, place.year]
-        year = terms.added_to(price_year(connection, place, terms.rules, editions[place]))
+        year = terms.added_to(price_year(connection, place, terms.rules, price_digests[place]))
         return _Comparison(
-            Case(Plant(fleet_battery(float(fleet["duration_hours"]))), year, _STRATEGIES), fleet, case_id
+            ValueCase(Plant(fleet_battery(float(fleet["duration_hours"]))), year, _STRATEGIES), fleet, case_id
         )
 
-    for place, edition in editions.items():
-        case_id = case_id_of(terms.fingerprint(place, edition.fingerprint))
-        yield Wanted(case_id, partial(comparison, place, case_id))
+    for place, digest in price_digests.items():
+        case_id = case_id_of(terms.fingerprint(place, digest.fingerprint))
+        yield WantedCase(case_id, partial(comparison, place, case_id))
 
 
 def _solve(comparisons: Iterable[_Comparison], settings: Settings) -> Iterator[Results | Fault]:

@@ -20,7 +20,7 @@ from loadworth.optimize import PRODUCTS, InvalidLoad, Profile, Solver, SolverErr
 from loadworth.optimize.strategies.forecast import DAYS_AHEAD, DAYS_REMEMBERED
 from loadworth.settle import Rules
 from loadworth.studies.batches import fault_of
-from loadworth.studies.upkeep import Inputs, ResultSet, Wanted, case_id_of
+from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase, case_id_of
 from loadworth.studies.values.notes import SYNTHETIC
 from loadworth.studies.values.places import Place, configured_places, priced_places
 from loadworth.studies.values.price_years import PriceYear, at_hours, newest_hours
@@ -35,7 +35,7 @@ _DAYS_THAT_SHOW_A_MARKET_IS_OPEN = 7
 
 
 @dataclass(frozen=True)
-class Eve:
+class PlanningDay:
     """The newest prices at a place, and then the coming days, in which each open market has a price of 0."""
 
     span: PriceYear
@@ -50,8 +50,8 @@ class Eve:
         start = datetime.combine(day, time())
         lately = known.filter(pl.col("interval_start_local") >= start - timedelta(_DAYS_THAT_SHOW_A_MARKET_IS_OPEN))
         open_markets = (name for name in lately.columns if name.endswith(("_mwh", "_mw_hour")) and lately[name].count())
-        coming = _hours_from(start, place).with_columns(pl.lit(0.0).alias(name) for name in open_markets)
-        rows = pl.concat([known, coming], how="diagonal_relaxed")
+        ahead = _hours_from(start, place).with_columns(pl.lit(0.0).alias(name) for name in open_markets)
+        rows = pl.concat([known, ahead], how="diagonal_relaxed")
         return cls(at_hours(place._replace(year=day.year), rows, rules), day, known.height)
 
 
@@ -69,14 +69,14 @@ def newest_places(places: Sequence[Place]) -> list[Place]:
 
 
 @dataclass(frozen=True)
-class Request:
+class PlanRequest:
     plant: Plant
-    eve: Eve
+    coming: PlanningDay
     store_mwh: float | None = None
     """As the day begins. None is the resting level."""
 
     def case_id(self, settings: ValuationSettings) -> str:
-        inputs = self.plant.fingerprint, self.eve.span.fingerprint, self.store_mwh, settings.solver
+        inputs = self.plant.fingerprint, self.coming.span.fingerprint, self.store_mwh, settings.solver
         return case_id_of(*inputs, code_fingerprint("optimize"))
 
 
@@ -86,43 +86,43 @@ class DayPlan(NamedTuple):
     notes: tuple[Note, ...]
 
 
-def planned(request: Request, settings: ValuationSettings) -> DayPlan | Fault:
+def planned(request: PlanRequest, settings: ValuationSettings) -> DayPlan | Fault:
     from loadworth.optimize.strategies.bids.steps import day_bids  # numba is slow to import.
 
-    load, eve, place = request.plant.load, request.eve, request.eve.span.place
+    load, coming, place = request.plant.load, request.coming, request.coming.span.place
     solver = Solver(settings.solver, settings.time_limit_seconds)
     try:
-        profile, notes = _profile(request.plant, eve)
-        bids = day_bids(load, eve.span.prices, profile, eve.first, request.store_mwh, solver)
+        profile, notes = _profile(request.plant, coming)
+        bids = day_bids(load, coming.span.prices, profile, coming.first, request.store_mwh, solver)
     except (InvalidLoad, SolverError) as error:
         return Fault(
-            fault_of(error).code, f"{load.name} at {place.location} has no bids for {eve.day}: {error}", load.name
+            fault_of(error).code, f"{load.name} at {place.location} has no bids for {coming.day}: {error}", load.name
         )
     said = once_each([*_notes(request, bids), *notes])
     rows = NEXT_DAY_BIDS.rows(
-        list(_rows(bids, eve)),
+        list(_rows(bids, coming)),
         load=load.name,
         iso=place.iso,
         location=place.location,
-        day=eve.day,
+        day=coming.day,
         start_store_mwh=float(bids.store_mwh),
         notes=joined(said),
-        is_synthetic=eve.span.rows["is_synthetic"].any(),
+        is_synthetic=coming.span.rows["is_synthetic"].any(),
         case_id=request.case_id(settings),
     )
     return DayPlan(rows, said)
 
 
-def _profile(plant: Plant, eve: Eve) -> tuple[Profile, list[Note]]:
+def _profile(plant: Plant, coming: PlanningDay) -> tuple[Profile, list[Note]]:
     """The days before serve only the forecast, so the profile need not cover them."""
-    coming, notes = profile_for(plant, replace(eve.span, rows=eve.span.rows[eve.first :]))
-    series = {name: np.pad(each, (eve.first, 0), "edge") for name, each in vars(coming).items() if each is not None}
+    laid, notes = profile_for(plant, replace(coming.span, rows=coming.span.rows[coming.first :]))
+    series = {name: np.pad(each, (coming.first, 0), "edge") for name, each in vars(laid).items() if each is not None}
     return Profile(**series), notes
 
 
-def _rows(bids: "DayBids", eve: Eve) -> Iterator[dict[str, object]]:
+def _rows(bids: "DayBids", coming: PlanningDay) -> Iterator[dict[str, object]]:
     expected = {"energy": bids.expected.draw_mw, **bids.expected.awards_mw}
-    hours = eve.span.rows[eve.first :].select("interval_start_utc", "interval_start_local")
+    hours = coming.span.rows[coming.first :].select("interval_start_utc", "interval_start_local")
     for at, hour in enumerate(hours.head(bids.expected.draw_mw.size).iter_rows(named=True)):
         for product in (name for name in ("energy", *PRODUCTS) if name in bids.steps):
             # Steps that round to the same cent are one.
@@ -139,8 +139,8 @@ def _rows(bids: "DayBids", eve: Eve) -> Iterator[dict[str, object]]:
                 }
 
 
-def _notes(request: Request, bids: "DayBids") -> Iterator[Note]:
-    load, span, first = request.plant.load, request.eve.span, request.eve.first
+def _notes(request: PlanRequest, bids: "DayBids") -> Iterator[Note]:
+    load, span, first = request.plant.load, request.coming.span, request.coming.first
     if span.rows["is_synthetic"].any():
         yield SYNTHETIC
     if load.storage_mwh and request.store_mwh is None:
@@ -166,16 +166,19 @@ def _notes(request: Request, bids: "DayBids") -> Iterator[Note]:
     )
 
 
-def _wanted(inputs: Inputs) -> Iterator[Wanted[Request]]:
+def _wanted(inputs: Inputs) -> Iterator[WantedCase[PlanRequest]]:
     """The value tables already report a load's file that is at fault. A load on a tariff bids no energy."""
     settings, plants = inputs.settings.valuation, [plant for plant in home_plants(inputs.home)[0] if not plant.tariff]
     priced = [place for place in priced_places(inputs.connection) if place.market == "day_ahead"]
     for place in newest_places(configured_places(priced, settings)) if "day_ahead" in settings.markets else ():
-        eve = Eve.at(inputs.connection, place, inputs.settings.market_rules)
-        yield from (Wanted(Request(plant, eve).case_id(settings), partial(Request, plant, eve)) for plant in plants)
+        coming = PlanningDay.at(inputs.connection, place, inputs.settings.market_rules)
+        yield from (
+            WantedCase(PlanRequest(plant, coming).case_id(settings), partial(PlanRequest, plant, coming))
+            for plant in plants
+        )
 
 
-def _solve(requests: Iterable[Request], settings: Settings) -> Iterator[Results | Fault]:
+def _solve(requests: Iterable[PlanRequest], settings: Settings) -> Iterator[Results | Fault]:
     for request in requests:
         plan = planned(request, settings.valuation)
         yield plan if isinstance(plan, Fault) else {NEXT_DAY_BIDS.name: plan.rows}

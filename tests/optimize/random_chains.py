@@ -6,9 +6,9 @@ import pytest
 from loadworth.optimize import Load, Prices, Profile, Solver
 from loadworth.optimize.chain import backend
 from loadworth.optimize.chain.structure import find_chain
+from loadworth.optimize.linear_program import Infeasible, bounds
 from loadworth.optimize.model.plan import build_model, whole_span
-from loadworth.optimize.programme import Infeasible, bounds
-from loadworth.optimize.situation import situation
+from loadworth.optimize.situation import situation_of
 
 PRICE_KINDS = ("smooth", "spiky", "ties", "zero", "constant")
 _SIZED = ("_mw", "_mwh", "start_cost_usd")
@@ -72,11 +72,11 @@ def random_profile(rng, load, size):
 
 
 def priced_case(load, prices, profile=None):
-    return situation(load, prices, profile).take(~np.isnan(prices.energy))
+    return situation_of(load, prices, profile).take(~np.isnan(prices.energy))
 
 
 def programme_of(case, boundary=None, one_way=False):
-    return build_model(case, boundary or whole_span(case), np.broadcast_to(one_way, case.size)).programme
+    return build_model(case, boundary or whole_span(case), np.broadcast_to(one_way, case.size)).program
 
 
 def by_chain(programme, seconds=np.inf):

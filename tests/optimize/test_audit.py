@@ -186,4 +186,4 @@ def test_it_imports_nothing_of_the_model():
     trees = (ast.parse(path.read_text()) for path in Path(audit.__file__).parent.glob("*.py"))
     modules = {node.module for tree in trees for node in ast.walk(tree) if isinstance(node, ast.ImportFrom)}
     ours = {module.removeprefix("loadworth.optimize.").split(".")[0] for module in modules if "loadworth" in module}
-    assert ours == {"audit", "load", "prices", "schedule", "programme", "tariff"}
+    assert ours == {"audit", "load", "prices", "schedule", "linear_program", "tariff"}

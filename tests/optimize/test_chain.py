@@ -10,8 +10,8 @@ from loadworth.optimize import InvalidLoad, Load, Prices, Profile, Solver, highs
 from loadworth.optimize.chain import proof
 from loadworth.optimize.chain.recursion import Scales
 from loadworth.optimize.chain.structure import find_chain
+from loadworth.optimize.linear_program import Infeasible, LinearProgram
 from loadworth.optimize.model.parts import Boundary
-from loadworth.optimize.programme import Infeasible, Programme
 from tests.optimize.random_chains import (
     PRICE_KINDS,
     assert_equal_to_highs,
@@ -131,7 +131,7 @@ def test_only_other_links_that_can_bind_break_the_chain(keys, is_chain):
 def test_chains_that_no_load_makes():
     """Any signs, a cost on the store, and many ties, which is where a simplex method cycles."""
     for seed in range(80):
-        rng, programme = np.random.default_rng(seed), Programme(12)
+        rng, programme = np.random.default_rng(seed), LinearProgram(12)
         own = [programme.add_variable(f"v{n}", upper=2, cost=rng.integers(-2, 3, 12)) for n in range(4)]
         level = programme.add_variable("level", lower=-1, upper=3, cost=rng.integers(-1, 2, 12))
         before = np.arange(12) > 0, np.roll(level, 1)

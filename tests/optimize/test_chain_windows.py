@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 
 from loadworth.optimize import Load, Prices, Solver, value_load
+from loadworth.optimize.linear_program import Family
 from loadworth.optimize.model.parts import Boundary
-from loadworth.optimize.programme import Family
 from loadworth.optimize.strategies import rolling
 from loadworth.optimize.strategies.bids import with_the_store
 from loadworth.optimize.strategies.forecast import Forecaster, blended
-from loadworth.optimize.strategies.outlook import Outlook, resting_level
+from loadworth.optimize.strategies.lookahead import Lookahead, resting_level
 from tests.optimize.random_chains import (
     LIMITS,
     PRICE_KINDS,
@@ -39,7 +39,7 @@ def test_each_day_of_the_chain_begins_a_plan_that_highs_finds_best(seed, monkeyp
     own_days, kept = [], rolling._kept
     monkeypatch.setattr(rolling, "_kept", lambda day, *rest: own_days.append(day) or kept(day, *rest))
     schedule = rolling.day_ahead_rolling(case, late, Solver()).schedule
-    outlook, rest = Outlook(case, late), resting_level(case)
+    outlook, rest = Lookahead(case, late), resting_level(case)
     assert own_days == outlook.days[: 1 + seed % 2], "only the days without a forecast"
     for day in outlook.days:
         level = schedule.store_mwh[day.first - 1] if day.first else rest
@@ -87,7 +87,7 @@ def test_a_bid_without_caution_is_the_cost_to_go_that_highs_finds_from_each_leve
     monkeypatch.setattr(with_the_store, "MARGIN_SHARE", 0.0)
     load, prices = random_case(seed, 24 * 6, "smooth")
     case = priced_case(load, prices)
-    outlook = Outlook(case, ())
+    outlook = Lookahead(case, ())
     book, day = with_the_store.bid_with_the_store(outlook, case, prices).book, outlook.days[2]
     seen = outlook.as_expected(day.window)
 

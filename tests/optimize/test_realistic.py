@@ -7,8 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from loadworth.notes import Code, Note
 from loadworth.optimize import Load, Prices, value_load, value_strategies
-from loadworth.optimize.terms import LOAD_CLASSES, CapacityTerms, ClassTerms, PeakTerms, Terms
+from loadworth.optimize.terms import LOAD_CLASSES, CapacityTerms, ClassTerms, MarketTerms, PeakTerms
 
 HOURS = 24 * 10
 FLAT = np.full(HOURS, 40.0)
@@ -31,7 +32,7 @@ def realistic(keys, terms, energy=FLAT, **products):
 
 def hours_sold(keys):
     """It may need a day of prices before it offers."""
-    return realistic(keys, Terms(), spin=1).value_usd / 10
+    return realistic(keys, MarketTerms(), spin=1).value_usd / 10
 
 
 def at(*hours, each=1.0):
@@ -63,82 +64,87 @@ def test_without_terms_it_is_the_bids():
     ],
 )
 def test_the_class_follows_from_the_keys_unless_the_load_says(keys, expected):
-    assert realistic(keys, Terms()).realism.load_class == expected
+    assert realistic(keys, MarketTerms()).realism.load_class == expected
 
 
 def test_it_registers_for_the_role_that_pays_most_after_proration():
     roles = {"relay": ("spin",), "no relay": ("nonspin",)}
     hours = hours_sold(MILL)
-    found = realistic(MILL, Terms(for_all(roles=roles, award_share={"spin": 0.8})), spin=10, nonspin=6)
+    found = realistic(MILL, MarketTerms(for_all(roles=roles, award_share={"spin": 0.8})), spin=10, nonspin=6)
     assert (found.realism.role, found.value_usd) == ("relay", pytest.approx(8 * 10 * hours))
-    found = realistic(MILL, Terms(for_all(roles=roles, award_share={"spin": 0.5})), spin=10, nonspin=6)
+    found = realistic(MILL, MarketTerms(for_all(roles=roles, award_share={"spin": 0.5})), spin=10, nonspin=6)
     assert (found.realism.role, found.value_usd) == ("no relay", pytest.approx(10 * 6 * hours))
     assert found.realism.steps_usd["eligibility"] == pytest.approx(-10 * 4 * hours)
 
 
 def test_a_large_seller_is_held_to_its_share_and_pays_the_fee_on_what_it_is_paid():
     hours = hours_sold(MILL)
-    found = realistic(MILL, Terms(for_all(fee_share=0.25), most_mw={"spin": 4}), spin=10)
+    found = realistic(MILL, MarketTerms(for_all(fee_share=0.25), most_mw={"spin": 4}), spin=10)
     assert found.realism.steps_usd["awards"] == pytest.approx(-6 * 10 * hours)
     assert found.fee_cost_usd == -found.realism.steps_usd["fees"] == pytest.approx(10 * hours)
-    own = realistic(MILL | {"aggregator_fee_share": 0}, Terms(for_all(fee_share=0.25)), spin=10)
+    own = realistic(MILL | {"aggregator_fee_share": 0}, MarketTerms(for_all(fee_share=0.25)), spin=10)
     assert own.fee_cost_usd == 0
 
 
 def test_availability_narrows_the_range_and_a_batterys_share_is_of_its_power():
-    assert realistic(MILL, Terms(for_all(availability=0.9)), spin=10).schedule.awards_mw["spin"].max() == pytest.approx(
-        9
-    )
-    found = realistic(BATTERY, Terms(for_all(award_share={"spin": 0.3})), spin=10)
+    assert realistic(MILL, MarketTerms(for_all(availability=0.9)), spin=10).schedule.awards_mw[
+        "spin"
+    ].max() == pytest.approx(9)
+    found = realistic(BATTERY, MarketTerms(for_all(award_share={"spin": 0.3})), spin=10)
     assert found.schedule.awards_mw["spin"].max() == pytest.approx(3)
 
 
 def test_it_curtails_in_the_called_hours_and_saves_only_on_the_peaks_that_it_caught():
     peaks = PeakTerms("4CP", 50, share=at(100, 200, each=0.5), called_share=at(100, 101, 124, 125, each=0.25))
-    found = realistic(MILL, Terms(peaks=peaks))
+    found = realistic(MILL, MarketTerms(peaks=peaks))
     assert np.flatnonzero(found.schedule.draw_mw < 20).tolist() == [100, 101, 124, 125]
     assert found.coincident_peak_saved_usd == pytest.approx(10_000 * 50 / 2)
     assert found.value_usd == pytest.approx(250_000 - 4 * 10 * (500 - 40))
     assert found.flat_cost_usd == pytest.approx(20 * 40 * HOURS + 20_000 * 50)
-    assert realistic(MILL | {"peak_charges": False}, Terms(peaks=peaks)).value_usd == 0
-    assert realistic(BATTERY, Terms(peaks=peaks)).realism.peak_charge == ""
+    assert realistic(MILL | {"peak_charges": False}, MarketTerms(peaks=peaks)).value_usd == 0
+    assert realistic(BATTERY, MarketTerms(peaks=peaks)).realism.peak_charge == ""
 
 
 def test_no_mw_earns_both_a_lower_tag_and_capacity():
     peaks = PeakTerms("tag", 5, share=at(100), called_share=at(100))
     saving = 10_000 * 5 - 10 * 460
     for usd_per_mw_hour, expected in ((30, 10 * 30 * HOURS), (10, saving)):
-        found = realistic(MILL, Terms(peaks=peaks, capacity=(capacity(usd_per_mw_hour, voids_peak_saving=True),)))
+        found = realistic(MILL, MarketTerms(peaks=peaks, capacity=(capacity(usd_per_mw_hour, voids_peak_saving=True),)))
         assert found.value_usd == pytest.approx(expected)
         assert not (found.capacity_revenue_usd and found.coincident_peak_saved_usd)
-    both = realistic(MILL, Terms(peaks=peaks, capacity=(capacity(10),)))
+    both = realistic(MILL, MarketTerms(peaks=peaks, capacity=(capacity(10),)))
     assert both.value_usd == pytest.approx(saving + 10 * 10 * (HOURS - 1))
 
 
 def test_committed_mw_sell_reserves_only_where_the_programme_allows_it():
     hours = hours_sold(MILL)
     for shares, expected in ((True, 10 * 8 * HOURS + 10 * 6 * hours), (False, 10 * 8 * HOURS)):
-        found = realistic(MILL, Terms(capacity=(capacity(8, shares_mw_with_products=shares),)), spin=6)
+        found = realistic(MILL, MarketTerms(capacity=(capacity(8, shares_mw_with_products=shares),)), spin=6)
         assert (found.realism.committed_mw, found.value_usd) == (10, pytest.approx(expected))
-    assert realistic(MILL, Terms(capacity=(capacity(2, voids_products=True),)), spin=6).realism.programme == ""
+    assert realistic(MILL, MarketTerms(capacity=(capacity(2, voids_products=True),)), spin=6).realism.programme == ""
 
 
 @pytest.mark.parametrize(
     "keys", [{"notice_minutes": 60}, {"capacity_programmes": False}, {"min_mw": 19.95}, {"load_class": "controllable"}]
 )
 def test_a_load_that_may_not_join_earns_no_capacity(keys):
-    assert realistic(MILL | keys, Terms(capacity=(capacity(8, classes=("interruptible",)),))).value_usd == 0
+    assert realistic(MILL | keys, MarketTerms(capacity=(capacity(8, classes=("interruptible",)),))).value_usd == 0
 
 
 def test_a_battery_commits_what_it_can_keep_up():
-    found = realistic(BATTERY, Terms(capacity=(capacity(8, shares_mw_with_products=True),)))
+    found = realistic(BATTERY, MarketTerms(capacity=(capacity(8, shares_mw_with_products=True),)))
     assert (found.realism.committed_mw, found.capacity_revenue_usd) == (5, pytest.approx(5 * 8 * HOURS))
 
 
 def test_the_low_and_high_figures_are_the_same_enrolment_on_other_terms():
     def terms(share, price):
-        classes = for_all(award_share={"spin": share}, assumptions=("the share",))
-        return Terms(classes, capacity=(capacity(price, shares_mw_with_products=True, assumptions=("the price",)),))
+        classes = for_all(award_share={"spin": share}, assumptions=(Note(Code.ASSUMED_RULE, "the share"),))
+        return MarketTerms(
+            classes,
+            capacity=(
+                capacity(price, shares_mw_with_products=True, assumptions=(Note(Code.ASSUMED_RULE, "the price"),)),
+            ),
+        )
 
     hours = hours_sold(MILL)
     found = realistic(MILL, replace(terms(0.5, 8), low=terms(0.2, 4), high=terms(0.9, 9)), spin=10).realism
@@ -166,7 +172,7 @@ def test_any_terms_give_an_audited_figure_whose_steps_add_up(keys, seed, flags):
     names = ("shares_mw_with_products", "voids_products", "voids_peak_saving")
     programme = capacity(random.uniform(0, 20), called=at(150, 151), **dict(zip(names, flags, strict=True)))
     shares = {"spin": random.random(), "regulation": random.random()}
-    terms = Terms(
+    terms = MarketTerms(
         for_all(award_share=shares, deployed_share={"regulation": 0.1, "spin": 0.01}, availability=0.95, fee_share=0.1),
         peaks=PeakTerms("peaks", 10, at(random.integers(HOURS)), at(*random.integers(HOURS, size=8), each=0.1)),
         capacity=(programme,),

@@ -19,9 +19,9 @@ from loadworth.optimize import (
 )
 from loadworth.optimize.convex_tariff import inexact_parts
 from loadworth.optimize.model.plan import build_model, whole_span
-from loadworth.optimize.situation import situation
+from loadworth.optimize.situation import situation_of
 from loadworth.optimize.tariff import first_tier_usd_per_mwh
-from loadworth.optimize.terms import PeakTerms, Terms
+from loadworth.optimize.terms import MarketTerms, PeakTerms
 from loadworth.settle.tariffs.tariff import Tariff
 from tests.optimize.random_plants import random_case
 from tests.random_tariffs import EVENINGS, random_record, record_of, schedules, starts, tariff_of
@@ -89,8 +89,8 @@ def test_on_a_convex_tariff_the_programmes_optimum_is_the_exact_bills(seed):
     prices = on_tariff(convex_record(rng, "Net Billing Instantaneous" if exports else "Net Metering"), times)
     load = TANK.model_copy(update={"min_mw": -3.0 * exports, "storage_mwh": 9, "lost_production_usd_per_mwh": 400})
     profile = Profile(demand_mw=rng.uniform(0.2, 2, times.size))
-    case = situation(load, prices, profile)
-    programme = build_model(case, whole_span(case), np.zeros(case.size, dtype=bool)).programme
+    case = situation_of(load, prices, profile)
+    programme = build_model(case, whole_span(case), np.zeros(case.size, dtype=bool)).program
     optimum = programme.costs() @ Solver().solve(programme).values + programme.offset
     assert not list(inexact_parts(prices.tariff, bool(exports)))
     assert value_load(load, prices, profile=profile).value_usd == pytest.approx(-optimum, abs=0.01)
@@ -159,7 +159,7 @@ def test_an_award_lasts_its_hour_though_the_meter_has_quarters():
 
 def test_the_realistic_value_has_no_wholesale_peak_charge():
     peaks = 1.0 * (np.arange(48) == 17)
-    prices = on_tariff(BY_TIME, terms=Terms(peaks=PeakTerms("4CP", 60, peaks, peaks)))
+    prices = on_tariff(BY_TIME, terms=MarketTerms(peaks=PeakTerms("4CP", 60, peaks, peaks)))
     result = value_load(TANK, prices, strategy="realistic")
     assert (result.coincident_peak_saved_usd, result.realism.peak_charge) == (0, "")
 

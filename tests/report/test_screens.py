@@ -2,12 +2,14 @@ from itertools import accumulate
 
 import pytest
 
+from loadworth.notes import Code, Note
 from loadworth.optimize import PRODUCTS
 from loadworth.report.cases import cases_by_load
 from loadworth.report.page import PageSection, render, short_dollars
 from loadworth.report.screens import screens
 from loadworth.report.values import revenue, value_table
 from loadworth.studies.values.advice import STEP_NAMES
+from loadworth.warehouse.note_tables import note_rows
 
 ALL = ("realistic", "day_ahead_rolling", "perfect_foresight")
 
@@ -23,7 +25,9 @@ def rows(iso, year, value, strategies=ALL, **changes):
         "peak_charge": "",
         "capacity_programme": "ers",
         "committed_mw": 4,
-        "assumptions": "a fee of 10%; 2 calls a year",
+        "note_rows": list(
+            note_rows([], [Note(Code.ASSUMED_RULE, text) for text in ("a fee of 10%", "2 calls a year")])
+        ),
     }
     return [
         case
@@ -77,8 +81,8 @@ def test_it_opens_on_the_newest_whole_year_and_compares_like_with_like():
 
 def test_a_year_without_a_peak_rate_says_so_unfolded():
     lacking = "no ERS price is known"
-    notes = {"notes": f"prices are estimated at the peak; {lacking}", "peak_and_capacity_notes": lacking}
-    result = screen_of(rows("ercot", 2008, 2000, **notes)).chosen
+    notes = [Note(Code.ESTIMATED_PRICES, "prices are estimated at the peak"), Note(Code.NO_CAPACITY_PRICE, lacking)]
+    result = screen_of(rows("ercot", 2008, 2000, note_rows=list(note_rows(notes)))).chosen
     assert (result.cell, result.remarks) == ("$2k*", [f"Note: {lacking}."])
 
 

@@ -5,7 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from loadworth.settle import InvalidTerms, Rule, Rules
+from loadworth.settle import Rule, Rules
+from loadworth.settle.capacity import Zone
+from loadworth.settle.figures import Estimate
 from loadworth.settle.peak_calls import CallRule, calendar_hours, called_hours
 from loadworth.settle.peaks import OwnPeak, Period, check_own, periods, rate
 
@@ -66,21 +68,21 @@ def test_seasons_follow_the_rules_of_their_year():
 
 
 @pytest.mark.parametrize(
-    ("iso", "year", "locality", "case", "usd"),
+    ("iso", "year", "locality", "estimate", "usd"),
     [
-        ("ercot", 2024, "", "usual", 68.55),
-        ("nyiso", 2024, "nyc", "usual", 12 * 10.98 * 1.2),
-        ("nyiso", 2024, "ros", "low", 12 * 4.28 * 1.1),
-        ("isone", 2025, "ros", "high", 12 * 2.59 * 1.5),
+        ("ercot", 2024, "", Estimate.CENTRAL, 68.55),
+        ("nyiso", 2024, "nyc", Estimate.CENTRAL, 12 * 10.98 * 1.2),
+        ("nyiso", 2024, "ros", Estimate.LOW, 12 * 4.28 * 1.1),
+        ("isone", 2025, "", Estimate.HIGH, 12 * 2.59 * 1.5),
     ],
 )
-def test_a_summer_earns_the_rate_of_the_months_that_it_bills(iso, year, locality, case, usd):
-    assert rate(RULES, iso, year, locality, case).usd_per_kw_year == pytest.approx(usd)
+def test_a_summer_earns_the_rate_of_the_months_that_it_bills(iso, year, locality, estimate, usd):
+    assert rate(RULES, Zone(iso, locality), year, estimate).usd_per_kw_year == pytest.approx(usd)
 
 
 def test_a_zone_has_the_general_rate_unless_it_cleared_apart_and_a_users_own_comes_first():
     def usd(rules, year, zone):
-        return rate(rules, "pjm", year, zone).usd_per_kw_year
+        return rate(rules, Zone("pjm", zone), year).usd_per_kw_year
 
     assert usd(RULES, 2024, "dom") > usd(RULES, 2024, "")
     assert [usd(RULES, year, "dom") for year in (2023, 2025)] == [usd(RULES, year, "") for year in (2023, 2025)]
@@ -88,11 +90,12 @@ def test_a_zone_has_the_general_rate_unless_it_cleared_apart_and_a_users_own_com
     assert usd(own, 2024, "dom") == usd(own, 2012, "") == 60
 
 
-def test_a_rate_is_carried_a_little_way_and_says_so():
-    assert "the last known is kept" in rate(RULES, "ercot", 2026, "").assumptions[-1]
-    assert rate(RULES, "ercot", 2030, "") is rate(RULES, "ercot", 2005, "") is None
+def test_a_rate_is_carried_forward_and_says_so():
+    for year in (2026, 2030):
+        assert "75.53, as of 2026, carried forward" in rate(RULES, Zone("ercot"), year).assumptions[0].text
+    assert rate(RULES, Zone("ercot"), 2005) is None
     own = Rules((Rule(name="ercot_peak_usd_per_kw_year", value=60, first_day=date(2025, 7, 1)),))
-    assert rate(own, "ercot", 2024, "").usd_per_kw_year == pytest.approx((68.55 + 60) / 2)
+    assert rate(own, Zone("ercot"), 2024).usd_per_kw_year == pytest.approx((68.55 + 60) / 2)
 
 
 @pytest.mark.parametrize(
@@ -106,6 +109,6 @@ def test_a_rate_is_carried_a_little_way_and_says_so():
     ],
 )
 def test_impossible_rules_and_peaks_are_refused(rules, ends, cause):
-    own = Rules(tuple(Rule(name=name, value=value) for name, value in rules.items()))
-    with pytest.raises(InvalidTerms, match=cause):
-        check_own(own, tuple(OwnPeak(iso="ercot", interval_end_local=end) for end in ends))
+    peaks = tuple(OwnPeak(iso="ercot", interval_end_local=end) for end in ends)
+    with pytest.raises(ValueError, match=cause):
+        check_own(Rules(tuple(Rule(name=name, value=value) for name, value in rules.items())), peaks)

@@ -7,10 +7,11 @@ import polars as pl
 from loadworth.home.loads import Plant
 from loadworth.home.settings import ValuationSettings
 from loadworth.ingest.own.series import Series
+from loadworth.notes import Fault
 from loadworth.optimize import Load
 from loadworth.settle import Rule, Rules
 from loadworth.studies.programmes.comparison import Comparison
-from loadworth.studies.programmes.inputs import Outside
+from loadworth.studies.programmes.inputs import ProgrammeInputs
 from loadworth.studies.programmes.results import compare_all
 from loadworth.studies.values.price_years import own_price_years
 from tests.support import at
@@ -31,7 +32,7 @@ def comparison(keys, *events, starts=STARTS, energy=30.0, spin=5.0, capacity=7.2
     [year] = own_price_years(Series(prices), "WEST", iso, "day_ahead", Rules(rules))
     spans = [[starts[0] + timedelta(hours=hours) for hours in (hour, hour + length)] for hour, length in events]
     term = {"first_day": starts[0].date(), "last_day": starts[-1].date(), "time_period": "all", "hours": starts.len()}
-    outside = Outside(
+    outside = ProgrammeInputs(
         pl.DataFrame(spans, dict.fromkeys(("start", "end"), pl.Datetime("us")), orient="row").with_columns(
             programme=pl.lit(None, pl.String)
         ),
@@ -44,7 +45,7 @@ def comparison(keys, *events, starts=STARTS, energy=30.0, spin=5.0, capacity=7.2
 
 def choices(case):
     [results] = compare_all([case], case.settings)
-    assert not isinstance(results, str), results
+    assert not isinstance(results, Fault), results
     return {row["programmes"]: row for row in results["programme_value"].rows(named=True)}
 
 

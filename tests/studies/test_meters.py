@@ -6,7 +6,7 @@ import pytest
 from loadworth.home.folder import Home
 from loadworth.home.settings import Settings
 from loadworth.studies.meters.update import METER_RESULTS
-from loadworth.studies.upkeep import Inputs, update
+from loadworth.studies.result_sets import Inputs, update
 from tests import meter_files
 from tests.meter_files import HOSTILE
 from tests.support import lines, loadworth, loadworth_json, query
@@ -93,6 +93,6 @@ def test_a_bad_or_removed_file_takes_only_its_own_rows(edge_home, tmp_path):
     (home.meters / "odd.csv").write_text(lines("start,load", "2024-01-01 00:00,1", "2024-01-01 00:15,1"))
     with duckdb.connect(home.database) as connection:
         [fault] = update(METER_RESULTS, Inputs(connection, home, Settings()), solve=True).faults
-    assert "set unit (in a TOML file with meter = 'odd.csv')" in fault
+    assert "set unit (in a TOML file with meter = 'odd.csv')" in fault.text
     counts = "select (select count(*) from marts.eils_resources), (select count(*) from marts.load_allocation_hourly)"
     assert query(tmp_path, counts) == [(1, 0)]

@@ -7,6 +7,7 @@ import polars as pl
 import pytest
 
 from loadworth.settle import Rules
+from loadworth.settle.figures import Estimate
 from loadworth.studies.peaks.seasons import season_of
 from loadworth.studies.peaks.terms import peak_fingerprints, peak_terms
 from loadworth.studies.values.places import Place
@@ -48,18 +49,20 @@ def test_without_load_a_calendar_calls_the_hours(connection, minutes):
     assert np.count_nonzero(found.called_share) == 488 * 60 / minutes
     assert found.called_share.sum() == pytest.approx(0.95)
     assert found.called_share[found.share > 0].all()
-    assert any("fixed calendar" in line for line in found.assumptions)
+    assert any("fixed calendar" in line.text for line in found.assumptions)
 
 
 def test_a_period_whose_peak_has_no_price_is_neither_called_nor_paid(connection):
     starts, found = terms(connection, "ercot", 2022, last="07-10")
     assert found.share.sum() == 0.25
     assert starts.filter(found.called_share > 0).max() < at("2022-07-01")
-    assert "only 25%" in found.assumptions[-1]
+    assert "only 25%" in found.assumptions[-1].text
 
 
 def test_a_tag_has_its_localitys_rate(connection):
-    assert terms(connection, "nyiso", 2024, case="high")[1].usd_per_kw_year == pytest.approx(12 * 10.98 * 1.3)
+    assert terms(connection, "nyiso", 2024, estimate=Estimate.HIGH)[1].usd_per_kw_year == pytest.approx(
+        12 * 10.98 * 1.3
+    )
 
 
 @pytest.mark.parametrize(
@@ -72,11 +75,11 @@ def test_a_tag_has_its_localitys_rate(connection):
     ],
 )
 def test_why_there_are_no_terms(connection, iso, year, cause):
-    assert cause in terms(connection, iso, year)[1]
+    assert cause in terms(connection, iso, year)[1].text
 
 
 def test_a_warehouse_from_before_the_peaks():
-    assert "refresh --offline" in terms(duckdb.connect(), "ercot", 2024)[1]
+    assert "refresh --offline" in terms(duckdb.connect(), "ercot", 2024)[1].text
     assert peak_fingerprints(duckdb.connect()) == {}
 
 

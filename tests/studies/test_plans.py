@@ -8,12 +8,13 @@ import pytest
 from loadworth.home import downloads
 from loadworth.home.loads import Plant
 from loadworth.home.settings import ValuationSettings
+from loadworth.notes import Fault
 from loadworth.optimize import PRODUCTS, preset
 from loadworth.optimize.prices import REGULATION
 from loadworth.settle.rules import PUBLISHED
-from loadworth.studies.plans import Eve, Request, planned
+from loadworth.studies.plans import PlanningDay, PlanRequest, planned
 from loadworth.studies.values.places import Place
-from loadworth.studies.values.price_years import editions_of, price_year
+from loadworth.studies.values.price_years import digests_of, price_year
 from loadworth.warehouse.plan_columns import NEXT_DAY_BIDS
 from tests.support import loadworth, loadworth_json, query
 
@@ -50,8 +51,9 @@ def warehouse(rows):
 
 
 def plan(last_day, store_mwh=None):
-    eve = Eve.at(*warehouse(hours_up_to(last_day)), PUBLISHED)
-    return planned(Request(Plant(preset("battery")), eve, store_mwh), ValuationSettings())
+    eve = PlanningDay.at(*warehouse(hours_up_to(last_day)), PUBLISHED)
+    plan = planned(PlanRequest(Plant(preset("battery")), eve, store_mwh), ValuationSettings())
+    return plan.text if isinstance(plan, Fault) else plan.rows
 
 
 @pytest.mark.parametrize(
@@ -84,7 +86,7 @@ def test_a_day_ahead_year_carries_the_real_time_prices_and_changes_with_them():
     hourly = hours[:3].with_columns(market=pl.lit("real_time"), lmp_usd_per_mwh=7.0)
     quarters = hours[2:4].with_columns(market=pl.lit("real_time_15min"), lmp_usd_per_mwh=9.0)
     without, year = (
-        price_year(connection, place, PUBLISHED, editions_of(connection, [place], (), PUBLISHED)[place])
+        price_year(connection, place, PUBLISHED, digests_of(connection, [place], (), PUBLISHED)[place])
         for connection, place in (warehouse(pl.concat(each)) for each in ([hours], [hours, hourly, quarters]))
     )
     assert year.prices.imbalance_usd_per_mwh[:5] == pytest.approx([7, 7, 9, 9, np.nan], nan_ok=True)

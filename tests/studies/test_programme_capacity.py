@@ -9,7 +9,6 @@ import pytest
 
 from loadworth.settle import Facility, Rule, Rules, check_eligibility
 from loadworth.studies.programmes.inputs import ProgrammeFiles
-from loadworth.studies.programmes.results import UNEVEN
 from tests.studies.programme_cases import choices, comparison, hours_from
 
 MILL = {"average_mw": 10, "min_mw": 2, "max_mw": 10, "lost_production_usd_per_mwh": 300, "reserve_backing_hours": 0}
@@ -54,7 +53,7 @@ def test_resource_adequacy_leaves_the_load_free_but_in_the_evening():
     energy = np.where(np.isin(np.arange(168), [8, 18]), 1300.0, 30.0)
     found = by_the_rules(MILL, "2024-06-03", iso="caiso", energy=energy)["ra"]
     assert found["value_usd"] == pytest.approx(8000 * 14.51 * 7 / 30 + 8 * 1000)
-    assert UNEVEN not in found["notes"]
+    assert "UNCERTAIN" not in found["notes"]
     assert "no RA clearing prices" in by_the_rules(MILL, "2019-06-03", iso="caiso")["ra"]["reasons"]
 
 

@@ -11,7 +11,7 @@ from loadworth.settle import Rule
 from loadworth.settle.eligibility import Enrolment
 from loadworth.studies import batches
 from loadworth.studies.programmes import trials
-from loadworth.studies.programmes.results import UNEVEN, compare_all
+from loadworth.studies.programmes.results import compare_all
 from tests.studies.programme_cases import STARTS, compared, comparison, hours_from
 
 MILL = {"average_mw": 10, "min_mw": 2, "max_mw": 10, "lost_production_usd_per_mwh": 300, "reserve_backing_hours": 0}
@@ -196,4 +196,4 @@ def test_a_reserve_is_dropped_if_a_commitment_leaves_less_than_its_minimum():
 
 def test_a_gap_in_one_programmes_prices_is_told():
     gappy = pl.Series([50.0] * 20 + [None] * 148)
-    assert [UNEVEN in compared(MILL, spin=spin)["scr"]["notes"] for spin in (5.0, gappy)] == [False, True]
+    assert ["UNCERTAIN" in compared(MILL, spin=spin)["scr"]["notes"] for spin in (5.0, gappy)] == [False, True]

@@ -1,7 +1,6 @@
 """The terms of a place and year, against figures worked by hand from the sources."""
 
 from datetime import date, datetime
-from itertools import pairwise
 
 import duckdb
 import numpy as np
@@ -11,10 +10,10 @@ from pydantic import ValidationError
 
 from loadworth.home import reference
 from loadworth.ingest.own.hints import Hints
+from loadworth.notes import Code, joined
 from loadworth.optimize.terms import LOAD_CLASSES
 from loadworth.settle import Rule, Rules
 from loadworth.settle.ers_periods import time_periods
-from loadworth.settle.figures import editions
 from loadworth.settle.intervals import Intervals
 from loadworth.studies.programmes.inputs import ProgrammeFiles, read_files
 from loadworth.studies.terms import terms_fingerprint, terms_for
@@ -97,7 +96,7 @@ def test_a_users_market_size_moves_the_awards_and_the_limit():
 def test_a_users_own_figure_holds_in_all_three_and_is_no_assumption():
     def fees(*own):
         found = terms("nyiso", 2022, *own)
-        told = any("controllable_fee_share" in line for line in found.classes["controllable"].assumptions)
+        told = any("controllable_fee_share" in line.text for line in found.classes["controllable"].assumptions)
         return [each.classes["controllable"].fee_share for each in (found.low, found, found.high)], told
 
     own = Rule(name="controllable_fee_share", value="0.25")
@@ -108,12 +107,12 @@ def test_a_users_own_figure_holds_in_all_three_and_is_no_assumption():
 
 def test_a_year_that_no_row_covers_says_so():
     assert any(
-        "as of 2025 (ercot_storage_spin_market_share)" in line
+        "as of 2025 (ercot_storage_spin_market_share)" in line.text
         for line in terms("ercot", 2027).classes["storage"].assumptions
     )
     found = terms("nyiso", 2015)
     assert not found.capacity
-    assert "no capacity price is known for 365 days" in found.peak_and_capacity_notes[0]
+    assert "no capacity price is known for 365 days" in found.notes[0].text
 
 
 @pytest.mark.parametrize("name", ["award_share", "storage_availability_low", "caiso_capacity_4h_accreditation"])
@@ -136,14 +135,6 @@ def test_every_year_has_terms_that_lie_within_their_range(iso):
             pay = [usd_per_kw(end, each.name) for end in (found.low, found, found.high)]
             assert 0 < pay[0] <= pay[1] <= pay[2] < 200
             assert not each.called[np.isnan(each.usd_per_mw)].any()
-
-
-def test_the_editions_of_a_rule_are_in_order_and_a_range_has_its_figure():
-    for name, rules in editions().items():
-        for earlier, later in pairwise(rules):
-            assert earlier.last_day < later.first_day, name
-        if name.endswith(("_low", "_high")):
-            assert name.rpartition("_")[0] in editions()
 
 
 def test_scr_pays_the_capability_years_price_after_accreditation():
@@ -225,8 +216,8 @@ def test_prices_without_an_iso_have_fees_but_no_programme():
     found = terms("", 2024, region="")
     assert (found.capacity, found.most_mw, found.classes["controllable"].fee_share) == ((), {}, 0.2)
     assert set(*found.classes["interruptible"].roles.values()) == {"spin", "nonspin", "thirty_minute", "ecrs"}
-    assert len(found.notes) == len(found.peak_and_capacity_notes) == 1
+    assert [note.code for note in found.notes] == [Code.NO_MARKET_RULES, Code.NO_CAPACITY_PROGRAMME]
 
 
 def test_a_programme_that_may_have_closed_is_told():
-    assert ["may have closed" in " ".join(terms("nyiso", year).notes) for year in (2023, 2024)] == [False, True]
+    assert ["may have closed" in joined(terms("nyiso", year).notes) for year in (2023, 2024)] == [False, True]

@@ -6,9 +6,10 @@ import polars as pl
 import pytest
 
 from loadworth.ingest.own.series import Series
+from loadworth.notes import joined
 from loadworth.optimize import Load, Profile, value_load
 from loadworth.settle.rules import PUBLISHED, Rule, Rules
-from loadworth.studies.values.notes import notes
+from loadworth.studies.values.notes import value_notes
 from loadworth.studies.values.price_years import own_price_years
 
 
@@ -20,7 +21,7 @@ def year_of(energy, rules=PUBLISHED, **products):
 
 def said(year, profile=None, **keys):
     load = Load(**{"average_mw": 10, "min_mw": 0, "max_mw": 10} | keys)
-    return "; ".join(notes(load, year, value_load(load, year.prices, profile=profile), profile))
+    return joined(value_notes(load, year, value_load(load, year.prices, profile=profile), profile))
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,7 @@ from loadworth.ingest.caiso import ISO
 from loadworth.ingest.caiso.oasis import OASIS, ask, has_known_header
 from loadworth.ingest.download.client import Client, Conditions, Download
 from loadworth.ingest.download.errors import Absent, Failed, TooWide
-from loadworth.ingest.download.feed import FileRequest, Route, Scope, windows
+from loadworth.ingest.download.feed import FeedScope, FileRequest, Route, windows
 
 # The limit of 31 days counts the dates that a window touches, and its end touches one more.
 _LONGEST_WINDOW = 30
@@ -24,17 +24,17 @@ class Query(NamedTuple):
     version: int
 
 
-def aged_out(client: Client, scope: Scope, day: date) -> str | None:
+def aged_out(client: Client, scope: FeedScope, day: date) -> str | None:
     return "OASIS keeps about 39 months" if day < client.today - _KEPT else None
 
 
-def one_by_one(query: Query, by: str, obstacle: Callable[[Client, Scope, date], str | None]) -> Route:
-    def fetch(client: Client, scope: Scope, window: list[date], conditions: Conditions) -> Download:
+def one_by_one(query: Query, by: str, obstacle: Callable[[Client, FeedScope, date], str | None]) -> Route:
+    def fetch(client: Client, scope: FeedScope, window: list[date], conditions: Conditions) -> Download:
         download = _ask_for(client, query, {by: scope.name}, window)
         client.memory.setdefault(_goes_well(query), has_known_header(download.content or b""))
         return download
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         for window in windows(days, _LONGEST_WINDOW):
             yield FileRequest(_file_name(query, window, scope.name), window, partial(fetch, client, scope, window))
 
@@ -58,7 +58,7 @@ def zones_together(query: Query, prefix: str, usual_count: int) -> Route:
                 raise
             return None
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         for window in windows(days, _LONGEST_WINDOW):
             name = _file_name(query, window, "zones")
             if name not in client.memory and (client.memory.get(_goes_well(query)) or client.is_checking):
@@ -66,7 +66,7 @@ def zones_together(query: Query, prefix: str, usual_count: int) -> Route:
             if download := client.memory.get(name):
                 yield FileRequest(name, window, partial(_in_hand, download))
 
-    def obstacle(client: Client, scope: Scope, day: date) -> str | None:
+    def obstacle(client: Client, scope: FeedScope, day: date) -> str | None:
         return aged_out(client, scope, day) or (None if scope.locations else "extra nodes are asked for one by one")
 
     # The first zone's first year goes alone, which adds half to the requests of a first refresh.

@@ -8,7 +8,7 @@ from loadworth.ingest.caiso.oasis import OASIS, ask
 from loadworth.ingest.caiso.routes import Query, aged_out, edges, one_by_one, zones_together
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.download.client import Client, Conditions, Download
-from loadworth.ingest.download.feed import Feed, FileRequest, Route, Scope, bundle, extra_scope
+from loadworth.ingest.download.feed import Feed, FeedScope, FileRequest, Route, bundle, extra_scope
 from loadworth.ingest.download.options import Locations
 
 _NODAL_MARKET_OPENED = date(2009, 4, 1)
@@ -30,7 +30,7 @@ def five_minute_feed(name: str, query: Query) -> Feed:
 def hourly_zone_feed(name: str, query: Query) -> Feed:
     """The specification allows one day at a time, but working clients ask for a month."""
 
-    def load_zones(locations: Locations) -> list[Scope]:
+    def load_zones(locations: Locations) -> list[FeedScope]:
         return [scope for scope in _each_node(locations) if scope.locations and scope.name.startswith("DLAP_")]
 
     routes = (zones_together(query, "DLAP_", _LOAD_ZONES), one_by_one(query, "node", aged_out))
@@ -39,7 +39,7 @@ def hourly_zone_feed(name: str, query: Query) -> Feed:
 
 def ancillary_feed(name: str, market: str, query: Query, types: str) -> Feed:
     """One type at a time: asked for all, OASIS gives one day. These reports outlast the 39 months."""
-    scopes = [Scope(kind) for kind in types.split()]
+    scopes = [FeedScope(kind) for kind in types.split()]
     route = one_by_one(query, "anc_type", lambda client, scope, day: None)
     return _feed(name, market, "ancillary", (route,), scopes=lambda locations: scopes)
 
@@ -53,7 +53,7 @@ def real_time_ancillary_feed(name: str, query: Query) -> Feed:
         of_hour = partial(ask, client, query._asdict() | {"anc_type": "ALL"})
         return bundle((f"{hour:%Y%m%dT%H}.zip", partial(of_hour, hour, hour + HOUR)) for hour in hours)
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         return (FileRequest(f"{query.queryname}_{day:%Y%m%d}.zip", [day], partial(fetch, client, day)) for day in days)
 
     route = Route(OASIS, requests, 1 / 24, aged_out)
@@ -63,14 +63,14 @@ def real_time_ancillary_feed(name: str, query: Query) -> Feed:
 def group_feed(name: str, group: str, first_day: date) -> Feed:
     """A day of every node in each reply, with no way to ask for fewer, so zones and extra nodes share a scope."""
 
-    def scopes(locations: Locations) -> list[Scope]:
+    def scopes(locations: Locations) -> list[FeedScope]:
         name = next((scope.name for scope in extra_scope(locations.nodes)), "zones")
-        return [Scope(name, frozenset((*locations.zones, *locations.nodes)))]
+        return [FeedScope(name, frozenset((*locations.zones, *locations.nodes)))]
 
     def fetch(client: Client, day: date, conditions: Conditions) -> Download:
         return ask(client, {"groupid": group, "version": 1}, *edges([day]))
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         return (FileRequest(f"{day:%Y%m%d}_{group}.zip", [day], partial(fetch, client, day)) for day in days)
 
     routes = (Route(OASIS, requests, 1, aged_out),)
@@ -78,6 +78,6 @@ def group_feed(name: str, group: str, first_day: date) -> Feed:
     return dates(name, "day_ahead", "unvalued", routes, scopes=scopes, is_costly=True, is_optional=True)
 
 
-def _each_node(locations: Locations) -> list[Scope]:
-    zones = [Scope(zone, frozenset({zone})) for zone in locations.zones]
-    return zones + [Scope(node) for node in dict.fromkeys(locations.nodes) if node not in locations.zones]
+def _each_node(locations: Locations) -> list[FeedScope]:
+    zones = [FeedScope(zone, frozenset({zone})) for zone in locations.zones]
+    return zones + [FeedScope(node) for node in dict.fromkeys(locations.nodes) if node not in locations.zones]

@@ -12,7 +12,7 @@ from loadworth.ingest.download.errors import Absent, Failed
 from loadworth.ingest.download.options import Locations
 
 
-class Scope(NamedTuple):
+class FeedScope(NamedTuple):
     """A part of a feed that is asked for, and recorded, apart: a node, a product, or the extra nodes."""
 
     name: str = "all"
@@ -33,11 +33,11 @@ class Route:
     """One way to get a feed's days."""
 
     site: Site
-    requests: Callable[[Client, Scope, Sequence[date]], Iterable[FileRequest]]
+    requests: Callable[[Client, FeedScope, Sequence[date]], Iterable[FileRequest]]
     """It gets days of one year, in order."""
     days_per_request: float
     """For the estimate of the time."""
-    obstacle: Callable[[Client, Scope, date], str | None] = lambda client, scope, day: None
+    obstacle: Callable[[Client, FeedScope, date], str | None] = lambda client, scope, day: None
     """Why it cannot give that day."""
     extra_grace_days: int = 0
     """How much later than the feed's other routes it may have a day."""
@@ -58,7 +58,7 @@ class Feed:
     market: str
     kind: str
     routes: tuple[Route, ...]
-    scopes: Callable[[Locations], Sequence[Scope]] = lambda locations: [Scope()]
+    scopes: Callable[[Locations], Sequence[FeedScope]] = lambda locations: [FeedScope()]
     first_day: date = date.min
     last_day: date = date.max
     recent_days: int | None = None
@@ -94,11 +94,11 @@ class Feed:
         return day <= self.newest_day(today) - timedelta(days=self.grace_days) or today > self.last_day
 
 
-def extra_scope(nodes: Iterable[str]) -> list[Scope]:
+def extra_scope(nodes: Iterable[str]) -> list[FeedScope]:
     """One scope for all extra nodes. It is named for them, so that a new list is fetched anew."""
     wanted = frozenset(nodes)
     name = hashlib.sha256("\n".join(sorted(wanted)).encode()).hexdigest()[:8]
-    return [Scope(f"nodes-{name}", wanted, is_extra=True)] if wanted else []
+    return [FeedScope(f"nodes-{name}", wanted, is_extra=True)] if wanted else []
 
 
 def windows(days: Sequence[date], longest: int) -> Iterator[list[date]]:

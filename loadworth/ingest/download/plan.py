@@ -10,7 +10,7 @@ from propcache.api import cached_property
 
 from loadworth.ingest.archive import Archive
 from loadworth.ingest.download.client import Client
-from loadworth.ingest.download.feed import Feed, Route, Scope
+from loadworth.ingest.download.feed import Feed, FeedScope, Route
 from loadworth.ingest.download.ledger import Ledger, LedgerYear, State
 from loadworth.ingest.download.options import Locations
 from loadworth.ingest.download.stops import Stops
@@ -38,7 +38,7 @@ class Task:
     """The wanted days of one book."""
 
     feed: Feed
-    scope: Scope
+    scope: FeedScope
     days: Sequence[date]
     seconds: float
     failed_at: datetime | None = None
@@ -82,7 +82,7 @@ class Planner:
                     tasks.append(Task(feed, scope, sorted(missing + rechecks), seconds, book.last_error_at))
         return sorted(tasks, key=lambda task: (task.failed_at.timestamp() if task.failed_at else 0, -task.days[0].year))
 
-    def book(self, feed: Feed, scope: Scope, year: int) -> LedgerYear:
+    def book(self, feed: Feed, scope: FeedScope, year: int) -> LedgerYear:
         """A day whose file has left the archive is missing again."""
         book = self.ledger.read(self.iso, feed.name, scope.name, year)
         book.covered_by = None if scope.is_extra else feed.covered_by
@@ -98,9 +98,11 @@ class Planner:
                     del book.days[day]
         return book
 
-    def wanted(self, feed: Feed, scope: Scope, book: LedgerYear, days: Iterable[date]) -> tuple[list[date], list[date]]:
+    def wanted(
+        self, feed: Feed, scope: FeedScope, book: LedgerYear, days: Iterable[date]
+    ) -> tuple[list[date], list[date]]:
         """The missing days, and the done ones that are due a check for corrections."""
-        scopes = {Scope().name, scope.name} if book.covered_by else ()
+        scopes = {FeedScope().name, scope.name} if book.covered_by else ()
         covering = [self.ledger.read(self.iso, book.covered_by or "", name, book.year) for name in scopes]
         missing, rechecks = [], []
         for day in days:
@@ -122,14 +124,14 @@ class Planner:
                 missing.append(day)
         return missing, rechecks
 
-    def routes(self, feed: Feed, scope: Scope, day: date, *, recheck: bool) -> list[Route]:
+    def routes(self, feed: Feed, scope: FeedScope, day: date, *, recheck: bool) -> list[Route]:
         return [
             route
             for route in feed.routes
             if (route.shows_corrections or not recheck) and not self._obstacle(route, scope, day)
         ]
 
-    def _obstacle(self, route: Route, scope: Scope, day: date) -> str | None:
+    def _obstacle(self, route: Route, scope: FeedScope, day: date) -> str | None:
         if route.site.name not in self._closed_sites:
             self._closed_sites[route.site.name] = self.client.obstacle(route.site)
         return self._closed_sites[route.site.name] or route.obstacle(self.client, scope, day)
@@ -141,7 +143,7 @@ class Planner:
             return False
         return not feed.is_costly or self.started_at.date() > closes
 
-    def _seconds(self, feed: Feed, scope: Scope, days: Sequence[date], recheck: bool) -> float:
+    def _seconds(self, feed: Feed, scope: FeedScope, days: Sequence[date], recheck: bool) -> float:
         counts = Counter(self._likely_route(feed, scope, day, recheck) for day in days)
         return sum(
             math.ceil(min(count, route.most_days or count) / route.days_per_request)
@@ -149,7 +151,7 @@ class Planner:
             for route, count in counts.items()
         )
 
-    def _likely_route(self, feed: Feed, scope: Scope, day: date, recheck: bool) -> Route:
+    def _likely_route(self, feed: Feed, scope: FeedScope, day: date, recheck: bool) -> Route:
         """The first that must have the day by now, so that the estimate holds on any day of the week."""
         routes, age = self.routes(feed, scope, day, recheck=recheck), (self.client.today - day).days
         return next(

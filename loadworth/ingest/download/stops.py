@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 
 from loadworth.ingest.download.client import Client
-from loadworth.ingest.download.feed import Feed, Route, Scope
+from loadworth.ingest.download.feed import Feed, FeedScope, Route
 from loadworth.ingest.download.ledger import Ledger, Stop
 from loadworth.ingest.download.trial import try_route
 
@@ -30,7 +30,7 @@ class Stops:
     _has_worked: set[str] = field(default_factory=set)
     _stopped: dict[str, Stop | None] = field(default_factory=dict)
 
-    def cause(self, feed: Feed, route: Route, scope: Scope) -> str | None:
+    def cause(self, feed: Feed, route: Route, scope: FeedScope) -> str | None:
         """Why the route is not to be asked. One that an earlier run stopped is first tried again."""
         key = _key(feed, route)
         if key not in self._stopped:
@@ -49,7 +49,7 @@ class Stops:
             reply = self.client.last_reply
             self._stopped[key] = self.ledger.write_stop(stop, reply and (reply.suffix, reply.content))
 
-    def _tried_again(self, feed: Feed, route: Route, scope: Scope) -> Stop | None:
+    def _tried_again(self, feed: Feed, route: Route, scope: FeedScope) -> Stop | None:
         position = feed.routes.index(route)
         stop = next((each for each in self.ledger.stops(self.iso, feed.name) if each.route == position), None)
         if not stop or ((finding := try_route(self.client, feed, route, scope)) and finding.is_failure):

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from loadworth.ingest.documents import Document
 from loadworth.ingest.download.client import Client, Download, Received
 from loadworth.ingest.download.errors import UNFORESEEN, Absent, Failed, NotUnderstood, TooWide
-from loadworth.ingest.download.feed import Feed, Route, Scope
+from loadworth.ingest.download.feed import Feed, FeedScope, Route
 from loadworth.ingest.download.transport import Unreachable
 from loadworth.ingest.reader import Reading, read_file
 
@@ -38,7 +38,7 @@ class Finding(NamedTuple):
         return self.result in (TrialResult.UNREACHABLE, TrialResult.REFUSED, TrialResult.NOT_UNDERSTOOD)
 
 
-def try_route(client: Client, feed: Feed, route: Route, scope: Scope) -> Finding | None:
+def try_route(client: Client, feed: Feed, route: Route, scope: FeedScope) -> Finding | None:
     """None if it can give no recent day. To have no prices is a refusal if the day is known to exist."""
     if not (days := _due_days(client, feed, route, scope)):
         return None
@@ -49,7 +49,7 @@ def try_route(client: Client, feed: Feed, route: Route, scope: Scope) -> Finding
     return finding._replace(result=TrialResult.REFUSED) if is_refusal else finding
 
 
-def _due_days(client: Client, feed: Feed, route: Route, scope: Scope) -> list[date]:
+def _due_days(client: Client, feed: Feed, route: Route, scope: FeedScope) -> list[date]:
     """The newest day that must be out by now, or the nearest that the route has."""
     newest = feed.newest_day(client.today)
     if not feed.least_share:  # Most days have no document, so all are looked at.
@@ -61,7 +61,7 @@ def _due_days(client: Client, feed: Feed, route: Route, scope: Scope) -> list[da
     return next(([day] for day in days if day >= feed.first_day and not route.obstacle(client, scope, day)), [])
 
 
-def _ask(client: Client, feed: Feed, route: Route, scope: Scope, days: Sequence[date]) -> Finding:
+def _ask(client: Client, feed: Feed, route: Route, scope: FeedScope, days: Sequence[date]) -> Finding:
     """The route's last request for those days. Of a day that comes in many parts, it gets one."""
     with _checking(client):
         try:

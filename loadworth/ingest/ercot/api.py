@@ -11,7 +11,7 @@ from typing import Any
 from loadworth.ingest.documents import zip_bytes
 from loadworth.ingest.download.client import Client, Conditions, Download, Site, expect_json, expect_zip
 from loadworth.ingest.download.errors import Absent, Failed, NotUnderstood, Refused
-from loadworth.ingest.download.feed import FileRequest, Route, Scope, windows
+from loadworth.ingest.download.feed import FeedScope, FileRequest, Route, windows
 from loadworth.ingest.ercot.site import posting_window
 
 _CREDENTIALS = ("LOADWORTH_ERCOT_USERNAME", "LOADWORTH_ERCOT_PASSWORD", "LOADWORTH_ERCOT_SUBSCRIPTION_KEY")
@@ -40,7 +40,7 @@ def rows(path: str, rows_per_day: int, *, by_point: bool = False, by_run: bool =
     """A window is as long as one page can hold, of all services or of one point."""
     report, longest = path.partition("/")[0], _PAGE_SIZE // rows_per_day
 
-    def fetch(client: Client, scope: Scope, window: list[date], conditions: Conditions) -> Download:
+    def fetch(client: Client, scope: FeedScope, window: list[date], conditions: Conditions) -> Download:
         if by_run:
             dates = {"SCEDTimestampFrom": f"{window[0]}T00:00:00", "SCEDTimestampTo": f"{window[-1]}T23:59:59"}
         else:
@@ -58,13 +58,13 @@ def rows(path: str, rows_per_day: int, *, by_point: bool = False, by_run: bool =
         members = ((f"{report}_{number:04}.json", page.content or b"") for number, page in enumerate(pages))
         return Download(pages[0].url, zip_bytes(members))
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         for window in windows(days, longest):
             yield FileRequest(
                 f"{report}_{window[0]:%Y%m%d}_{window[-1]:%Y%m%d}.zip", window, partial(fetch, client, scope, window)
             )
 
-    def too_old(client: Client, scope: Scope, day: date) -> str | None:
+    def too_old(client: Client, scope: FeedScope, day: date) -> str | None:
         return f"the API's rows begin on {_ROWS_BEGAN}" if day < _ROWS_BEGAN else None
 
     return Route(API, requests, longest / (_ZONES_AND_HUBS if by_point else 1), too_old, login=LOGIN, narrows=True)
@@ -96,10 +96,10 @@ def archived(report: str, *, files_per_day: int) -> Route:
             batches[0].url, zip_bytes((f"{n}.zip", batch.content or b"") for n, batch in enumerate(batches))
         )
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         return (FileRequest(f"{report}_{day:%Y%m%d}.zip", [day], partial(fetch, client, day)) for day in days)
 
-    def expired(client: Client, scope: Scope, day: date) -> str | None:
+    def expired(client: Client, scope: FeedScope, day: date) -> str | None:
         return "the API's archive keeps seven years" if (client.today - day).days >= _ARCHIVE_DAYS else None
 
     return Route(API, requests, 1 / 2, expired, shows_corrections=False, login=LOGIN)

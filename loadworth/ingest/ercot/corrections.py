@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from datetime import date
 
 from loadworth.ingest.download.client import Client
-from loadworth.ingest.download.feed import Feed, FileRequest, Route, Scope
+from loadworth.ingest.download.feed import Feed, FeedScope, FileRequest, Route
 from loadworth.ingest.ercot import mis, site
 
 _REPORTS = {
@@ -27,7 +27,7 @@ def feed(name: str, market: str, kind: str, document_kind: str) -> Feed:
     """Its days are those on which corrections are posted, and most have none. Each night looks at all again."""
     report = _REPORTS[document_kind]
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         documents = mis.csv_documents(client, report)
         for unknown in sorted({_kind(document) for document in documents} - _REPORTS.keys() - _UNUSED_KINDS):
             client.note(f"ERCOT's report {report} lists corrections of an unknown kind, {unknown}: they are left out")

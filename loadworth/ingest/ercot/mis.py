@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from loadworth.ingest.download.client import Client, Conditions, Download, Site, expect_json, expect_zip
 from loadworth.ingest.download.errors import Absent, Failed, NotUnderstood, Transient
-from loadworth.ingest.download.feed import FileRequest, Route, Scope, bundle
+from loadworth.ingest.download.feed import FeedScope, FileRequest, Route, bundle
 from loadworth.ingest.ercot.site import posting_window
 
 MIS = Site("ercot_mis", "https://www.ercot.com", pause_seconds=3)
@@ -25,12 +25,12 @@ class Listed(NamedTuple):
 
 
 def yearly(report: int) -> Route:
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         documents = _known(client, report, r"_\d{4}$")
         if editions := [document for document in documents if document.title.endswith(f"_{days[0].year}")]:
             yield request(client, max(editions), days)
 
-    def lacks_nodes(client: Client, scope: Scope, day: date) -> str | None:
+    def lacks_nodes(client: Client, scope: FeedScope, day: date) -> str | None:
         return "the yearly files have no nodes" if scope.is_extra else None
 
     # The current year's file is replaced once a week.
@@ -47,7 +47,7 @@ def recent(report: int, *, kept_days: int, files_per_day: int, most_days: int | 
             (document.file_name, partial(_document, client, document)) for document in client.enough(documents)
         )
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         listed = csv_documents(client, report)
         for day in days:
             start, end = posting_window(day, files_per_day)
@@ -61,7 +61,7 @@ def recent(report: int, *, kept_days: int, files_per_day: int, most_days: int | 
                 name = documents[0].file_name if len(documents) == 1 else f"{report}_{day:%Y%m%d}.zip"
                 yield FileRequest(name, [day], partial(fetch, client, documents))
 
-    def expired(client: Client, scope: Scope, day: date) -> str | None:
+    def expired(client: Client, scope: FeedScope, day: date) -> str | None:
         return f"the MIS keeps these files for {kept_days} days" if (client.today - day).days >= kept_days else None
 
     return Route(
@@ -78,7 +78,7 @@ def recent(report: int, *, kept_days: int, files_per_day: int, most_days: int | 
 def one_a_day(report: int, *, days_after: int, by: time) -> Route:
     """For each day, the last document that was posted so many days after it, by that time."""
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         listed = csv_documents(client, report)
         for day in days:
             posted_on = day + timedelta(days=days_after)

@@ -13,7 +13,7 @@ from loadworth.ingest.clock import HOUR
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.client import Client, Conditions, Download, expect_data, expect_zip
 from loadworth.ingest.download.errors import NotUnderstood
-from loadworth.ingest.download.feed import Feed, FileRequest, Route, Scope
+from loadworth.ingest.download.feed import Feed, FeedScope, FileRequest, Route
 from loadworth.ingest.ercot import ISO, columns
 from loadworth.ingest.ercot.mis import MIS
 from loadworth.ingest.prices import Kind, PriceRows
@@ -47,7 +47,7 @@ def _local_starts(table: Table, column: str) -> pl.Series:
     return (start - HOUR).zip_with(clock.is_skipped(start, ISO.time_zone), start)
 
 
-def _requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+def _requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
     if path := _listed_paths(client).get(days[0].year):
         yield FileRequest(path.rpartition("/")[2], days, partial(_fetch, client, path))
 

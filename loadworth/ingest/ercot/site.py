@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from datetime import date, datetime, time, timedelta
 
-from loadworth.ingest.download.feed import Feed, Route, Scope, extra_scope
+from loadworth.ingest.download.feed import Feed, FeedScope, Route, extra_scope
 from loadworth.ingest.download.options import Locations
 
 _NODAL_MARKET_OPENED = date(2010, 12, 1)
@@ -25,8 +25,8 @@ def feed(name: str, market: str, kind: str, *routes: Route) -> Feed:
     )
 
 
-def scopes(kind: str) -> Callable[[Locations], list[Scope]]:
-    return _points if kind == "energy" else lambda locations: [Scope()]
+def scopes(kind: str) -> Callable[[Locations], list[FeedScope]]:
+    return _points if kind == "energy" else lambda locations: [FeedScope()]
 
 
 def posting_window(day: date, files_per_day: int) -> tuple[datetime, datetime]:
@@ -37,6 +37,6 @@ def posting_window(day: date, files_per_day: int) -> tuple[datetime, datetime]:
     return midnight, midnight + timedelta(days=1, minutes=14)
 
 
-def _points(locations: Locations) -> list[Scope]:
+def _points(locations: Locations) -> list[FeedScope]:
     extra = (name for node in locations.nodes for name in (node, f"{node}_EW"))
-    return [Scope("zones", frozenset(locations.zones)), *extra_scope(extra)]
+    return [FeedScope("zones", frozenset(locations.zones)), *extra_scope(extra)]

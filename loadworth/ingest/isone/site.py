@@ -7,7 +7,7 @@ from functools import partial
 
 from loadworth.ingest.download.client import Client, Conditions, Download, Site, expect_data, expect_json
 from loadworth.ingest.download.errors import Absent, Failed, Refused
-from loadworth.ingest.download.feed import FileRequest, Route, Scope, bundle, extra_scope, windows
+from loadworth.ingest.download.feed import FeedScope, FileRequest, Route, bundle, extra_scope, windows
 from loadworth.ingest.download.options import Locations
 
 WEB = Site("isone", "https://www.iso-ne.com", pause_seconds=0.5)
@@ -23,14 +23,14 @@ _DAYS_IN_A_REPORT = 31
 """The longest window that other clients are known to get. The site states no limit."""
 
 
-def scopes(locations: Locations) -> list[Scope]:
+def scopes(locations: Locations) -> list[FeedScope]:
     """The daily files have some 1,200 nodes, by name, by number, or both."""
     zones = frozenset((*locations.zones, *locations.zones.values()))
-    return [Scope("zones", zones), *extra_scope(locations.nodes)]
+    return [FeedScope("zones", zones), *extra_scope(locations.nodes)]
 
 
 def daily(path: str) -> Route:
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         for day in days:
             its_path = path.format(day=f"{day:%Y%m%d}")
             yield FileRequest(its_path.rpartition("/")[2], [day], partial(_static_csv, client, its_path))
@@ -45,7 +45,7 @@ def five_minute_blocks(status: str) -> Route:
         names = client.enough(f"lmp_5min_{day:%Y%m%d}_{hour:02}-{hour + 4:02}.csv" for hour in range(0, 24, 4))
         return bundle((name, partial(_static_csv, client, f"5min-rt-{status}/{name}", {})) for name in names)
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         return (FileRequest(f"lmp_5min_{status}_{day:%Y%m%d}.zip", [day], partial(fetch, client, day)) for day in days)
 
     return Route(WEB, requests, 1 / 6)
@@ -56,7 +56,7 @@ def report(name: str, **query: str) -> Route:
         dates = {"start": f"{window[0]:%Y%m%d}", "end": f"{window[-1]:%Y%m%d}"}
         return get_with_cookie(client, f"transform/csv/{name}", query | dates, _expect_csv)
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         for window in windows(days, _DAYS_IN_A_REPORT):
             yield FileRequest(
                 f"{name}_{window[0]:%Y%m%d}_{window[-1]:%Y%m%d}.csv", window, partial(fetch, client, window)
@@ -91,7 +91,7 @@ def web_service(path: str, *, by_location: bool = False) -> Route:
             client.give_up(WEB_SERVICES, f"ISO-NE's web services refuse the login ({error})")
             raise
 
-    def fetch(client: Client, scope: Scope, day: date, stem: str, conditions: Conditions) -> Download:
+    def fetch(client: Client, scope: FeedScope, day: date, stem: str, conditions: Conditions) -> Download:
         if not by_location:
             return ask(client, f"{path}/day/{day:%Y%m%d}")
         numbers = client.enough(sorted(filter(str.isdecimal, scope.locations or ())))
@@ -101,7 +101,7 @@ def web_service(path: str, *, by_location: bool = False) -> Route:
         )
         return bundle(parts, may_lack_some=scope.is_extra)
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         for day in days:
             stem = f"{path.replace('/', '_')}_{day:%Y%m%d}"
             yield FileRequest(

@@ -8,7 +8,7 @@ from functools import partial
 
 from loadworth.ingest.download.client import Client, Conditions, Download, expect_data, expect_json, expect_zip
 from loadworth.ingest.download.errors import Absent, Failed, NotUnderstood
-from loadworth.ingest.download.feed import FileRequest, Route, Scope
+from loadworth.ingest.download.feed import FeedScope, FileRequest, Route
 from loadworth.ingest.isone import ISO, site
 
 _KNOWN_PATHS = {
@@ -27,7 +27,7 @@ _FILES_ON_A_PAGE = 40
 _MOST_PAGES = 10
 
 
-def _requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+def _requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
     year = days[0].year
     ending = _KNOWN_PATHS.get(year, "xlsx").rpartition(".")[2]
     yield FileRequest(f"{year}_smd_hourly.{ending}", days, partial(_fetch, client, year))

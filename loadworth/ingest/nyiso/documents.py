@@ -21,7 +21,7 @@ from loadworth.ingest.download.client import (
     expect_zip,
 )
 from loadworth.ingest.download.errors import Absent, Transient
-from loadworth.ingest.download.feed import FileRequest, Route, Scope
+from loadworth.ingest.download.feed import FeedScope, FileRequest, Route
 from loadworth.ingest.nyiso import ISO
 
 DOCUMENTS = Site("nyiso_documents", "https://www.nyiso.com/documents/20142", pause_seconds=1)
@@ -49,7 +49,7 @@ def _folder(client: Client, year: int) -> str | None:
     return {**_FOLDERS, **client.options.folders.get(ISO.name, {})}.get(year)
 
 
-def _unknown_folder(client: Client, scope: Scope, day: date) -> str | None:
+def _unknown_folder(client: Client, scope: FeedScope, day: date) -> str | None:
     if _folder(client, day.year):
         return None
     return (
@@ -58,7 +58,7 @@ def _unknown_folder(client: Client, scope: Scope, day: date) -> str | None:
     )
 
 
-def _requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+def _requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
     """The newest month first, since its report holds the months before it too."""
     months = {month: list(its_days) for month, its_days in groupby(days, lambda day: day.replace(day=1))}
     for month in reversed(months):

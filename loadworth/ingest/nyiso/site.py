@@ -6,7 +6,7 @@ from functools import partial
 from itertools import groupby
 
 from loadworth.ingest.download.client import Client, Conditions, Download, Site, expect_data, expect_zip
-from loadworth.ingest.download.feed import Feed, FileRequest, Route, Scope, extra_scope
+from loadworth.ingest.download.feed import Feed, FeedScope, FileRequest, Route, extra_scope
 
 MIS = Site("nyiso", "https://mis.nyiso.com/public/csv", pause_seconds=0.5)
 
@@ -29,15 +29,15 @@ def load_feed(report: str, market: str, *, first_day: date, certain_from: date) 
 
 
 def _feed(report: str, market: str, kind: str, certain_from: date | None, first_day: date) -> Feed:
-    def stem(scope: Scope) -> str:
+    def stem(scope: FeedScope) -> str:
         return report + ("" if kind != "energy" else "_gen" if scope.is_extra else "_zone")
 
-    def daily(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def daily(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         for day in days:
             name = f"{day:%Y%m%d}{stem(scope)}.csv"
             yield FileRequest(name, [day], partial(_get, client, f"{report}/{name}"))
 
-    def monthly(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def monthly(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         for month, its_days in groupby(days, lambda day: day.replace(day=1)):
             name = f"{month:%Y%m%d}{stem(scope)}_csv.zip"
             yield FileRequest(name, list(its_days), partial(_get, client, f"{report}/{name}"))
@@ -47,7 +47,7 @@ def _feed(report: str, market: str, kind: str, certain_from: date | None, first_
         market,
         kind,
         (Route(MIS, daily, 1, _daily_file_expired), Route(MIS, monthly, 30)),
-        scopes=lambda locations: [Scope(), *extra_scope(locations.nodes if kind == "energy" else ())],
+        scopes=lambda locations: [FeedScope(), *extra_scope(locations.nodes if kind == "energy" else ())],
         first_day=first_day,
         last_day=_HOUR_AHEAD_GONE if market == "hour_ahead" else date.max,
         certain_from=certain_from,
@@ -56,7 +56,7 @@ def _feed(report: str, market: str, kind: str, certain_from: date | None, first_
     )
 
 
-def _daily_file_expired(client: Client, scope: Scope, day: date) -> str | None:
+def _daily_file_expired(client: Client, scope: FeedScope, day: date) -> str | None:
     return "daily files last a week" if day < client.today - _DAILY_FILES_LAST else None
 
 

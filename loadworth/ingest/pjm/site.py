@@ -8,7 +8,7 @@ from zoneinfo import ZoneInfo
 
 from loadworth.ingest.download.client import Client, Conditions, Download, Site
 from loadworth.ingest.download.errors import Absent, NotUnderstood, Refused
-from loadworth.ingest.download.feed import FileRequest, Route, Scope, extra_scope, windows
+from loadworth.ingest.download.feed import FeedScope, FileRequest, Route, extra_scope, windows
 from loadworth.ingest.download.options import Locations
 from loadworth.ingest.pjm import ISO
 
@@ -20,18 +20,18 @@ _DAYS_OF_HOURLY_PRICES = 110
 """Of the zones and hubs, they fill two pages."""
 
 Query = Mapping[str, object]
-Queries = Callable[[Client, Scope, Sequence[date]], Iterator[Query]]
+Queries = Callable[[Client, FeedScope, Sequence[date]], Iterator[Query]]
 
 
-def scopes(locations: Locations) -> list[Scope]:
-    return [Scope("zones", frozenset(locations.zones.values())), *extra_scope(locations.nodes)]
+def scopes(locations: Locations) -> list[FeedScope]:
+    return [FeedScope("zones", frozenset(locations.zones.values())), *extra_scope(locations.nodes)]
 
 
 def route(feed: str, days_per_request: int, **filters: str) -> Route:
-    def queries(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Query]:
+    def queries(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[Query]:
         yield {**_between(*_edges(days)), **_nodes(scope), **filters}
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         return _requests(client, feed, scope, windows(days, days_per_request), queries)
 
     return Route(API, requests, days_per_request, narrows=True)
@@ -40,12 +40,12 @@ def route(feed: str, days_per_request: int, **filters: str) -> Route:
 def hourly_route(feed: str) -> Route:
     """For the feeds whose older rows are in the archive. No request may reach across its edge."""
 
-    def requests(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[FileRequest]:
+    def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         for is_old in (False, True):
             part = [day for day in days if _is_archived(client, day) == is_old]
             yield from _requests(client, feed, scope, windows(part, _DAYS_OF_HOURLY_PRICES), _hourly_queries)
 
-    def obstacle(client: Client, scope: Scope, day: date) -> str | None:
+    def obstacle(client: Client, scope: FeedScope, day: date) -> str | None:
         is_lost = scope.is_extra and _is_archived(client, day)
         return f"PJM gives single nodes for {_DAYS_UNTIL_ARCHIVED} days only" if is_lost else None
 
@@ -56,7 +56,7 @@ def _is_archived(client: Client, day: date) -> bool:
     return (client.today - day).days > _DAYS_UNTIL_ARCHIVED
 
 
-def _hourly_queries(client: Client, scope: Scope, days: Sequence[date]) -> Iterator[Query]:
+def _hourly_queries(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[Query]:
     """The archive knows no node's number, and serves one UTC year at a time."""
     start, end = _edges(days)
     if not _is_archived(client, days[0]):
@@ -81,12 +81,12 @@ def _between(start: datetime, end: datetime) -> Query:
     return {"datetime_beginning_utc": f"{start:%m/%d/%Y %H:%M} to {end - timedelta(minutes=1):%m/%d/%Y %H:%M}"}
 
 
-def _nodes(scope: Scope) -> Query:
+def _nodes(scope: FeedScope) -> Query:
     return {"pnode_id": ";".join(sorted(scope.locations, key=int))} if scope.locations else {}
 
 
 def _requests(
-    client: Client, feed: str, scope: Scope, spans: Iterator[list[date]], queries: Queries
+    client: Client, feed: str, scope: FeedScope, spans: Iterator[list[date]], queries: Queries
 ) -> Iterator[FileRequest]:
     for days in spans:
         fetch = partial(_fetch, client, feed, list(queries(client, scope, days)))

@@ -14,7 +14,7 @@ Lines = Iterator[tuple[str, float]]
 
 
 @dataclass(frozen=True)
-class Statement:
+class ReplayedAccounts:
     costs_usd: dict[str, float]
     """Line by line. What is earned is negative."""
     flat_cost_usd: float
@@ -36,9 +36,9 @@ class Statement:
             raise AuditError(f"the {what} is given as ${claimed_usd:,.2f}, but the replay adds up to ${replayed:,.2f}")
 
 
-def statement(record: Record) -> Statement:
+def statement(record: Record) -> ReplayedAccounts:
     kinds = (_energy(record), _undoing(record), _awards(record), _operation(record), _network(record, record.metered))
-    return Statement({name: usd for lines in kinds for name, usd in lines}, _flat_cost_usd(record))
+    return ReplayedAccounts({name: usd for lines in kinds for name, usd in lines}, _flat_cost_usd(record))
 
 
 def _energy(record: Record) -> Lines:

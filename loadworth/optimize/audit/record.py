@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from propcache.api import cached_property
 
+from loadworth.optimize.linear_program import SolverError
 from loadworth.optimize.load import Load
 from loadworth.optimize.prices import RESERVES, Floats, Prices, Profile
-from loadworth.optimize.programme import SolverError
 from loadworth.optimize.schedule import Schedule
 
 Flags = NDArray[np.bool_]

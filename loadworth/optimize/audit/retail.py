@@ -9,19 +9,19 @@ from numpy.typing import NDArray
 
 from loadworth.optimize.audit.record import Record
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.tariff import Rates, Tariff, Tier
+from loadworth.optimize.tariff import RatesLike, TariffLike, TierLike
 
 Kwh = dict[int, float]
 """By energy period."""
 
 
-def tariff_lines(record: Record, tariff: Tariff, metered_mw: Floats) -> Iterator[tuple[str, float]]:
+def tariff_lines(record: Record, tariff: TariffLike, metered_mw: Floats) -> Iterator[tuple[str, float]]:
     day, second = np.divmod(record.local_start.astype(np.int64), 86_400)
     dates = [date.fromordinal(date(1970, 1, 1).toordinal() + each) for each in range(day.min(), day.max() + 1)]
     month_of_date = np.array([12 * each.year + each.month - 1 for each in dates])
     month, kw = month_of_date[day - day.min()], 1000 * metered_mw
 
-    def periods(rates: Rates) -> NDArray[np.int64]:
+    def periods(rates: RatesLike) -> NDArray[np.int64]:
         by_date = [(rates.weekends if each.weekday() > 4 else rates.weekdays)[each.month - 1] for each in dates]
         return np.asarray(np.array(by_date)[day - day.min(), second // 3600])
 
@@ -59,7 +59,7 @@ def tariff_lines(record: Record, tariff: Tariff, metered_mw: Floats) -> Iterator
     yield "minimum charge", sum(totals) - sum(lines.values())
 
 
-def _energy_usd(tariff: Tariff, flows: dict[int, Floats], banked: Kwh, days: int, kw: float) -> tuple[float, Kwh]:
+def _energy_usd(tariff: TariffLike, flows: dict[int, Floats], banked: Kwh, days: int, kw: float) -> tuple[float, Kwh]:
     """With the exports that are left in the bank."""
     periods, credit_usd, left = tariff.energy.periods, 0.0, Kwh()
     if tariff.nets_exports:
@@ -72,7 +72,7 @@ def _energy_usd(tariff: Tariff, flows: dict[int, Floats], banked: Kwh, days: int
     return sum(kwh * _tiered_usd(periods[at], whole, days, kw) / whole for at, kwh in used.items()) - credit_usd, left
 
 
-def _tiered_usd(tiers: Sequence[Tier], amount: float, days: int, billing_kw: float) -> float:
+def _tiered_usd(tiers: Sequence[TierLike], amount: float, days: int, billing_kw: float) -> float:
     ends = [
         min(tier.limit, np.inf if np.isinf(tier.limit_per_kw) else tier.limit_per_kw * billing_kw)
         * (days if tier.has_daily_limit else 1)
@@ -82,7 +82,7 @@ def _tiered_usd(tiers: Sequence[Tier], amount: float, days: int, billing_kw: flo
     return float(np.diff(filled, prepend=0) @ [tier.usd for tier in tiers])
 
 
-def _handed_on(rates: Rates, month: int, banked: Kwh) -> Kwh:
+def _handed_on(rates: RatesLike, month: int, banked: Kwh) -> Kwh:
     """To the period that now has the first of midnight, 6, noon, 18 and the other hours that each one had."""
     before, now = (
         [days[each % 12][hour] for days in (rates.weekdays, rates.weekends) for hour in (0, 6, 12, 18, *range(24))]

@@ -1,4 +1,4 @@
-"""An exact solver for programmes in which one store links the intervals. docs/reference/solver.md gives the method.
+"""An exact solver for programs in which one store links the intervals. docs/reference/solver.md gives the method.
 
 Only `structure` can be imported without numba.
 """

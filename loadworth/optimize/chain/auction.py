@@ -15,8 +15,8 @@ from loadworth.optimize.chain.recursion import Scales, new_tableau, walk_back
 from loadworth.optimize.chain.stage import MOST_PIVOTS, SOLVED, lay_out, solve_stage
 from loadworth.optimize.chain.structure import FIRST_OWN, LOWER, MOST_COLUMNS, UPPER, Chain, Stages, X
 from loadworth.optimize.chain.tableau import HEIGHT, LEVEL, SLOPE, Tableau
+from loadworth.optimize.linear_program import Columns
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Columns
 
 MOST_BREAKPOINTS = 20_000
 """In a curve that a bid is made from."""

@@ -10,32 +10,32 @@ from loadworth.optimize.chain.linear import solve_linear
 from loadworth.optimize.chain.mixed import solve_mixed
 from loadworth.optimize.chain.recursion import Recursion, Stuck, Unproved
 from loadworth.optimize.chain.structure import Chain
-from loadworth.optimize.programme import Programme, Solution
+from loadworth.optimize.linear_program import LinearProgram, Solution
 
 
 def solve(
-    programme: Programme, chain: Chain, seconds: float = np.inf, if_stuck: Callable[[int], None] = lambda _: None
+    program: LinearProgram, chain: Chain, seconds: float = np.inf, if_stuck: Callable[[int], None] = lambda _: None
 ) -> Solution | None:
-    """A solution meets every constraint of the programme. Its cost meets the bound, unless it has whole numbers.
+    """A solution meets every constraint of the program. Its cost meets the bound, unless it has whole numbers.
 
     The search for whole numbers gives up at an amount of work that takes well under `seconds`.
     `if_stuck` is told of an interval through which there seems to be no way.
     """
     try:
-        work = Branching(chain, programme.states, seconds) if chain.whole_columns else Recursion(chain)
+        work = Branching(chain, program.states, seconds) if chain.whole_columns else Recursion(chain)
         answer = solve_mixed(work) if isinstance(work, Branching) else solve_linear(work)
     except Stuck as stuck:
         if_stuck(stuck.interval)
         return None
     except Unproved:
         return None
-    values = work.scales.rounded(chain.programme_values(answer.values))
-    if not proof.is_feasible(programme, values, work.scales):
+    values = work.scales.rounded(chain.program_values(answer.values))
+    if not proof.is_feasible(program, values, work.scales):
         return None
-    cost = proof.cost_of(programme, values)
+    cost = proof.cost_of(program, values)
     if proof.meets(cost, answer.bound, work.scales, chain.size):
         return Solution(values, 0.0)
     if not chain.whole_columns or cost < answer.bound:
         return None
-    value = abs(cost + programme.offset)
+    value = abs(cost + program.offset)
     return Solution(values, (cost - answer.bound) / value if value else np.inf)

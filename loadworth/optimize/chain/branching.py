@@ -22,8 +22,8 @@ from loadworth.optimize.chain.recursion import Scales, Unproved, new_tableau
 from loadworth.optimize.chain.stage import GAVE_UP, INFEASIBLE, MOST_PIVOTS, SOLVED, lay_out, solve_stage
 from loadworth.optimize.chain.structure import IS_WHOLE, LOWER, MOST_COLUMNS, UPPER, Chain
 from loadworth.optimize.chain.tableau import Tableau
+from loadworth.optimize.linear_program import Columns, States
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Columns, States
 
 _BEFORE, _AFTER, _FIRST_VALUE = range(3)
 """A move's columns."""

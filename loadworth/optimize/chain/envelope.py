@@ -7,8 +7,8 @@ import numpy as np
 
 from loadworth.optimize.chain.compiling import compiled
 from loadworth.optimize.chain.tableau import HEIGHT, LEVEL, SLOPE, Tableau
+from loadworth.optimize.linear_program import Columns
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Columns
 
 FIRST, LAST, STATE, PARENT, CHOICE, RIVAL = BRANCH_COLUMNS = range(6)
 """Its curve's breakpoints, where it stands, how it came there, and the next branch that has the same state."""

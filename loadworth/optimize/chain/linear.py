@@ -8,8 +8,8 @@ from loadworth.optimize.chain.proof import meets
 from loadworth.optimize.chain.recursion import Recursion, Unproved, flat_curve, heights
 from loadworth.optimize.chain.structure import LOWER, UPPER, Chain, Y
 from loadworth.optimize.chain.tableau import HEIGHT, LEVEL, SLOPE
+from loadworth.optimize.linear_program import Columns
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Columns
 
 _WARM_UP_INTERVALS = 336
 _FORTNIGHTS_IN_A_YEAR = 26

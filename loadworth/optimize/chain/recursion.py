@@ -17,8 +17,8 @@ from loadworth.optimize.chain.stage import (
 )
 from loadworth.optimize.chain.structure import COST, FIRST_OWN, LOWER, UPPER, Chain, X, Y
 from loadworth.optimize.chain.tableau import HEIGHT, LEVEL, Tableau
+from loadworth.optimize.linear_program import Columns
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Columns
 
 _MOST_PIECES = 16_384
 """With more, HiGHS is quicker."""

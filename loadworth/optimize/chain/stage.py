@@ -16,8 +16,8 @@ from loadworth.optimize.chain.tableau import (
     move,
     shift_y,
 )
+from loadworth.optimize.linear_program import Columns
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Columns
 
 SOLVED, INFEASIBLE, GAVE_UP, POLICY_IS_FULL = range(4)
 MOST_PIVOTS = 500

@@ -1,4 +1,4 @@
-"""Finding the chain in a programme: a small table of numbers for each interval, called its stage."""
+"""Finding the chain in a program: a small table of numbers for each interval, called its stage."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -7,8 +7,8 @@ from typing import NamedTuple, Self
 import numpy as np
 from propcache.api import cached_property
 
+from loadworth.optimize.linear_program import Columns, Entries, LinearProgram, firsts
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Columns, Entries, Programme, firsts
 
 LOWER, UPPER, IS_WHOLE, COST, FIRST_CONSTRAINT = range(5)
 """A stage's rows."""
@@ -48,7 +48,7 @@ class Chain:
     cells: Cells
     """A series for each place of the stage that is not 0."""
     families: dict[str, Placed]
-    """In the programme's order."""
+    """In the program's order."""
     is_cyclic: bool
 
     @property
@@ -88,8 +88,8 @@ class Chain:
         other = {X: Y, Y: X}
         return replace(self, cells={(row, other.get(at, at)): series for (row, at), series in self.cells.items()})
 
-    def programme_values(self, values: Floats) -> Floats:
-        """From a row for each column of the stages, to the programme's order."""
+    def program_values(self, values: Floats) -> Floats:
+        """From a row for each column of the stages, to the program's order."""
         return np.concatenate([values[column, intervals] for column, intervals in self.families.values()])
 
 
@@ -105,18 +105,18 @@ class _NoChain(Exception):
     pass
 
 
-def find_chain(programme: Programme) -> Chain | None:
-    """None if anything but one store, and the programme's states, links the intervals."""
+def find_chain(program: LinearProgram) -> Chain | None:
+    """None if anything but one store, and the program's states, links the intervals."""
     try:
-        return _Finder(programme).chain()
+        return _Finder(program).chain()
     except _NoChain:
         return None
 
 
 class _Finder:
-    def __init__(self, programme: Programme) -> None:
-        self.programme, self.size = programme, programme.intervals
-        self.firsts = firsts(programme.variables)
+    def __init__(self, program: LinearProgram) -> None:
+        self.program, self.size = program, program.intervals
+        self.firsts = firsts(program.variables)
         self.every_interval = np.arange(self.size)
         self.intervals_of: dict[int, Columns] = {}
         """For the families of variables that only some intervals have."""
@@ -125,7 +125,7 @@ class _Finder:
     def chain(self) -> Chain:
         constraints = self._constraints()
         store = self._store(constraints)
-        own = [family for family in range(len(self.programme.variables)) if family != store]
+        own = [family for family in range(len(self.program.variables)) if family != store]
         column_of = {family: FIRST_OWN + position for position, family in enumerate(own)}
         shape = (FIRST_CONSTRAINT + len(constraints), FIRST_OWN + len(own) + 2)
         if shape[0] > MOST_ROWS or shape[1] > MOST_COLUMNS:
@@ -134,31 +134,31 @@ class _Finder:
         for row, (constraint, terms) in enumerate(constraints.items(), FIRST_CONSTRAINT):
             for column, series in self._row(constraint, terms, column_of):
                 cells[row, column] = cells[row, column] + series if (row, column) in cells else series
-        for family in range(len(self.programme.variables)):
+        for family in range(len(self.program.variables)):
             cells |= self._column(family, column_of.get(family, X))
         nothing = np.broadcast_to(0.0, self.size)
         cells = {(LOWER, X): nothing, (UPPER, X): nothing, (COST, X): nothing, (COST, Y): nothing} | cells
         cells |= {(row, Y): _before(cells[row, X]) for row in (LOWER, UPPER)}
         families = {
             each.name: Placed(column_of.get(family, X), self.intervals_of.get(family, slice(None)))
-            for family, each in enumerate(self.programme.variables)
+            for family, each in enumerate(self.program.variables)
         }
-        if (IS_WHOLE, X) in cells or len(families) < len(self.programme.variables):
+        if (IS_WHOLE, X) in cells or len(families) < len(self.program.variables):
             raise _NoChain
         wraps = (series[0] for (row, column), series in cells.items() if row >= FIRST_CONSTRAINT and column == Y)
         return Chain(self.size, shape, cells, families, is_cyclic=any(wraps))
 
     def _constraints(self) -> dict[int, list[_Term]]:
         """All but those that the states restate."""
-        programme = self.programme
-        terms: dict[int, list[_Term]] = {constraint: [] for constraint in range(len(programme.constraints))}
-        for entries in programme.entries:
+        program = self.program
+        terms: dict[int, list[_Term]] = {constraint: [] for constraint in range(len(program.constraints))}
+        for entries in program.entries:
             terms[entries.constraint].append(self._term(entries))
-        switches = programme.states.variables if programme.states else ()
+        switches = program.states.variables if program.states else ()
         return {
             constraint: each
             for constraint, each in terms.items()
-            if not all(programme.variables[term.family].name in switches for term in each)
+            if not all(program.variables[term.family].name in switches for term in each)
         }
 
     def _term(self, entries: Entries) -> _Term:
@@ -193,16 +193,16 @@ class _Finder:
     def _can_bind(self, constraint: int, terms: list[_Term]) -> bool:
         least, most = np.zeros(self.size), np.zeros(self.size)
         for term in terms:
-            _, lower, upper = self.programme.variables[term.family]
+            _, lower, upper = self.program.variables[term.family]
             if term.members.size != self.size or not (np.isfinite(lower).all() and np.isfinite(upper).all()):
                 return True
             ends = term.values * lower[term.members], term.values * upper[term.members]
             least, most = least + np.minimum(*ends), most + np.maximum(*ends)
-        _, lower, upper = self.programme.constraints[constraint]
+        _, lower, upper = self.program.constraints[constraint]
         return lower.size != self.size or bool((least < lower).any() or (most > upper).any())
 
     def _row(self, constraint: int, terms: list[_Term], column_of: dict[int, int]) -> Iterator[tuple[int, Floats]]:
-        _, lower, upper = self.programme.constraints[constraint]
+        _, lower, upper = self.program.constraints[constraint]
         if any(term.members.size != lower.size for term in terms):
             raise _NoChain
         intervals = None if lower.size == self.size else self._intervals_of_few_rows(terms)
@@ -215,11 +215,11 @@ class _Finder:
 
     def _intervals_of_few_rows(self, terms: list[_Term]) -> Columns:
         """Such as the store's end, or the coincident peaks. A variable that only they use stands where they do."""
-        everywhere = [term for term in terms if self.programme.variables[term.family].lower.size == self.size]
+        everywhere = [term for term in terms if self.program.variables[term.family].lower.size == self.size]
         if not everywhere or (np.diff(intervals := everywhere[0].members) <= 0).any():
             raise _NoChain
         for term in terms:
-            if self.programme.variables[term.family].lower.size == self.size:
+            if self.program.variables[term.family].lower.size == self.size:
                 own = term.members
             elif term.lag == 0:
                 own = self.intervals_of.setdefault(term.family, intervals)
@@ -230,8 +230,8 @@ class _Finder:
         return intervals
 
     def _column(self, family: int, column: int) -> Cells:
-        _, lower, upper = self.programme.variables[family]
-        cost, is_whole = self.programme.family_costs[family], self.programme.family_is_whole[family]
+        _, lower, upper = self.program.variables[family]
+        cost, is_whole = self.program.family_costs[family], self.program.family_is_whole[family]
         if lower.size != self.size and family not in self.intervals_of:
             raise _NoChain
         # The dual simplex starts each variable at its cheaper bound, and x runs from one of its bounds to the other.

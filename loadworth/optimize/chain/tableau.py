@@ -12,8 +12,8 @@ import numpy as np
 
 from loadworth.optimize.chain.compiling import inlined
 from loadworth.optimize.chain.structure import COST, LOWER, MOST_COLUMNS, MOST_ROWS, ROW_LOWER, ROW_UPPER, UPPER, X, Y
+from loadworth.optimize.linear_program import Columns
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Columns
 
 LEVEL, HEIGHT, SLOPE = range(3)
 """A breakpoint's columns. The slope is that of the piece above it."""

@@ -21,8 +21,8 @@ from loadworth.optimize.chain.stage import GAVE_UP, INFEASIBLE, MOST_PIVOTS, POL
 from loadworth.optimize.chain.structure import LOWER, MOST_COLUMNS, ROW_LOWER, ROW_UPPER, UPPER, Chain, Stages, X, Y
 from loadworth.optimize.chain.tableau import HEIGHT, LEVEL, SLOPE, Tableau
 from loadworth.optimize.chain.windows import Layout, Windows
+from loadworth.optimize.linear_program import Columns
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Columns
 
 _INERTIA = 1e-6
 """Among equally good plans, the one that leaves the store most alone."""
@@ -52,7 +52,7 @@ class Trades(NamedTuple):
     book: Book
     cleared: Floats
     delivered: Floats
-    """In the order of the actual chain's programme."""
+    """In the order of the actual chain's program."""
 
 
 class _Trading:
@@ -107,7 +107,7 @@ def trade(windows: Windows, actual: Chain, names: Names, caution: Caution, level
         memory = _memory(rows, windows.longest, actual.columns)
         status = run(_trade)(state, windows.layout, caution, backwards, planning, market, book, cleared, memory)
         if status == SOLVED:
-            values = (scales.rounded(actual.programme_values(each[:, :-1])) for each in (cleared, market.values))
+            values = (scales.rounded(actual.program_values(each[:, :-1])) for each in (cleared, market.values))
             return Trades(book, *values)
         if status == INFEASIBLE:
             break

@@ -11,8 +11,8 @@ from loadworth.optimize.chain.recursion import Recursion, run_forward, walk_back
 from loadworth.optimize.chain.stage import POLICY_IS_FULL, SOLVED, excess, height_at, lay_out
 from loadworth.optimize.chain.structure import COST, Chain, X, Y
 from loadworth.optimize.chain.tableau import HEIGHT, LEVEL, SLOPE, Tableau
+from loadworth.optimize.linear_program import Columns
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Columns
 
 _NOT_PROVED = -1
 
@@ -65,8 +65,8 @@ class Windows:
                 return int(rolling.window), float(rolling.level)
             work.enlarge_policy()
 
-    def programme_values(self) -> Floats:
-        return self._recursion.scales.rounded(self.chain.programme_values(self._recursion.values))
+    def program_values(self) -> Floats:
+        return self._recursion.scales.rounded(self.chain.program_values(self._recursion.values))
 
 
 @kernel

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from loadworth.optimize.linear_program import Columns, LinearProgram, Term
 from loadworth.optimize.load import Load
-from loadworth.optimize.offers import Offer
+from loadworth.optimize.offers import ProductOffer
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Columns, Programme, Term
 from loadworth.optimize.situation import Situation
 
 
@@ -35,7 +35,7 @@ class Award(NamedTuple):
     """A variable that sells one product, or in each interval the best of several that ask the same."""
 
     columns: Columns
-    offer: Offer
+    offer: ProductOffer
     products: tuple[str, ...]
     chosen: Columns
     """Which of the products, in each interval."""
@@ -43,11 +43,11 @@ class Award(NamedTuple):
 
 @dataclass
 class Model:
-    """The programme, and where each quantity lies in its solution."""
+    """The program, and where each quantity lies in its solution."""
 
-    case: Situation
+    situation: Situation
     boundary: Boundary
-    programme: Programme
+    program: LinearProgram
     draw: Columns
     store: Columns
     awards: list[Award] = field(default_factory=list)
@@ -55,7 +55,7 @@ class Model:
     """The variables that only some loads have."""
 
     def add(self, name: str, **variable: object) -> Columns:
-        self.named[name] = self.programme.add_variable(name, **variable)  # type: ignore[arg-type]
+        self.named[name] = self.program.add_variable(name, **variable)  # type: ignore[arg-type]
         return self.named[name]
 
     def selling(self, products: tuple[str, ...]) -> list[Award]:

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from loadworth.optimize.convex_tariff import ConvexTariff, Curve, Month
+from loadworth.optimize.linear_program import Columns, Stretch, Term
 from loadworth.optimize.model.parts import Model, scaled
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Columns, Stretch, Term
 from loadworth.optimize.situation import Situation
 from loadworth.optimize.tariff import KW_PER_MW
 
@@ -38,8 +38,8 @@ class _Bill:
         return self.intervals.size == sum(positions.size for positions in self.terms.positions.values())
 
     def variable(self, name: str, cost: ArrayLike = 0, lower: float = 0, upper: ArrayLike = np.inf) -> Columns:
-        programme, count = self.model.programme, np.size(upper)
-        columns = programme.add_variable(self._named(name), lower=lower, upper=upper, cost=cost, count=count)
+        program, count = self.model.program, np.size(upper)
+        columns = program.add_variable(self._named(name), lower=lower, upper=upper, cost=cost, count=count)
         self.charges.append((cost, columns))
         self.own_columns += columns.tolist()
         return columns
@@ -48,7 +48,7 @@ class _Bill:
         """One row, which sums all the terms' variables."""
         factors = np.concatenate([np.broadcast_to(factor, columns.shape) for factor, columns in terms])
         columns = np.concatenate([columns for _, columns in terms])
-        self.model.programme.add_constraint(
+        self.model.program.add_constraint(
             self._named(name), [(factors, columns)], lower=lower, upper=upper, groups=np.zeros_like(columns)
         )
 
@@ -61,7 +61,7 @@ class _Bill:
 
     def share_of(self, positions: Sequence[Columns], planned: int) -> float:
         """The planned intervals, among those of the month that are still to come."""
-        first = self.model.case.position[0]
+        first = self.model.situation.position[0]
         return planned / sum(np.count_nonzero(each >= first) for each in positions)
 
     def _named(self, name: str) -> str:
@@ -70,8 +70,8 @@ class _Bill:
 
 
 def add_tariff(model: Model, tariff: ConvexTariff) -> None:
-    case = model.case
-    month = case.month
+    situation = model.situation
+    month = situation.month
     bills = [
         _Bill(model, each, tariff.months[each], np.flatnonzero(month == each)) for each in np.unique(month).tolist()
     ]
@@ -81,25 +81,23 @@ def add_tariff(model: Model, tariff: ConvexTariff) -> None:
         _add_energy(bill, tariff)
     if all(bill.is_whole for bill in bills):
         _add_minimums(bills, tariff.exact.minimum_usd_per_year)
-    model.programme.stretches = [Stretch(bill.intervals, np.array(bill.own_columns, dtype=np.int64)) for bill in bills]
+    model.program.stretches = [Stretch(bill.intervals, np.array(bill.own_columns, dtype=np.int64)) for bill in bills]
     if len(bills) == len(tariff.months):
-        flat_energy_usd = case.interval_hours * float(case.energy @ case.demand_mw)
-        model.programme.offset += (
-            sum(bill.terms.constant_usd for bill in bills) - tariff.flat_bill_usd + flat_energy_usd
-        )
+        flat_energy_usd = situation.interval_hours * float(situation.energy @ situation.demand_mw)
+        model.program.offset += sum(bill.terms.constant_usd for bill in bills) - tariff.flat_bill_usd + flat_energy_usd
 
 
-def peaks_after(before: Peaks, case: Situation, tariff: ConvexTariff, metered_mw: Floats) -> Peaks:
+def peaks_after(before: Peaks, situation: Situation, tariff: ConvexTariff, metered_mw: Floats) -> Peaks:
     """Once the intervals of one day have been drawn."""
-    month, period = int(case.month[0]), tariff.exact.timed_demand.period_at(case.local_start)
+    month, period = int(situation.month[0]), tariff.exact.timed_demand.period_at(situation.local_start)
     drawn = {(month, each): float(metered_mw[period == each].max()) for each in np.unique(period).tolist()}
     return {**before, **{key: max(mw, before.get(key, 0)) for key, mw in drawn.items()}}
 
 
 def _add_demand(model: Model, tariff: ConvexTariff, bills: Sequence[_Bill]) -> None:
     """m <= its period's peak <= the month's billing demand, which is also >= a share of each peak that ratchets it"""
-    case, exact, past = model.case, tariff.exact, model.boundary.peaks_mw
-    period, peak_of = exact.timed_demand.period_at(case.local_start), np.zeros(case.size, dtype=np.int64)
+    situation, exact, past = model.situation, tariff.exact, model.boundary.peaks_mw
+    period, peak_of = exact.timed_demand.period_at(situation.local_start), np.zeros(situation.size, dtype=np.int64)
     peaks: list[tuple[int, Columns]] = []
     for bill in bills:
         positions = bill.terms.positions
@@ -117,36 +115,38 @@ def _add_demand(model: Model, tariff: ConvexTariff, bills: Sequence[_Bill]) -> N
         for month, peak in peaks:
             if ratchet := ratchets.get(month):
                 bill.require("billed", [(1, billed), (-ratchet, peak)])
-    model.programme.add_constraint("under_peak", [*model.metered(), (-1, peak_of)], upper=0)
+    model.program.add_constraint("under_peak", [*model.metered(), (-1, peak_of)], upper=0)
 
 
 def _metered_mwh(model: Model, intervals: Columns) -> list[Term]:
-    hours, shape = model.case.interval_hours, model.draw.shape
+    hours, shape = model.situation.interval_hours, model.draw.shape
     return [(hours * np.broadcast_to(each, shape)[intervals], columns[intervals]) for each, columns in model.metered()]
 
 
 def _add_energy(bill: _Bill, tariff: ConvexTariff) -> None:
     """bought = a period's sum of h * m, and the exports that do not lower it. All that is bought fills the tiers."""
-    case, month = bill.model.case, bill.terms
+    situation, month = bill.model.situation, bill.terms
     has_tiers = any(month.energy) or any(month.surcharges.values())
-    period, bought = tariff.exact.energy.period_at(case.local_start[bill.intervals]), list[Term]()
+    period, bought = tariff.exact.energy.period_at(situation.local_start[bill.intervals]), list[Term]()
     for each in np.unique(period).tolist():
         intervals = bill.intervals[period == each]
         mwh = _metered_mwh(bill.model, intervals)
-        bill.charges += scaled(mwh, case.energy[intervals])
+        bill.charges += scaled(mwh, situation.energy[intervals])
         mwh += _unnetted_exports(bill, tariff, each, intervals)
         if has_tiers:
             bought.append((-1, amount := bill.variable("bought", month.surcharges[each])))
             bill.require("period", [*mwh, (-1, amount)], upper=0)
     if has_tiers:
-        on_other_days = month.flat_mwh - case.interval_hours * tariff.flat_mw[case.position[bill.intervals]].sum()
+        on_other_days = (
+            month.flat_mwh - situation.interval_hours * tariff.flat_mw[situation.position[bill.intervals]].sum()
+        )
         bill.require("month", [(1, bill.charged("used", month.energy)), *bought], *[max(on_other_days, 0)] * 2)
 
 
 def _unnetted_exports(bill: _Bill, tariff: ConvexTariff, period: int, intervals: Columns) -> list[Term]:
     """The draw's price credits every export in full. These take back what the tariff does not pay."""
     model, tier = bill.model, tariff.exact.energy.periods[period][0]
-    most_mwh = model.case.interval_hours * np.maximum(-model.case.min_mw[intervals], 0)
+    most_mwh = model.situation.interval_hours * np.maximum(-model.situation.min_mw[intervals], 0)
     if not most_mwh.any():
         return []
     mwh = _metered_mwh(model, intervals)
@@ -155,7 +155,7 @@ def _unnetted_exports(bill: _Bill, tariff: ConvexTariff, period: int, intervals:
         bill.require("netted", [*mwh, (1, surplus)])
         return [(1, surplus)]
     sold = bill.variable("sold", KW_PER_MW * max(tier.usd - tier.sell_usd, 0), upper=most_mwh)
-    model.programme.add_constraint(f"exported_{bill.number}_{period}", [*mwh, (1, sold)], lower=0)
+    model.program.add_constraint(f"exported_{bill.number}_{period}", [*mwh, (1, sold)], lower=0)
     return [(1, sold)]
 
 

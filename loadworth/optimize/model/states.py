@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from loadworth.optimize.linear_program import Columns, States
 from loadworth.optimize.model.parts import Boundary
-from loadworth.optimize.programme import Columns, States
 from loadworth.optimize.situation import Situation
 
 _MOST_STATES = 5000
@@ -33,10 +33,10 @@ class _Limits(NamedTuple):
         return self.min_run if is_on else max(self.min_rest, self.max_off or 0)
 
 
-def switching_states(case: Situation, boundary: Boundary) -> States | None:
+def switching_states(situation: Situation, boundary: Boundary) -> States | None:
     """None if there are too many to be of use."""
-    begins_day = np.diff(case.day, prepend=case.day[0]) != 0
-    limits = _limits(case, longest_day=int(np.bincount(begins_day.cumsum()).max()))
+    begins_day = np.diff(situation.day, prepend=situation.day[0]) != 0
+    limits = _limits(situation, longest_day=int(np.bincount(begins_day.cumsum()).max()))
     if (limits.oldest(0) + limits.oldest(1)) * (1 + (limits.max_stops or 0)) > _MOST_STATES:
         return None
     number, moves, after_midnight = _tables(limits)
@@ -47,11 +47,11 @@ def switching_states(case: Situation, boundary: Boundary) -> States | None:
     return States(("on", "start", "stop"), moves, first, after_midnight, begins_day)
 
 
-def _limits(case: Situation, longest_day: int) -> _Limits:
+def _limits(situation: Situation, longest_day: int) -> _Limits:
     def intervals(hours: float | None) -> float:
-        return round((hours or 0) / case.interval_hours, 9)
+        return round((hours or 0) / situation.interval_hours, 9)
 
-    load = case.load
+    load = situation.load
     run, rest = (math.ceil(intervals(hours)) or 1 for hours in (load.min_run_hours, load.min_rest_hours))
     off = None if load.max_curtailment_hours is None else math.floor(intervals(load.max_curtailment_hours))
     stops = load.max_events_per_day

@@ -4,45 +4,45 @@ import math
 
 import numpy as np
 
+from loadworth.optimize.linear_program import Columns, Term
 from loadworth.optimize.model.parts import Model, earlier, scaled
 from loadworth.optimize.prices import Floats
-from loadworth.optimize.programme import Columns, Term
 
 
 def add_switching(model: Model) -> None:
-    case, load, programme = model.case, model.case.load, model.programme
-    on = model.add("on", lower=~case.can_stop & (case.demand_mw > 0), upper=1, whole=True)
-    start = model.add("start", upper=case.is_first_step, cost=load.start_cost_usd or 0)
-    stop = model.add("stop", upper=case.is_first_step)
-    was_on = np.concatenate([np.ones(math.ceil(170 / case.interval_hours)), model.boundary.was_on])
+    situation, load, program = model.situation, model.situation.load, model.program
+    on = model.add("on", lower=~situation.can_stop & (situation.demand_mw > 0), upper=1, whole=True)
+    start = model.add("start", upper=situation.is_first_step, cost=load.start_cost_usd or 0)
+    stop = model.add("stop", upper=situation.is_first_step)
+    was_on = np.concatenate([np.ones(math.ceil(170 / situation.interval_hours)), model.boundary.was_on])
     changes = np.diff(was_on, prepend=1)
 
     # on - on_before = start - stop
-    first = np.where(np.arange(case.size) == 0, was_on[-1], 0)
+    first = np.where(np.arange(situation.size) == 0, was_on[-1], 0)
     terms = [(1, on), *scaled([earlier(on, 1)], -1), (-1, start), (1, stop)]
-    programme.add_constraint("switch", terms, lower=first, upper=first)
+    program.add_constraint("switch", terms, lower=first, upper=first)
 
     def intervals(hours: float) -> float:
-        return round(hours / (case.interval_hours * case.steps), 9)
+        return round(hours / (situation.interval_hours * situation.steps), 9)
 
     # The starts within the last min_run_hours <= on
     starts, known = _within(
-        case.steps, start, math.ceil(intervals(load.min_run_hours or 0)) or 1, np.maximum(changes, 0)
+        situation.steps, start, math.ceil(intervals(load.min_run_hours or 0)) or 1, np.maximum(changes, 0)
     )
-    programme.add_constraint("min_run", [*starts, (-1, on)], upper=-known)
+    program.add_constraint("min_run", [*starts, (-1, on)], upper=-known)
     # The stops within the last min_rest_hours <= 1 - on
     stops, known = _within(
-        case.steps, stop, math.ceil(intervals(load.min_rest_hours or 0)) or 1, np.maximum(-changes, 0)
+        situation.steps, stop, math.ceil(intervals(load.min_rest_hours or 0)) or 1, np.maximum(-changes, 0)
     )
-    programme.add_constraint("min_rest", [*stops, (1, on)], upper=1 - known)
+    program.add_constraint("min_rest", [*stops, (1, on)], upper=1 - known)
     # It is on at least once in any stretch that is longer than max_curtailment_hours.
     if load.max_curtailment_hours is not None:
-        running, known = _within(case.steps, on, math.floor(intervals(load.max_curtailment_hours)) + 1, was_on)
-        programme.add_constraint("max_curtailment", running, lower=1 - known)
+        running, known = _within(situation.steps, on, math.floor(intervals(load.max_curtailment_hours)) + 1, was_on)
+        program.add_constraint("max_curtailment", running, lower=1 - known)
     # A day's stops <= max_events_per_day
     if load.max_events_per_day is not None:
-        days = np.unique(case.day, return_inverse=True)[1]
-        programme.add_constraint("events", [(1, stop)], upper=load.max_events_per_day, groups=days)
+        days = np.unique(situation.day, return_inverse=True)[1]
+        program.add_constraint("events", [(1, stop)], upper=load.max_events_per_day, groups=days)
 
 
 def _within(steps: int, variable: Columns, length: int, history: Floats) -> tuple[list[Term], Floats]:

@@ -10,12 +10,12 @@ from loadworth.notes import once_each
 from loadworth.optimize.accounts import Audited, Parts, Realism
 from loadworth.optimize.audit import AuditError
 from loadworth.optimize.delivery import check_commitment
-from loadworth.optimize.programme import SolverError
+from loadworth.optimize.linear_program import SolverError
+from loadworth.optimize.problem import Problem
 from loadworth.optimize.realistic import awards
 from loadworth.optimize.realistic.enrolment import Enrolled, charged_at_peaks, enrolled
-from loadworth.optimize.shedding import Problem
-from loadworth.optimize.situation import Situation, situation
-from loadworth.optimize.terms import ClassTerms, Terms
+from loadworth.optimize.situation import Situation, situation_of
+from loadworth.optimize.terms import ClassTerms, MarketTerms
 
 STEPS = ("foresight", "eligibility", "awards", "fees", "peaks", "capacity")
 _SHARES = (1, 0.5)
@@ -45,24 +45,24 @@ class _Choice(NamedTuple):
 @dataclass
 class Bridge:
     given: Problem
-    case: Situation
+    situation: Situation
     bids: Audited
     """On the problem as it was given."""
     solve: Callable[[Problem], Audited]
 
     @cached_property
     def load_class(self) -> str:
-        return awards.class_of(self.given, self.case)
+        return awards.class_of(self.given, self.situation)
 
-    def realistic(self, terms: Terms, upper_bound_usd: float) -> tuple[Audited, Realism]:
+    def realistic(self, terms: MarketTerms, upper_bound_usd: float) -> tuple[Audited, Realism]:
         """The role is chosen on its awards, and then the capacity programme."""
-        roles = awards.roles(self.case, self._class_terms(terms))
+        roles = awards.roles(self.situation, self._class_terms(terms))
         given = _Choice(self.given, self.bids, self._fee_share(terms))
         by_role = {name: self._next(given, self._awarded(terms, products)) for name, products in roles.items()}
         role = max(by_role, key=lambda name: by_role[name].value_usd)
-        eligible = self._next(given, awards.eligible(self.given, self.case, roles[role]))
+        eligible = self._next(given, awards.eligible(self.given, self.situation, roles[role]))
         awarded = by_role[role]
-        charged = self._next(awarded, charged_at_peaks(awarded.problem, self.case, terms.peaks))
+        charged = self._next(awarded, charged_at_peaks(awarded.problem, self.situation, terms.peaks))
         best = self._best_enrolment(charged, terms)
 
         values = [each.result.value_usd for each in (given, eligible, awarded)]
@@ -94,22 +94,22 @@ class Bridge:
         )
         return best.result._replace(parts=best.parts), realism
 
-    def _class_terms(self, terms: Terms) -> ClassTerms:
+    def _class_terms(self, terms: MarketTerms) -> ClassTerms:
         return terms.classes.get(self.load_class, ClassTerms())
 
-    def _fee_share(self, terms: Terms) -> float:
+    def _fee_share(self, terms: MarketTerms) -> float:
         own = self.given.load.aggregator_fee_share
         return self._class_terms(terms).fee_share if own is None else own
 
-    def _awarded(self, terms: Terms, products: tuple[str, ...]) -> Problem:
-        eligible = awards.eligible(self.given, self.case, products)
+    def _awarded(self, terms: MarketTerms, products: tuple[str, ...]) -> Problem:
+        eligible = awards.eligible(self.given, self.situation, products)
         return awards.awarded(eligible, self.load_class, self._class_terms(terms), terms.most_mw)
 
     def _next(self, before: _Choice, problem: Problem) -> _Choice:
         """A step that changes nothing costs no solve."""
         return before if problem is before.problem else _Choice(problem, self.solve(problem), before.fee_share)
 
-    def _best_enrolment(self, free: _Choice, terms: Terms) -> _Choice:
+    def _best_enrolment(self, free: _Choice, terms: MarketTerms) -> _Choice:
         """Joining gains no more than it pays, so entries are tried by their pay until none could win."""
         offered = (enrolled(free.problem, self.load_class, each, share) for each in terms.capacity for share in _SHARES)
         best = free
@@ -129,12 +129,12 @@ class Bridge:
             raise
         except SolverError:
             return None
-        check_commitment(situation(*entry.commitment.problem), choice.result.schedule, entry.commitment)
+        check_commitment(situation_of(*entry.commitment.problem), choice.result.schedule, entry.commitment)
         return choice._replace(entry=entry)
 
-    def _value_on(self, terms: Terms, products: tuple[str, ...], chosen: Enrolled | None) -> float:
+    def _value_on(self, terms: MarketTerms, products: tuple[str, ...], chosen: Enrolled | None) -> float:
         """The same enrolment on other terms. One that it could not keep there is given up."""
-        problem = charged_at_peaks(self._awarded(terms, products), self.case, terms.peaks)
+        problem = charged_at_peaks(self._awarded(terms, products), self.situation, terms.peaks)
         given = _Choice(self.given, self.bids, self._fee_share(terms))
         named = {each.name: each for each in terms.capacity if self.load_class in each.classes}
         programme = chosen and named.get(chosen.programme.name)

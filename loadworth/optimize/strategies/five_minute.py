@@ -33,18 +33,18 @@ class _Room(NamedTuple):
     most: Floats
 
 
-def by_rule(case: Situation, plan: Plan, real_time: Floats, known_a_day_late: Collection[str]) -> Plan:
+def by_rule(situation: Situation, plan: Plan, real_time: Floats, known_a_day_late: Collection[str]) -> Plan:
     """Shed when the last price stood well above the recent mean, and above the day's forecast. Add in the reverse case.
 
     Each day ends back on the plan, so no later day's plan is needed.
     """
-    fine, load = case.in_steps(real_time.shape[1]), case.load
+    fine, load = situation.in_steps(real_time.shape[1]), situation.load
     planned, price = _in_steps(fine, plan.schedule), real_time.ravel()
     surplus, room = surplus_mw(fine, planned), _room_to_draw(fine, planned, price)
     # Losses follow the net flow, so what a deviation does to the store depends on the plan beneath it.
     stored = _stored_mw(load, surplus)
     moves = _Room(*(fine.filling_hours * (_stored_mw(load, surplus + mw) - stored) for mw in room))
-    to_come = np.repeat(_extremes_to_come(case, known_a_day_late), fine.steps, axis=1)
+    to_come = np.repeat(_extremes_to_come(situation, known_a_day_late), fine.steps, axis=1)
     wishes = _wishes(fine, price, *to_come)
     extra = _extra_store_mwh(fine, np.choose(wishes + 1, [moves.least, 0, moves.most]), _way_back(fine, planned, moves))
     moved = (extra - fine.kept * np.append(0, extra[:-1])) / fine.filling_hours
@@ -61,19 +61,19 @@ def by_rule(case: Situation, plan: Plan, real_time: Floats, known_a_day_late: Co
         given_up_mw=planned.given_up_mw + given_up,
         store_mwh=np.maximum(planned.store_mwh + extra, 0),
     )
-    return settled(case, plan, steps, real_time)
+    return settled(situation, plan, steps, real_time)
 
 
-def without_deviations(case: Situation, plan: Plan, real_time: Floats) -> Plan:
-    return settled(case, plan, _in_steps(case.in_steps(real_time.shape[1]), plan.schedule), real_time)
+def without_deviations(situation: Situation, plan: Plan, real_time: Floats) -> Plan:
+    return settled(situation, plan, _in_steps(situation.in_steps(real_time.shape[1]), plan.schedule), real_time)
 
 
-def settlement_prices(case: Situation, real_time: Floats) -> Floats:
+def settlement_prices(situation: Situation, real_time: Floats) -> Floats:
     """A step without a price of its own has its interval's."""
-    return np.where(np.isnan(real_time), case.energy[:, None], real_time)
+    return np.where(np.isnan(real_time), situation.energy[:, None], real_time)
 
 
-def settled(case: Situation, plan: Plan, steps: Schedule, real_time: Floats) -> Plan:
+def settled(situation: Situation, plan: Plan, steps: Schedule, real_time: Floats) -> Plan:
     """The plan, with these steps in place of its schedule."""
     count = real_time.shape[1]
     schedule = replace(
@@ -83,7 +83,11 @@ def settled(case: Situation, plan: Plan, steps: Schedule, real_time: Floats) -> 
         start_store_mwh=plan.schedule.start_store_mwh,
         steps=steps,
     )
-    paid = float((settlement_prices(case, real_time).ravel() * steps.deviation_mw).sum()) * case.interval_hours / count
+    paid = (
+        float((settlement_prices(situation, real_time).ravel() * steps.deviation_mw).sum())
+        * situation.interval_hours
+        / count
+    )
     return plan._replace(schedule=schedule, real_time_gain_usd=0 - paid)
 
 
@@ -125,13 +129,17 @@ def _extra_store_mwh(fine: Situation, wished_mwh: Floats, bounds: _Room) -> Floa
     return np.array(levels)
 
 
-def _extremes_to_come(case: Situation, known_a_day_late: Collection[str]) -> Floats:
+def _extremes_to_come(situation: Situation, known_a_day_late: Collection[str]) -> Floats:
     """The lowest and the highest forecast price from each interval to its day's end. With none, neither binds."""
     forecaster = Forecaster(
-        case.energy, case.local_start, case.interval_hours, lag_days(["energy"], known_a_day_late), blended
+        situation.energy,
+        situation.local_start,
+        situation.interval_hours,
+        lag_days(["energy"], known_a_day_late),
+        blended,
     )
-    extremes = np.array([np.full(case.size, np.inf), np.full(case.size, -np.inf)])
-    for first, end in pairwise([0, *(np.flatnonzero(np.diff(case.day)) + 1), case.size]):
+    extremes = np.array([np.full(situation.size, np.inf), np.full(situation.size, -np.inf)])
+    for first, end in pairwise([0, *(np.flatnonzero(np.diff(situation.day)) + 1), situation.size]):
         backwards = forecaster.expected(slice(first, end))[::-1]
         if not np.isnan(backwards).any():
             extremes[:, first:end] = np.minimum.accumulate(backwards)[::-1], np.maximum.accumulate(backwards)[::-1]
@@ -183,10 +191,10 @@ def _room_to_draw(fine: Situation, planned: Schedule, price: Floats) -> _Room:
     )
 
 
-def _room_under_charges(case: Situation, plan: Schedule) -> Floats:
+def _room_under_charges(situation: Situation, plan: Schedule) -> Floats:
     """A deviation may neither set a new monthly peak nor add to a coincident one."""
-    metered, room = metered_mw(case, plan), np.where(case.peak_charge_usd_per_mw > 0, 0, np.inf)
-    if case.load.demand_charge_usd_per_kw_month:
-        months = np.split(metered, np.flatnonzero(np.diff(case.month)) + 1)
+    metered, room = metered_mw(situation, plan), np.where(situation.peak_charge_usd_per_mw > 0, 0, np.inf)
+    if situation.load.demand_charge_usd_per_kw_month:
+        months = np.split(metered, np.flatnonzero(np.diff(situation.month)) + 1)
         room = np.minimum(room, np.concatenate([np.maximum.accumulate(month) for month in months]) - metered)
     return room

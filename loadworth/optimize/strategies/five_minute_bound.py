@@ -24,16 +24,16 @@ _LONGEST_EXACT_SWITCHING_HOURS = 24
 _ROUNDING_USD_PER_MWH = 0.005
 
 
-def with_foresight(case: Situation, hourly: Plan, real_time: Floats, solver: Solver) -> Plan:
+def with_foresight(situation: Situation, hourly: Plan, real_time: Floats, solver: Solver) -> Plan:
     """Over a long span the awards may change at every step, which can only raise the bound.
 
     If more than the store and the switches then links the steps, the flow stays near the hourly plan. The gap says
     what that may cost.
     """
-    prices = settlement_prices(case, real_time)
-    fine = _at_prices(case.in_steps(prices.shape[1]), prices.ravel())
+    prices = settlement_prices(situation, real_time)
+    fine = _at_prices(situation.in_steps(prices.shape[1]), prices.ravel())
     planned = combined([hourly.schedule], lambda series: np.repeat(series[0], fine.steps))
-    position, open_usd = _best_position(case, prices, solver)
+    position, open_usd = _best_position(situation, prices, solver)
 
     def best_flow(limits: Situation) -> tuple[Plan, float]:
         """With how much better the solver might have done."""
@@ -43,32 +43,32 @@ def with_foresight(case: Situation, hourly: Plan, real_time: Floats, solver: Sol
         )
         is_on = flow.is_on if limits.load.on_off else planned.is_on
         steps = replace(flow, draw_mw=bought, deviation_mw=flow.draw_mw - bought, is_on=is_on)
-        return settled(case, Plan(steps, 0), steps, real_time), gap and gap * abs(_value_usd(fine, Plan(flow, 0)))
+        return settled(situation, Plan(steps, 0), steps, real_time), gap and gap * abs(_value_usd(fine, Plan(flow, 0)))
 
     if fine.size <= MOST_EXACT_STEPS:
         plan, missed_usd = best_flow(replace(fine, holds_awards=True))
-    elif _has_lasting_limits(case):
+    elif _has_lasting_limits(situation):
         plan, missed_usd = best_flow(_near(fine, planned))[0], np.nan
     else:
         plan, missed_usd = best_flow(replace(fine, ramp_hours=np.full(fine.size, np.inf)) if _ramps(fine) else fine)
         if _ramps(fine):
             unramped, (plan, _) = plan, best_flow(_near(fine, planned))
-            missed_usd += max(_value_usd(case, unramped) - _value_usd(case, plan), 0)
+            missed_usd += max(_value_usd(situation, unramped) - _value_usd(situation, plan), 0)
     open_usd += missed_usd
-    return plan._replace(gap=open_usd and open_usd / max(abs(_value_usd(case, plan)), 0.01))
+    return plan._replace(gap=open_usd and open_usd / max(abs(_value_usd(situation, plan)), 0.01))
 
 
-def _value_usd(case: Situation, plan: Plan) -> float:
-    return accounts.parts(case, plan).value_usd
+def _value_usd(situation: Situation, plan: Plan) -> float:
+    return accounts.parts(situation, plan).value_usd
 
 
-def _best_position(case: Situation, prices: Floats, solver: Solver) -> tuple[Floats, float]:
+def _best_position(situation: Situation, prices: Floats, solver: Solver) -> tuple[Floats, float]:
     """NaN where the two prices agree, so that any will do. With how much better the solver might have done."""
-    spread = case.energy - prices.mean(axis=1)
+    spread = situation.energy - prices.mean(axis=1)
     if not (differs := np.abs(spread) > _ROUNDING_USD_PER_MWH).any():
-        return np.full(case.size, np.nan), 0
-    best = perfect_foresight(_at_prices(_at_no_other_cost(case), differs * spread), solver)
-    gain_usd = case.interval_hours * float(spread @ (case.demand_mw - best.schedule.draw_mw))
+        return np.full(situation.size, np.nan), 0
+    best = perfect_foresight(_at_prices(_at_no_other_cost(situation), differs * spread), solver)
+    gain_usd = situation.interval_hours * float(spread @ (situation.demand_mw - best.schedule.draw_mw))
     return np.where(differs, best.schedule.draw_mw, np.nan), best.gap * abs(gain_usd)
 
 
@@ -78,24 +78,24 @@ def _ramps(fine: Situation) -> bool:
     return ramp is not None and bool(ramp * 60 * fine.interval_hours < fine.max_mw.max() - lowest)
 
 
-def _has_lasting_limits(case: Situation) -> bool:
-    load = case.load
+def _has_lasting_limits(situation: Situation) -> bool:
+    load = situation.load
     longest = max(load.min_run_hours or 0, load.min_rest_hours or 0, load.max_curtailment_hours or 0)
     return bool(load.demand_charge_usd_per_kw_month) or longest > _LONGEST_EXACT_SWITCHING_HOURS
 
 
-def _at_prices(case: Situation, prices: Floats) -> Situation:
+def _at_prices(situation: Situation, prices: Floats) -> Situation:
     """The draw is paid for at these prices, and the energy of calls still at the case's."""
     offers = {
-        product: offer._replace(margin=offer.margin + offer.extra_draw * (prices - case.energy))
-        for product, offer in case.offers.items()
+        product: offer._replace(margin=offer.margin + offer.extra_draw * (prices - situation.energy))
+        for product, offer in situation.offers.items()
     }
-    return replace(case, energy=prices, offers=offers)
+    return replace(situation, energy=prices, offers=offers)
 
 
-def _at_no_other_cost(case: Situation) -> Situation:
+def _at_no_other_cost(situation: Situation) -> Situation:
     """A position must be a plan that the load could follow, but it is the flow that bears the costs and earns."""
-    load, nothing = case.load, np.zeros(case.size)
+    load, nothing = situation.load, np.zeros(situation.size)
     costs = (
         "lost_production_usd_per_mwh",
         "generator_cost_usd_per_mwh",
@@ -104,10 +104,12 @@ def _at_no_other_cost(case: Situation) -> Situation:
     )
     # The energy of calls must be made up, so awards can widen what a plan may buy.
     offers = {
-        name: offer._replace(margin=nothing) for name, offer in case.offers.items() if any(called_shares(load, name))
+        name: offer._replace(margin=nothing)
+        for name, offer in situation.offers.items()
+        if any(called_shares(load, name))
     }
     return replace(
-        case,
+        situation,
         load=load.model_copy(update={key: 0 for key in costs if getattr(load, key)}),
         offers=offers,
         energy=nothing,

@@ -25,7 +25,7 @@ _SPREAD = 0.06
 
 
 @dataclass(frozen=True)
-class History:
+class PriceHistory:
     """A series by calendar day, from which every day is forecast at once."""
 
     prices: Floats
@@ -40,7 +40,7 @@ class History:
         return sliding_window_view(np.concatenate([unknown, by_day]), DAYS_REMEMBERED, axis=0)[: len(by_day)]
 
 
-Method = Callable[[History], Floats]
+Method = Callable[[PriceHistory], Floats]
 """Gives, for each planned day, a row of prices for each of the `DAYS_AHEAD`. It may use only what is `remembered`."""
 
 
@@ -61,7 +61,7 @@ class Forecaster:
         table[self._day[priced], self._slot[priced]] = prices[priced]
         counts = np.count_nonzero(~np.isnan(table), axis=1)
         means = np.nansum(table, axis=1) / np.maximum(counts, 1)
-        history = History(np.where(np.isnan(table), means[:, None], table), counts > 0, int(day.min()), lag)
+        history = PriceHistory(np.where(np.isnan(table), means[:, None], table), counts > 0, int(day.min()), lag)
         knows_any = np.asarray(history.remembered(history.has_prices).any(axis=1))
         self._forecasts = np.where(knows_any[:, None, None], method(history), np.nan)
 
@@ -111,7 +111,7 @@ def _remembered(prices: bytes, local_start: bytes, interval_hours: float, lag: i
     return Forecaster(np.frombuffer(prices), np.frombuffer(local_start, "datetime64[s]"), interval_hours, lag, method)
 
 
-def blended(history: History) -> Floats:
+def blended(history: PriceHistory) -> Floats:
     """A blend of the last day or two with the usual shape of such a day, which gains weight further ahead."""
     known, age = history.remembered(history.prices).swapaxes(1, 2), np.arange(DAYS_REMEMBERED)[::-1]
     likeness = _likeness(history, age + history.lag_days)
@@ -130,7 +130,7 @@ def blended(history: History) -> Floats:
     return np.asarray((1 - 2 * _SPREAD) * expected + _SPREAD * (np.roll(expected, 1, 2) + np.roll(expected, -1, 2)))
 
 
-def _likeness(history: History, days_before: NDArray[np.int64]) -> Floats:
+def _likeness(history: PriceHistory, days_before: NDArray[np.int64]) -> Floats:
     """For each planned day, how much each day ahead is like each remembered one."""
     monday_first = np.arange(7)[:, None, None]
     wanted, known = (monday_first + np.arange(DAYS_AHEAD)[:, None]) % 7, (monday_first - days_before) % 7
@@ -140,7 +140,7 @@ def _likeness(history: History, days_before: NDArray[np.int64]) -> Floats:
     return np.asarray(by_weekday[(history.first_day + np.arange(len(history.prices)) + 3) % 7])
 
 
-def _calm(history: History) -> Floats:
+def _calm(history: PriceHistory) -> Floats:
     """A wild day counts for less in the usual shape, or one spike would steer the plans for weeks."""
     swing = np.abs(history.prices - history.prices.mean(axis=1, keepdims=True)).mean(axis=1) + 1e-9
     swings, has_prices = history.remembered(swing), history.remembered(history.has_prices)

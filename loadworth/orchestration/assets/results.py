@@ -14,7 +14,7 @@ from loadworth.studies.fleet import FLEET_RESULTS
 from loadworth.studies.meters.update import METER_RESULTS
 from loadworth.studies.plans import PLANS
 from loadworth.studies.programmes.update import PROGRAMME_RESULTS
-from loadworth.studies.upkeep import Inputs, ResultSet, update
+from loadworth.studies.result_sets import Inputs, ResultSet, update
 from loadworth.studies.values.update import VALUES
 from loadworth.warehouse.build import Build
 from loadworth.warehouse.checks import MART_SCHEMAS

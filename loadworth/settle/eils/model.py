@@ -53,7 +53,7 @@ class Regression:
 
 
 @dataclass(frozen=True)
-class Stages:
+class FittedStages:
     daily: Regression
     hourly: Regression
     intervals: Regression
@@ -94,7 +94,7 @@ class SiteModel:
     """A day without temperatures gets the model that was fitted without them."""
 
     features: Features
-    stages: dict[str, Stages]
+    stages: dict[str, FittedStages]
     can_export: bool
 
     @classmethod
@@ -102,9 +102,9 @@ class SiteModel:
         """`load_mw` has a row for each day and a column for each interval. It is fitted on `days` alone."""
         stages = {}
         if (days & features.has_weather).sum() >= max(LEAST_DAYS, days.sum() / 2):
-            stages["with_weather"] = Stages.fit(features, load_mw, days & features.has_weather, with_weather=True)
+            stages["with_weather"] = FittedStages.fit(features, load_mw, days & features.has_weather, with_weather=True)
         if not stages or not features.has_weather.all():
-            stages["without_weather"] = Stages.fit(features, load_mw, days, with_weather=False)
+            stages["without_weather"] = FittedStages.fit(features, load_mw, days, with_weather=False)
         return cls(features, stages, bool((load_mw[days] < 0).any()))
 
     @property

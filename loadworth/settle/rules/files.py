@@ -21,4 +21,5 @@ def rule_records() -> list[Record]:
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
-    return difflib.get_close_matches(word, list(known), n=1, cutoff=0)[0]
+    names = list(known)
+    return difflib.get_close_matches(word, [name for name in names if word in name] or names, n=1, cutoff=0)[0]

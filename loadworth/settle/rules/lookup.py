@@ -44,8 +44,8 @@ class Rules:
             if rule.end:
                 self._check_end(rule)
 
-    def on(self, day: date | None, **scope: str) -> "InForce":
-        return InForce(self, day, Scope(**scope))
+    def on(self, day: date | None, *, iso: str = "", programme: str = "") -> "InForce":
+        return InForce(self, day, Scope(iso, programme=programme))
 
     def find(self, quantity: str, scope: Scope, day: date) -> Rule | None:
         """Give the row that applies, which may be one of other days. The registry says when that can be."""

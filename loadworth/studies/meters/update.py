@@ -20,7 +20,7 @@ from loadworth.studies.meters.allocations import regulation_prices, run_allocati
 from loadworth.studies.meters.baselines import run_baseline
 from loadworth.studies.meters.studies import AllocationStudy, BaselineStudy, Study, is_study, read_meters, study_keys
 from loadworth.studies.meters.tables import ALLOCATION_TABLES, BASELINE_TABLES
-from loadworth.studies.upkeep import Inputs, ResultSet, Wanted, case_id_of
+from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase, case_id_of
 from loadworth.warehouse.result_tables import Results
 
 
@@ -67,7 +67,7 @@ class _Case(NamedTuple):
     case_id: str
 
 
-def _wanted(inputs: Inputs) -> Iterator[Wanted[_Case] | Fault]:
+def _wanted(inputs: Inputs) -> Iterator[WantedCase[_Case] | Fault]:
     connection, (studies, faults) = inputs.connection, home_studies(inputs.home)
     yield from (Fault(Code.INVALID_FILE, message) for message in faults)
     for path, study in studies.items():
@@ -80,7 +80,7 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[_Case] | Fault]:
         except UserError as error:
             yield Fault(Code.INVALID_FILE, str(error))
         else:
-            yield Wanted(case_id, partial(_Case, study, prices, case_id))
+            yield WantedCase(case_id, partial(_Case, study, prices, case_id))
 
 
 def _solve(cases: Iterable[_Case], settings: Settings) -> Iterator[Results | Fault]:

@@ -33,7 +33,7 @@ class Peak(NamedTuple):
         return self.interval_start_local.replace(minute=0)
 
 
-class Outcome(NamedTuple):
+class PeriodCalls(NamedTuple):
     """Of one period."""
 
     period: Period
@@ -51,7 +51,7 @@ class Outcome(NamedTuple):
 
 @dataclass(frozen=True)
 class Season:
-    outcomes: list[Outcome]
+    outcomes: list[PeriodCalls]
     """Of the periods that have a peak."""
     peaks_expected: int
     notes: list[Note]
@@ -101,11 +101,11 @@ def seasons_with_load(
 def season_of(connection: duckdb.DuckDBPyConnection, iso: str, year: int, rules: Rules) -> Season | Note:
     """Give an ISO's season of that year, or a note that says why there is none."""
     if iso not in charging_isos():
-        return no_charge(f"no charge on the system's peaks is known for {iso}")
+        return Note(Code.NO_PEAK_CHARGE, f"no charge on the system's peaks is known for {iso}")
     if not (its_periods := periods(rules, iso, year)):
-        return no_charge(f"{iso}'s peak charge has no rule for {year}")
+        return not_valued(f"{iso}'s peak charge has no rule for {year}")
     if not has_peak_tables(connection):
-        return no_charge("the warehouse is from before there were peaks, so run `loadworth refresh --offline`")
+        return not_valued("the warehouse is from before there were peaks, so run `loadworth refresh --offline`")
     rows = connection.execute(
         f"select {', '.join(Peak._fields)} from marts.system_peaks where iso = ? and year = ? order by 1", [iso, year]
     ).fetchall()
@@ -121,13 +121,13 @@ def season_of(connection: duckdb.DuckDBPyConnection, iso: str, year: int, rules:
             notes.append(Note(Code.PARTIAL_SEASON, words))
     if not outcomes:
         lacking = f"{iso} has no listed peak and no system load in the season of {year}"
-        return no_charge(f"{lacking}, so import or refresh its load")
+        return not_valued(f"{lacking}, so import or refresh its load")
     assumptions = [*season_assumptions(rules, iso, year), *_assumptions(outcomes)]
     return Season(outcomes, sum(period.peaks for period in its_periods), list(dict.fromkeys(notes)), assumptions)
 
 
-def no_charge(why: str) -> Note:
-    return Note(Code.NO_PEAK_CHARGE, why)
+def not_valued(why: str) -> Note:
+    return Note(Code.PEAKS_NOT_VALUED, why)
 
 
 def _megawatts(connection: duckdb.DuckDBPyConnection, column: str, iso: str, year: int) -> Megawatts:
@@ -144,14 +144,14 @@ def _megawatts(connection: duckdb.DuckDBPyConnection, column: str, iso: str, yea
 
 def _outcome(
     rules: Rules, iso: str, period: Period, peaks: list[Peak], load: Megawatts, forecast: Megawatts, period_count: int
-) -> Outcome:
+) -> PeriodCalls:
     year = period.first_day.year
     hit_rate = figure(rules, iso, "peak_call_hit_rate", year)
     if not all(daily_peak(load, peak.hour.date()) for peak in peaks):
         called = calendar_hours(rules, iso, period)
         words = f"{_named(period)} lacks the system load of its peak's day, so every day that counts is called"
         note = Note(Code.PARTIAL_SEASON, words)
-        return Outcome(period, peaks, called, hit_rate / period_count / max(len(called), 1), True, [note])
+        return PeriodCalls(period, peaks, called, hit_rate / period_count / max(len(called), 1), True, [note])
     last_year_mw = _last_years_peak(period, load)
     called = called_hours(CallRule.of(rules, iso, year), period, load, forecast, last_year_mw)
     notes = []
@@ -163,7 +163,9 @@ def _outcome(
         if peaks[0].basis == "derived":
             words += ", and its peak is the highest so far"
         notes.append(Note(Code.PARTIAL_SEASON, words))
-    return Outcome(period, peaks, called, hit_rate / figure(rules, iso, "peak_call_usual_hours", year), False, notes)
+    return PeriodCalls(
+        period, peaks, called, hit_rate / figure(rules, iso, "peak_call_usual_hours", year), False, notes
+    )
 
 
 def _last_years_peak(period: Period, load: Megawatts) -> float:
@@ -172,7 +174,7 @@ def _last_years_peak(period: Period, load: Megawatts) -> float:
     return least_peak([daily_peak(load, day) for day in days], period.peaks)
 
 
-def _assumptions(outcomes: list[Outcome]) -> Iterator[Note]:
+def _assumptions(outcomes: list[PeriodCalls]) -> Iterator[Note]:
     bases = {peak.basis for outcome in outcomes for peak in outcome.peaks}
     if "derived" in bases:
         yield Note(

@@ -14,7 +14,7 @@ from loadworth.settle import Rules
 from loadworth.settle.capacity import Zone, capacity_zone
 from loadworth.settle.figures import Estimate
 from loadworth.settle.peaks import Rate, charge_name, rate
-from loadworth.studies.peaks.seasons import Outcome, Peak, Season, has_peak_tables, no_charge
+from loadworth.studies.peaks.seasons import Peak, PeriodCalls, Season, has_peak_tables, not_valued
 from loadworth.studies.values.places import Place
 
 _HOUR = timedelta(hours=1)
@@ -36,12 +36,12 @@ def peak_terms(
     if isinstance(its_rate := rate_in(rules, zone, place.year, estimate), Note):
         return its_rate
     if not (known := [outcome for outcome in season.outcomes if all(map(_is_known, outcome.peaks))]):
-        return no_charge(f"{place.iso} has too little system load in {place.year} to tell its peaks")
+        return not_valued(f"{place.iso} has too little system load in {place.year} to tell its peaks")
     starts = interval_start_utc.dt.replace_time_zone(None).cast(pl.Datetime("us"))
     length = _interval_length(starts)
     shares = [np.sum([_share(peak, starts, length) for peak in outcome.peaks], axis=0) for outcome in known]
     if not (priced := [outcome for outcome, share in zip(known, shares, strict=True) if np.any(share)]):
-        return no_charge(f"the prices hold none of {place.iso}'s peaks of {place.year}")
+        return not_valued(f"the prices hold none of {place.iso}'s peaks of {place.year}")
     share = np.sum(shares, axis=0)
     assumptions = [*its_rate.assumptions, *season.assumptions, *season.notes]
     if round(share.sum(), 6) < 1:
@@ -58,7 +58,7 @@ def peak_terms(
 
 def rate_in(rules: Rules, zone: Zone, year: int, estimate: Estimate = Estimate.CENTRAL) -> Rate | Note:
     found = rate(rules, zone, year, estimate)
-    return found or no_charge(f"{zone.iso}'s peak charge has no rate for the months that {year} bills")
+    return found or not_valued(f"{zone.iso}'s peak charge has no rate for the months that {year} bills")
 
 
 def peak_fingerprints(connection: duckdb.DuckDBPyConnection) -> dict[tuple[str, int], str]:
@@ -109,6 +109,6 @@ def _local_hours(starts: pl.Series, iso: str) -> pl.Series:
     return starts.dt.replace_time_zone("UTC").dt.convert_time_zone(zone).dt.replace_time_zone(None).dt.truncate("1h")
 
 
-def _called_share(outcomes: list[Outcome], local_hours: pl.Series) -> Floats:
+def _called_share(outcomes: list[PeriodCalls], local_hours: pl.Series) -> Floats:
     shares = [outcome.share_per_call * local_hours.is_in(outcome.called).to_numpy() for outcome in outcomes]
     return np.asarray(np.sum(shares, axis=0), float)

@@ -10,19 +10,20 @@ from loadworth.home.loads import Plant
 from loadworth.home.settings import ValuationSettings
 from loadworth.optimize import Prices, Profile, Schedule
 from loadworth.optimize.offers import reasons_ruled_out
-from loadworth.optimize.shedding import Habit, Problem, habitual_draw_mw, range_mw, usual_mw
-from loadworth.optimize.situation import Situation, situation
+from loadworth.optimize.problem import Problem
+from loadworth.optimize.shedding import Habit, habitual_draw_mw, range_mw, usual_mw
+from loadworth.optimize.situation import Situation, situation_of
 from loadworth.settle import Facility, Rules
 from loadworth.settle.capacity import CapacityProgramme, capacity_zone
 from loadworth.settle.customer_baseline import baseline_mw
 from loadworth.settle.eligibility import ANCILLARY_ALONE, PROGRAMMES, Eligibility, Programmes, eligibility
 from loadworth.settle.figures import Figures
 from loadworth.settle.intervals import Intervals
-from loadworth.settle.programme_offers import Offer, emergency_offer
+from loadworth.settle.programme_offers import ProgrammeOffer, emergency_offer
 from loadworth.settle.programme_pay import DadrpBid, dadrp_bid_usd_per_mwh
 from loadworth.settle.rules import InForce, mid_year
 from loadworth.settle.statement import rounded
-from loadworth.studies.programmes.inputs import Outside
+from loadworth.studies.programmes.inputs import ProgrammeInputs
 from loadworth.studies.values.price_years import PriceYear
 from loadworth.studies.values.profiles import profile_for
 
@@ -31,7 +32,7 @@ from loadworth.studies.values.profiles import profile_for
 class Comparison:
     plant: Plant
     year: PriceYear
-    outside: Outside
+    inputs: ProgrammeInputs
     rules: Rules
     settings: ValuationSettings
     case_id: str = ""
@@ -45,8 +46,8 @@ class Comparison:
         return self.year.prices
 
     @cached_property
-    def case(self) -> Situation:
-        return situation(self.plant.load, self.prices, self.profile)
+    def situation(self) -> Situation:
+        return situation_of(self.plant.load, self.prices, self.profile)
 
     @cached_property
     def profile(self) -> Profile:
@@ -95,13 +96,13 @@ class Comparison:
 
     def habit(self, schedule: Schedule) -> Habit:
         """From its schedule without DADRP or an emergency programme."""
-        draw, hours = habitual_draw_mw(self.case, schedule), self.year.rows["interval_start_local"]
-        return Habit(draw, baseline_mw(hours, usual_mw(self.case), draw, self._rule()))
+        draw, hours = habitual_draw_mw(self.situation, schedule), self.year.rows["interval_start_local"]
+        return Habit(draw, baseline_mw(hours, usual_mw(self.situation), draw, self._rule()))
 
     @cached_property
-    def offers(self) -> dict[str, Offer]:
-        outside = self.outside
-        prices = self.year.rows.join(outside.real_time, "interval_start_utc", "left", maintain_order="left").select(
+    def offers(self) -> dict[str, ProgrammeOffer]:
+        inputs = self.inputs
+        prices = self.year.rows.join(inputs.real_time, "interval_start_utc", "left", maintain_order="left").select(
             hour="interval_start_local",
             real_time="price",
             price="lmp_usd_per_mwh",
@@ -109,7 +110,7 @@ class Comparison:
         )
         return {
             name: emergency_offer(
-                name, self._programme(name), prices, outside.events, outside.capacity, outside.ers, self.rule_of[name]
+                name, self._programme(name), prices, inputs.events, inputs.capacity, inputs.ers, self.rule_of[name]
             )
             for name in self.programmes.emergency
         }
@@ -131,7 +132,7 @@ class Comparison:
         return Intervals(self.year.rows["interval_start_local"])
 
     @property
-    def open_offers(self) -> list[Offer]:
+    def open_offers(self) -> list[ProgrammeOffer]:
         return [offer for name, offer in self.offers.items() if not (offer.lacks or self.admissions[name].reasons)]
 
     @cached_property
@@ -139,7 +140,7 @@ class Comparison:
         enrolment, rule = self.plant.enrolment, self.rule_of["dadrp"]
         return DadrpBid(
             self.year.rows["interval_start_local"],
-            self.case.energy,
+            self.situation.energy,
             dadrp_bid_usd_per_mwh(enrolment.bid_usd_per_mwh, self.plant.load.lost_production_usd_per_mwh, rule),
             enrolment.initiation_cost_usd,
             rule["programme_minimum_mw"],
@@ -162,8 +163,8 @@ class Comparison:
     def _facility(self) -> Facility:
         load = self.plant.load
         figures = {
-            "shed_mw": float(range_mw(self.case).max()),
-            "add_mw": max(float((self.case.max_mw - self.case.demand_mw).max()), 0),
+            "shed_mw": float(range_mw(self.situation).max()),
+            "add_mw": max(float((self.situation.max_mw - self.situation.demand_mw).max()), 0),
             "storage_mwh": None
             if load.lost_production_usd_per_mwh is not None
             else load.storage_mwh / (1 + load.loss_below_average),

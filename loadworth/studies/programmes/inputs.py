@@ -29,7 +29,7 @@ _STEMS = ("capacity_prices", "ers_prices", *(f"{iso}_events" for iso in PROGRAMM
 
 
 @dataclass(frozen=True)
-class Outside:
+class ProgrammeInputs:
     """What holds at one place in one year. None is what nobody gave."""
 
     events: pl.DataFrame | None
@@ -48,25 +48,25 @@ class ProgrammeFiles:
     tables: Mapping[str, pl.DataFrame] = field(default_factory=dict)
     notes: Mapping[Path, list[str]] = field(default_factory=dict)
 
-    def at(self, connection: duckdb.DuckDBPyConnection, place: Place) -> Outside:
-        outside = self.without_real_time(connection, place)
-        if outside.events is None or outside.events.is_empty():
-            return outside
+    def at(self, connection: duckdb.DuckDBPyConnection, place: Place) -> ProgrammeInputs:
+        inputs = self.without_real_time(connection, place)
+        if inputs.events is None or inputs.events.is_empty():
+            return inputs
         real_time = connection.sql(
             "select interval_start_utc, lmp_usd_per_mwh as price from marts.energy_prices_hourly where iso = $1 "
             "and market = 'real_time' and location = $2 and year(interval_start_local) = $3 order by all",
             params=[place.iso, place.location, place.year],
         ).pl()
-        return replace(outside, real_time=real_time)
+        return replace(inputs, real_time=real_time)
 
-    def without_real_time(self, connection: duckdb.DuckDBPyConnection | None, place: Place) -> Outside:
+    def without_real_time(self, connection: duckdb.DuckDBPyConnection | None, place: Place) -> ProgrammeInputs:
         events, ers = self.tables.get(f"{place.iso}_events"), self.tables.get("ers_prices")
         if events is not None:
             events = events.filter(pl.lit(place.year).is_between(pl.col("start").dt.year(), pl.col("end").dt.year()))
         if ers is not None:
             ers = ers.filter(pl.lit(place.year).is_between(pl.col("first_day").dt.year(), pl.col("last_day").dt.year()))
         monthly = sorted(self._capacity(connection, place).items())
-        return Outside(events, pl.DataFrame(monthly, _MONTHLY, orient="row"), ers)
+        return ProgrammeInputs(events, pl.DataFrame(monthly, _MONTHLY, orient="row"), ers)
 
     def _capacity(self, connection: duckdb.DuckDBPyConnection | None, place: Place) -> dict[date, float]:
         """For each month, the user's own price, else the spot auction's."""

@@ -76,7 +76,7 @@ def _rates(comparison: Comparison) -> Iterator[Row]:
             said = [Note(Code.PROGRAMME_TERMS, f"the load bids ${comparison.bid.usd_per_mwh:,.2f}/MWh", name)]
             said += programme_cautions(comparison.figures.at(programme=name))
             if year.place.market == "day_ahead":
-                prices = comparison.case.energy[comparison.bid.taken(float(admission.mw))]
+                prices = comparison.situation.energy[comparison.bid.taken(float(admission.mw))]
                 row |= {"called_hours": prices.size, "energy_usd_per_mwh": prices.mean() if prices.size else None}
         else:
             size = year.market_mw.get(name)
@@ -152,10 +152,10 @@ def _uneven(comparison: Comparison, rates: Sequence[Row]) -> Iterator[Note]:
     hours: dict[object, int] = {}
     for row in rates:
         if row["is_eligible"] and "priced_hours" in row and isinstance(lacking := row["unpriced_hours"], int):
-            hours[row["programme"]] = max(hours.get(row["programme"], 0), comparison.case.size - lacking)
+            hours[row["programme"]] = max(hours.get(row["programme"], 0), comparison.situation.size - lacking)
     if not comparison.priced_products and comparison.plant.load.products:
         hours[comparison.programmes.market[0]] = 0
-    if hours and min(hours.values()) < WHOLE_YEAR * comparison.case.size:
+    if hours and min(hours.values()) < WHOLE_YEAR * comparison.situation.size:
         yield _UNEVEN
 
 

@@ -7,8 +7,8 @@ from typing import NamedTuple
 from loadworth.home.settings import ValuationSettings
 from loadworth.notes import Code, Fault
 from loadworth.optimize import InfeasibleLoad, InvalidLoad, SolverError, Valuation
-from loadworth.optimize.shedding import Problem
-from loadworth.studies.batches import Job, Outcome, fault_of, foresight_job, run_job, run_jobs
+from loadworth.optimize.problem import Problem
+from loadworth.studies.batches import Job, JobResult, fault_of, foresight_job, run_job, run_jobs
 from loadworth.studies.programmes.comparison import Comparison
 from loadworth.studies.programmes.trials import Option, Trial, trials
 
@@ -66,7 +66,7 @@ def _begun(comparison: Comparison) -> tuple[Solved, list[Trial]]:
     return Solved(comparison, valued.get(ancillary, valued[None]), options, set(), [valued[None].gap]), further
 
 
-def _add(solved: Solved, trial: Trial, outcomes: Sequence[Outcome]) -> None:
+def _add(solved: Solved, trial: Trial, outcomes: Sequence[JobResult]) -> None:
     if isinstance(outcomes[0], Fault) and outcomes[0].code is Code.INFEASIBLE:
         solved.infeasible.add((trial.market, trial.offer.name if trial.offer else None))
     else:
@@ -75,7 +75,7 @@ def _add(solved: Solved, trial: Trial, outcomes: Sequence[Outcome]) -> None:
         solved.gaps.append(valuation.gap)
 
 
-def _valuation(outcomes: Sequence[Outcome]) -> Valuation:
+def _valuation(outcomes: Sequence[JobResult]) -> Valuation:
     [outcome] = outcomes
     if isinstance(outcome, Fault):
         raise (InfeasibleLoad if outcome.code is Code.INFEASIBLE else SolverError)(outcome.text)

@@ -10,9 +10,10 @@ from loadworth.optimize import Valuation
 from loadworth.optimize.audit import replay
 from loadworth.optimize.commitments import Commitment, Duty, most_mw, ways_to_commit
 from loadworth.optimize.delivery import check_commitment, fall_mw
-from loadworth.optimize.shedding import Calls, Habit, Problem, paid_to_shed
+from loadworth.optimize.problem import Problem
+from loadworth.optimize.shedding import Calls, Habit, paid_to_shed
 from loadworth.settle import programme_pay
-from loadworth.settle.programme_offers import Offer
+from loadworth.settle.programme_offers import ProgrammeOffer
 from loadworth.studies.programmes.comparison import Comparison
 
 
@@ -31,7 +32,7 @@ class Trial:
     comparison: Comparison
     market: str | None
     problem: Problem
-    offer: Offer | None = None
+    offer: ProgrammeOffer | None = None
     commitment: Commitment | None = None
     events: Calls | None = None
     """Those that the load answers."""
@@ -40,16 +41,16 @@ class Trial:
 
     def option(self, valuation: Valuation) -> Option:
         """From the schedule alone: the load as it is, at the true prices, and each programme's own rules."""
-        comparison, case, schedule = self.comparison, self.comparison.case, valuation.schedule
+        comparison, situation, schedule = self.comparison, self.comparison.situation, valuation.schedule
         replayed = replay(self.problem.load, comparison.prices, schedule, comparison.profile)
-        held_mw, shed_mw = np.zeros(case.size), np.zeros(case.size)
+        held_mw, shed_mw = np.zeros(situation.size), np.zeros(situation.size)
         if self.commitment:
-            check_commitment(case, schedule, self.commitment)
+            check_commitment(situation, schedule, self.commitment)
             held_mw = self.commitment.held_mw
         if self.events:
-            shed_mw = fall_mw(case, schedule, self.events)
+            shed_mw = fall_mw(situation, schedule, self.events)
         emergency_usd = self.offer.payment_usd(held_mw, shed_mw) if self.offer else 0.0
-        dadrp = comparison.bid.pay(fall_mw(case, schedule, self.bids)) if self.bids else programme_pay.DadrpPay()
+        dadrp = comparison.bid.pay(fall_mw(situation, schedule, self.bids)) if self.bids else programme_pay.DadrpPay()
         return Option(
             self.market,
             self.offer.name if self.offer else None,
@@ -72,36 +73,38 @@ def trials(comparison: Comparison, market: str | None, habit: Habit) -> Iterator
             yield from _with_dadrp(trial, trial.events.habit if trial.events else habit)
 
 
-def _answering(alone: Trial, offer: Offer, habit: Habit) -> Iterator[Trial]:
-    case = alone.comparison.case
+def _answering(alone: Trial, offer: ProgrammeOffer, habit: Habit) -> Iterator[Trial]:
+    situation = alone.comparison.situation
     events = Calls(offer.called, habit, offer.counts_exports)
-    for answered in _ways_to_answer(events.only(events.room_mw(case) > 0)):
-        problem = paid_to_shed(alone.problem, case, answered, offer.usd_per_mwh)
+    for answered in _ways_to_answer(events.only(events.room_mw(situation) > 0)):
+        problem = paid_to_shed(alone.problem, situation, answered, offer.usd_per_mwh)
         yield Trial(alone.comparison, alone.market, problem, offer, events=answered)
 
 
-def _committing(alone: Trial, offer: Offer, habit: Habit) -> Iterator[Trial]:
-    comparison, case = alone.comparison, alone.comparison.case
+def _committing(alone: Trial, offer: ProgrammeOffer, habit: Habit) -> Iterator[Trial]:
+    comparison, situation = alone.comparison, alone.comparison.situation
     duty = Duty(~np.isnan(offer.standing_usd), offer.called, offer.hours_to_last, offer.shares_mw, offer.counts_exports)
     admission, steps = comparison.admissions[offer.name], comparison.settings.programme_steps
-    for mw in offer.sizes_mw(admission, most_mw(case, duty, habit), steps):
+    for mw in offer.sizes_mw(admission, most_mw(situation, duty, habit), steps):
         left = comparison.problem(alone.market, 0 if duty.shares_mw else mw).selling_nothing_in(offer.voided)
         for commitment in ways_to_commit(left, duty, mw, habit):
             events = commitment.events
-            problem = paid_to_shed(commitment.problem, case, events.only(commitment.held_mw > 0), offer.usd_per_mwh)
+            problem = paid_to_shed(
+                commitment.problem, situation, events.only(commitment.held_mw > 0), offer.usd_per_mwh
+            )
             yield Trial(comparison, alone.market, problem, offer, commitment, events)
 
 
 def _with_dadrp(trial: Trial, habit: Habit) -> Iterator[Trial]:
     """An hour of an event is the emergency programme's, and so are the MW that stand ready for it."""
-    comparison, case = trial.comparison, trial.comparison.case
+    comparison, situation = trial.comparison, trial.comparison.situation
     if trial.market or not comparison.values_dadrp:
         return
-    bids = Calls(np.ones(case.size), habit, counts_exports=False)
-    free_mw = bids.room_mw(case) - (trial.commitment.held_mw if trial.commitment else 0)
+    bids = Calls(np.ones(situation.size), habit, counts_exports=False)
+    free_mw = bids.room_mw(situation) - (trial.commitment.held_mw if trial.commitment else 0)
     is_taken = comparison.bid.taken(free_mw * (trial.offer.called == 0 if trial.offer else 1))
     for answered in _ways_to_answer(bids.only(is_taken)):
-        problem = paid_to_shed(trial.problem, case, answered, case.energy)
+        problem = paid_to_shed(trial.problem, situation, answered, situation.energy)
         yield Trial(comparison, "dadrp", problem, trial.offer, trial.commitment, trial.events, answered)
 
 

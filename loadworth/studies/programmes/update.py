@@ -10,10 +10,10 @@ from loadworth.ingest.own.hints import Hints
 from loadworth.notes import Code, Fault
 from loadworth.settle.eligibility import PROGRAMMES
 from loadworth.studies.programmes.comparison import Comparison
-from loadworth.studies.programmes.inputs import Outside, home_files, one_market_each, read_files
+from loadworth.studies.programmes.inputs import ProgrammeInputs, home_files, one_market_each, read_files
 from loadworth.studies.programmes.results import compare_all
 from loadworth.studies.programmes.tables import PROGRAMME_TABLES
-from loadworth.studies.upkeep import Inputs, ResultSet, Wanted, case_id_of
+from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase, case_id_of
 from loadworth.studies.values.places import Place, priced_places
 from loadworth.studies.values.price_years import PriceYear, price_year
 
@@ -21,7 +21,7 @@ _METHOD = 3
 """Raise it when the same inputs would give other results, so that stored ones are made again."""
 
 
-def _wanted(inputs: Inputs) -> Iterator[Wanted[Comparison] | Fault]:
+def _wanted(inputs: Inputs) -> Iterator[WantedCase[Comparison] | Fault]:
     connection, home, settings = inputs
     paths, faults = home_files(home)
     yield from (Fault(Code.INVALID_FILE, message) for message in faults)
@@ -35,15 +35,15 @@ def _wanted(inputs: Inputs) -> Iterator[Wanted[Comparison] | Fault]:
     def year_at(place: Place) -> PriceYear:
         return price_year(connection, place, settings.market_rules)
 
-    def comparison(plant: Plant, place: Place, outside: Outside, case_id: str) -> Comparison:
-        return Comparison(plant, year_at(place), outside, settings.market_rules, settings.valuation, case_id)
+    def comparison(plant: Plant, place: Place, given: ProgrammeInputs, case_id: str) -> Comparison:
+        return Comparison(plant, year_at(place), given, settings.market_rules, settings.valuation, case_id)
 
     valued = _valued_cases(inputs) if settings.valuation.compare_programmes else {}
     for place in one_market_each([place for place in valued if place.iso in PROGRAMMES]):
-        outside, steps = files.at(connection, place), settings.valuation.programme_steps
+        given, steps = files.at(connection, place), settings.valuation.programme_steps
         for plant, value_id in valued[place]:
-            case_id = case_id_of(value_id, plant.enrolment, outside.fingerprint(), settings.rules, steps, _METHOD)
-            yield Wanted(case_id, partial(comparison, plant, place, outside, case_id))
+            case_id = case_id_of(value_id, plant.enrolment, given.fingerprint(), settings.rules, steps, _METHOD)
+            yield WantedCase(case_id, partial(comparison, plant, place, given, case_id))
 
 
 def _valued_cases(inputs: Inputs) -> dict[Place, list[tuple[Plant, str]]]:

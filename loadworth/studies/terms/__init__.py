@@ -5,7 +5,7 @@ from dataclasses import replace
 import duckdb
 import polars as pl
 
-from loadworth.optimize.terms import Terms
+from loadworth.optimize.terms import MarketTerms
 from loadworth.settle.capacity import capacity_zone
 from loadworth.settle.figures import Estimate, Figures
 from loadworth.settle.intervals import Intervals
@@ -25,12 +25,12 @@ def terms_for(
     interval_hours: float,
     rules: Rules,
     files: ProgrammeFiles,
-) -> Terms:
+) -> MarketTerms:
     """Without peaks. A user's own prices need no connection, and their place may have no ISO."""
     intervals, given = Intervals(interval_start_local, interval_hours), files.without_real_time(connection, place)
     scope = capacity_zone(place.iso, place.location, place.region).scope
 
-    def terms(estimate: Estimate) -> Terms:
+    def terms(estimate: Estimate) -> MarketTerms:
         awards = award_terms(rules, scope, *intervals.span, estimate)
         programmes, notes = capacity_terms(place, intervals, Figures(rules, *intervals.span, estimate, scope), given)
         return replace(awards, capacity=programmes, notes=(*awards.notes, *notes))

@@ -7,7 +7,7 @@ from functools import lru_cache
 from loadworth.home.product_rules import product_rules
 from loadworth.notes import Code, Note
 from loadworth.optimize.prices import PRODUCTS, REGULATION
-from loadworth.optimize.terms import LOAD_CLASSES, ClassTerms, Terms
+from loadworth.optimize.terms import LOAD_CLASSES, ClassTerms, MarketTerms
 from loadworth.settle import awards
 from loadworth.settle.cautions import ancillary_cautions
 from loadworth.settle.figures import Estimate, Figures
@@ -19,12 +19,12 @@ _NO_RULES = Note(
 
 
 @lru_cache(512)
-def award_terms(rules: Rules, scope: Scope, first_day: date, last_day: date, estimate: Estimate) -> Terms:
+def award_terms(rules: Rules, scope: Scope, first_day: date, last_day: date, estimate: Estimate) -> MarketTerms:
     figures = Figures(rules, first_day, last_day, estimate, scope)
     opened = _opening_days(figures)
     most_mw = {product: awards.most_mw(figures.since(day), product) for product, day in opened.items()}
     sold = opened or dict.fromkeys(PRODUCTS, date.min)
-    return Terms(
+    return MarketTerms(
         {name: _class_terms(figures.afresh().at(load_class=name), sold) for name in LOAD_CLASSES},
         _for_all_regulation(most_mw),
         notes=(*rules.without_effect(), *ancillary_cautions(figures), *([] if most_mw else [_NO_RULES])),

@@ -13,12 +13,12 @@ from loadworth.settle.cautions import programme_cautions
 from loadworth.settle.figures import Figures
 from loadworth.settle.intervals import Flags, Floats, Intervals
 from loadworth.settle.programme_pay import event_shares
-from loadworth.studies.programmes.inputs import Outside
+from loadworth.studies.programmes.inputs import ProgrammeInputs
 from loadworth.studies.values.places import Place
 
 
 def capacity_terms(
-    place: Place, intervals: Intervals, figures: Figures, given: Outside
+    place: Place, intervals: Intervals, figures: Figures, given: ProgrammeInputs
 ) -> tuple[tuple[CapacityTerms, ...], tuple[Note, ...]]:
     """Give each class's choices, and notes on what has no price."""
     zone, choices, notes = capacity_zone(place.iso, place.location, place.region), list[CapacityTerms](), list[Note]()
@@ -33,9 +33,9 @@ def capacity_terms(
             choices += _choices(programme, rates, given.events)
     if choices and zone.localities and not place.region:
         words = f"the place is not known, so capacity has the price of {zone.localities[0]}"
-        notes.append(Note(Code.NO_CAPACITY_PRICE, words))
+        notes.append(Note(Code.NO_CAPACITY_PROGRAMME, words))
     if not names:
-        notes.append(Note(Code.NO_CAPACITY_PRICE, "no capacity programme is known for these prices"))
+        notes.append(Note(Code.NO_CAPACITY_PROGRAMME, "no capacity programme is known for these prices"))
     return tuple(choices), once_each(notes)
 
 

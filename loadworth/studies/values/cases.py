@@ -16,7 +16,7 @@ from loadworth.notes import ON_PEAKS_AND_CAPACITY, Fault, Note, joined, once_eac
 from loadworth.optimize import InvalidLoad, Profile, Valuation
 from loadworth.optimize.accounts import Realism
 from loadworth.studies.batches import Job, fault_of, run_jobs
-from loadworth.studies.upkeep import case_id_of
+from loadworth.studies.result_sets import case_id_of
 from loadworth.studies.values.notes import value_notes
 from loadworth.studies.values.price_years import PriceYear
 from loadworth.studies.values.profiles import profile_for
@@ -27,7 +27,7 @@ from loadworth.warehouse.value_columns import ANNUAL_VALUE, SCHEDULE, VALUE_BRID
 
 
 @dataclass(frozen=True)
-class Case:
+class ValueCase:
     plant: Plant
     year: PriceYear
     strategies: tuple[str, ...]
@@ -52,11 +52,11 @@ def value_case_id(plant: Plant, prices: str, strategies: Sequence[str], settings
     return case_id_of(plant.fingerprint, prices, *strategies, solver, code_fingerprint("optimize"), billing)
 
 
-def solve_all(cases: Iterable[Case], settings: ValuationSettings) -> Iterator[Results | Fault]:
+def solve_all(cases: Iterable[ValueCase], settings: ValuationSettings) -> Iterator[Results | Fault]:
     """Give each case's rows of the value tables, or a fault that says why it has none."""
     faults = []
 
-    def jobs() -> Iterator[tuple[Case, Job]]:
+    def jobs() -> Iterator[tuple[ValueCase, Job]]:
         for case in cases:
             try:
                 loads = [(case.plant.load, case.profile[0])]
@@ -70,7 +70,7 @@ def solve_all(cases: Iterable[Case], settings: ValuationSettings) -> Iterator[Re
     yield from faults
 
 
-def _results(case: Case, valuations: Sequence[Valuation]) -> Results:
+def _results(case: ValueCase, valuations: Sequence[Valuation]) -> Results:
     noted = [(valuation, notes_on(case, valuation)) for valuation in valuations]
     said = [
         _identity(case, valuation) | row
@@ -85,13 +85,13 @@ def _results(case: Case, valuations: Sequence[Valuation]) -> Results:
     }
 
 
-def notes_on(case: Case, valuation: Valuation) -> tuple[Note, ...]:
+def notes_on(case: ValueCase, valuation: Valuation) -> tuple[Note, ...]:
     load, tariff, (profile, on_profile) = case.plant.load, case.plant.tariff, case.profile
     on_tariff = tariff_notes(load, tariff, case.year, valuation) if tariff else ()
     return once_each([*value_notes(load, case.year, valuation, profile), *on_profile, *on_tariff])
 
 
-def value_row(case: Case, valuation: Valuation, notes: Sequence[Note]) -> dict[str, object]:
+def value_row(case: ValueCase, valuation: Valuation, notes: Sequence[Note]) -> dict[str, object]:
     load, year = case.plant.load, case.year
     interval_hours, value = year.prices.interval_hours, valuation.value_usd
     wanted_prices = np.reshape([year.prices.of(product) for product in load.wanted_products], (-1, year.rows.height))
@@ -135,7 +135,7 @@ def _enrolment(realism: Realism | None) -> dict[str, object]:
     }
 
 
-def _bridge_rows(case: Case, valuation: Valuation) -> Iterator[dict[str, object]]:
+def _bridge_rows(case: ValueCase, valuation: Valuation) -> Iterator[dict[str, object]]:
     if valuation.realism:
         steps = {"upper_bound": valuation.foresight_value_usd, **valuation.realism.steps_usd}
         for position, (step, value) in enumerate(zip(steps, accumulate(steps.values()), strict=True)):
@@ -147,7 +147,7 @@ def _bridge_rows(case: Case, valuation: Valuation) -> Iterator[dict[str, object]
             }
 
 
-def _identity(case: Case, valuation: Valuation) -> dict[str, object]:
+def _identity(case: ValueCase, valuation: Valuation) -> dict[str, object]:
     place = case.year.place
     return {
         "load": case.plant.load.name,
@@ -161,7 +161,7 @@ def _identity(case: Case, valuation: Valuation) -> dict[str, object]:
     }
 
 
-def _schedule_rows(case: Case, valuation: Valuation) -> pl.DataFrame:
+def _schedule_rows(case: ValueCase, valuation: Valuation) -> pl.DataFrame:
     series = vars(valuation.schedule) | {f"{name}_mw": award for name, award in valuation.schedule.awards_mw.items()}
     rows = case.year.rows.with_columns(
         **{name: pl.lit(value) for name, value in _identity(case, valuation).items()},

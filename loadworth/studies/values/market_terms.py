@@ -10,24 +10,24 @@ from propcache.api import cached_property
 from loadworth.home.folder import Home
 from loadworth.home.settings import Settings
 from loadworth.ingest.own.hints import Hints
-from loadworth.notes import Note
+from loadworth.notes import Code, Note
 from loadworth.optimize.strategies.catalogue import (
     need_terms,
 )
-from loadworth.optimize.terms import Terms
+from loadworth.optimize.terms import MarketTerms
 from loadworth.settle import Rules
 from loadworth.settle.figures import Estimate
-from loadworth.studies.peaks.seasons import Season, no_charge, season_of
+from loadworth.studies.peaks.seasons import Season, season_of
 from loadworth.studies.peaks.terms import peak_fingerprints, peak_terms
 from loadworth.studies.programmes.inputs import ProgrammeFiles, home_files, read_files
+from loadworth.studies.result_sets import case_id_of
 from loadworth.studies.terms import terms_fingerprint, terms_for
-from loadworth.studies.upkeep import case_id_of
 from loadworth.studies.values.places import Place
 from loadworth.studies.values.price_years import PriceYear
 
 
 @dataclass(frozen=True)
-class MarketTerms:
+class TermsSource:
     connection: duckdb.DuckDBPyConnection | None
     """None for a user's own prices."""
     rules: Rules
@@ -57,11 +57,13 @@ class MarketTerms:
         fingerprint = self.fingerprint(year.place, year.fingerprint)
         return replace(year, prices=replace(year.prices, terms=terms), fingerprint=fingerprint)
 
-    def _with_peaks(self, terms: Terms, year: PriceYear, estimate: Estimate) -> Terms:
+    def _with_peaks(self, terms: MarketTerms, year: PriceYear, estimate: Estimate) -> MarketTerms:
         if year.prices.tariff:
             return terms
         if self.connection is None:
-            return _noted(terms, no_charge("on your own prices, the system's peak charges are left out"))
+            return _noted(
+                terms, Note(Code.NO_PEAK_CHARGE, "on your own prices, the system's peak charges are left out")
+            )
         if (its_year := (year.place.iso, year.place.year)) not in self._seasons:
             self._seasons[its_year] = season_of(self.connection, *its_year, self.rules)
         peaks = peak_terms(self._seasons[its_year], year.place, year.rows["interval_start_utc"], self.rules, estimate)
@@ -72,5 +74,5 @@ class MarketTerms:
         return peak_fingerprints(self.connection) if self.connection else {}
 
 
-def _noted(terms: Terms, note: Note) -> Terms:
+def _noted(terms: MarketTerms, note: Note) -> MarketTerms:
     return replace(terms, notes=(*terms.notes, note))

@@ -41,7 +41,7 @@ def value_notes(load: Load, year: PriceYear, valuation: Valuation, profile: Prof
     yield from _on_unvalued_products(year)
     yield from _on_terms(load, valuation.realism)
     for product, reason in valuation.ruled_out.items():
-        yield Note(Code.RULED_OUT, f"{product} is ruled out: {reason}", product)
+        yield Note(Code.RULED_OUT, f"{product} is ruled out: {reason.replace('; ', ', so ')}", product)
     yield from _on_size(year, valuation)
 
 
@@ -158,8 +158,8 @@ def _on_prices(load: Load, year: PriceYear, valuation: Valuation) -> Iterator[No
     if valuation.hours < hours_in_year:
         yield Note(Code.PARTIAL_YEAR, f"partial year: {valuation.hours:,.0f} of {hours_in_year:,} hours")
     coverage, iso = valuation.product_coverage, year.place.iso
-    bought = reference.products_bought(iso, year.place.year) if iso else coverage
-    if unpriced := ", ".join(name for name, share in coverage.items() if not share and name in bought):
+    bought = set(map(_kind, reference.products_bought(iso, year.place.year) if iso else coverage))
+    if unpriced := ", ".join(name for name, share in coverage.items() if not share and _kind(name) in bought):
         yield Note(Code.NO_PRODUCT_PRICES, f"no prices for {unpriced}", unpriced)
     for share in sorted(set(coverage.values()) - {0, 1}):
         products = ", ".join(product for product in coverage if coverage[product] == share)
@@ -183,6 +183,11 @@ def _on_prices(load: Load, year: PriceYear, valuation: Valuation) -> Iterator[No
     for code, word in ((Code.ESTIMATED_PRICES, "estimated"), (Code.PRELIMINARY_PRICES, "preliminary")):
         if count := year.rows[f"is_{word}"].sum():
             yield Note(code, f"prices are {word} in {count:,} of the hours")
+
+
+def _kind(product: str) -> str:
+    """A market has regulation as one product or as two."""
+    return REGULATION[0] if product in REGULATION else product
 
 
 def _on_unvalued_products(year: PriceYear) -> Iterator[Note]:

@@ -63,22 +63,22 @@ class PriceYear:
     least_offer_mw: float = 0
 
 
-class Edition(NamedTuple):
+class PriceDigest(NamedTuple):
     fingerprint: str
     has_five_minutes: bool
 
 
-_HOURS_ALONE = Edition("", has_five_minutes=False)
+_HOURS_ALONE = PriceDigest("", has_five_minutes=False)
 
 
-def editions_of(
+def digests_of(
     connection: duckdb.DuckDBPyConnection,
     places: Sequence[Place],
     strategies: Collection[str],
     rules: Rules,
     *,
     keep: bool = False,
-) -> dict[Place, Edition]:
+) -> dict[Place, PriceDigest]:
     """How each place's prices stand. To `keep` their digests until the year is rebuilt takes the build file."""
     with_five_minutes = need_five_minutes(strategies)
     digests = kept_digests(connection, with_five_minutes) if keep else {}
@@ -88,7 +88,7 @@ def editions_of(
         if keep:
             keep_digests(connection, with_five_minutes, found)
     return {
-        place: Edition(_fingerprint(place, digests[place.key], rules), digests[place.key][1] is not None)
+        place: PriceDigest(_fingerprint(place, digests[place.key], rules), digests[place.key][1] is not None)
         for place in places
     }
 
@@ -126,7 +126,7 @@ def _digests(connection: duckdb.DuckDBPyConnection, keys: Sequence[Key], with_fi
 
 
 def price_year(
-    connection: duckdb.DuckDBPyConnection, place: Place, rules: Rules, edition: Edition = _HOURS_ALONE
+    connection: duckdb.DuckDBPyConnection, place: Place, rules: Rules, digest: PriceDigest = _HOURS_ALONE
 ) -> PriceYear:
     """Without its edition, it has no fingerprint and no five-minute prices."""
     rows = connection.sql(
@@ -140,8 +140,8 @@ def price_year(
         """,
         params=[place.iso, place.market, place.location, place.year],
     ).pl()
-    real_time = _five_minute_prices(connection, place, rows["interval_start_utc"]) if edition.has_five_minutes else None
-    return replace(_with_rules(place, rows, 1, real_time, rules), fingerprint=edition.fingerprint)
+    real_time = _five_minute_prices(connection, place, rows["interval_start_utc"]) if digest.has_five_minutes else None
+    return replace(_with_rules(place, rows, 1, real_time, rules), fingerprint=digest.fingerprint)
 
 
 def newest_hours(connection: duckdb.DuckDBPyConnection, place: Place, days: int) -> pl.DataFrame:

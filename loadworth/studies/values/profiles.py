@@ -38,7 +38,7 @@ def _peak_shares(peaks: Peaks, year: PriceYear, interval: timedelta, notes: list
     shares = [overlap / overlap.sum() / len(listed) for overlap in overlaps if overlap.any()]
     if not listed:
         notes.append(
-            Note(Code.NO_PEAK_CHARGE, "no peak is listed for this year, so the coincident-peak charge is left out")
+            Note(Code.PEAKS_NOT_VALUED, "no peak is listed for this year, so the coincident-peak charge is left out")
         )
     else:
         notes.append(

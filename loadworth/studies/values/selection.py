@@ -22,9 +22,9 @@ from loadworth.optimize.strategies.catalogue import (
     need_terms,
 )
 from loadworth.settle import Rules
-from loadworth.studies.values.market_terms import MarketTerms
+from loadworth.studies.values.market_terms import TermsSource
 from loadworth.studies.values.places import priced_places, requested_places
-from loadworth.studies.values.price_years import PriceYear, editions_of, own_price_years, price_year
+from loadworth.studies.values.price_years import PriceYear, digests_of, own_price_years, price_year
 from loadworth.studies.values.tariff_years import names_its_products, tariff_places, tariff_year
 from loadworth.warehouse.published import open_published
 
@@ -59,17 +59,17 @@ class Selection(NamedTuple):
                 places = tariff_places(plant, plant.tariff, self.year)
                 return [tariff_year(plant, plant.tariff, place, rules) for place in places]
 
-        def faced(years: list[PriceYear], terms: MarketTerms | None) -> list[PriceYear]:
+        def faced(years: list[PriceYear], terms: TermsSource | None) -> list[PriceYear]:
             if plant and plant.tariff:
                 years = [tariff_year(plant, plant.tariff, year, rules) for year in years]
             return list(map(terms.added_to, years)) if terms else years
 
         if self.own_prices:
-            years = faced(self._own(self.own_prices, rules, on_notes), MarketTerms.wanted_by(strategies, None, home))
+            years = faced(self._own(self.own_prices, rules, on_notes), TermsSource.wanted_by(strategies, None, home))
         else:
             with open_published(home) as connection:
                 years = self._published(connection, settings, strategies, rules)
-                years = faced(years, MarketTerms.wanted_by(strategies, connection, home))
+                years = faced(years, TermsSource.wanted_by(strategies, connection, home))
         if need_five_minutes(strategies):
             years = [year for year in years if year.prices.real_time_usd_per_mwh is not None]
             if not years:
@@ -94,8 +94,8 @@ class Selection(NamedTuple):
     ) -> list[PriceYear]:
         asked = {"iso": self.iso, "location": self.location, "market": self.market}
         places = requested_places(priced_places(connection), settings, year=self.year, **asked)
-        editions = editions_of(connection, places, strategies, rules)
-        return [price_year(connection, place, rules, edition) for place, edition in editions.items()]
+        price_digests = digests_of(connection, places, strategies, rules)
+        return [price_year(connection, place, rules, digest) for place, digest in price_digests.items()]
 
     def _own(self, path: Path, rules: Rules, on_notes: OnNotes) -> list[PriceYear]:
         time_zone = time_zones()[self.iso.lower()] if self.iso else None

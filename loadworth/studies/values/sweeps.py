@@ -17,7 +17,7 @@ from loadworth.home.settings import ValuationSettings
 from loadworth.notes import Fault, Note
 from loadworth.optimize import InvalidLoad, Load, Valuation, sizing
 from loadworth.studies.batches import Job, fault_of, run_jobs
-from loadworth.studies.values.cases import Case, notes_on, value_row
+from loadworth.studies.values.cases import ValueCase, notes_on, value_row
 from loadworth.studies.values.notes import WHOLE_YEAR
 from loadworth.studies.values.price_years import PriceYear
 
@@ -140,13 +140,13 @@ def _varied(load: Load, point: Mapping[str, object]) -> Load:
 
 def _solved(
     plant: Plant, loads: Sequence[Load], years: Sequence[PriceYear], strategy: str, settings: ValuationSettings
-) -> Iterator[tuple[Case, int, Valuation | Fault]]:
+) -> Iterator[tuple[ValueCase, int, Valuation | Fault]]:
     # Long enough to gain from the last point's basis, and short enough to keep every worker busy.
     length = min(_POINTS_PER_JOB, math.ceil(len(loads) / math.ceil(settings.workers / len(years))))
 
     def jobs() -> Iterator[tuple[tuple[PriceYear, int], Job]]:
         for year in years:
-            case = Case(plant, year, (strategy,))
+            case = ValueCase(plant, year, (strategy,))
             try:
                 profile, _ = case.profile
             except InvalidLoad as error:
@@ -157,11 +157,13 @@ def _solved(
 
     for (year, first), outcomes in run_jobs(jobs(), settings.workers, settings.dask_scheduler):
         for number, outcome in enumerate(outcomes, start=first):
-            case = Case(replace(plant, load=loads[number]), year, (strategy,))
+            case = ValueCase(replace(plant, load=loads[number]), year, (strategy,))
             yield case, number, outcome if isinstance(outcome, Fault) else outcome[0]
 
 
-def _row(case: Case, valuation: Valuation, notes: Sequence[Note], point: Mapping[str, object]) -> dict[str, object]:
+def _row(
+    case: ValueCase, valuation: Valuation, notes: Sequence[Note], point: Mapping[str, object]
+) -> dict[str, object]:
     value, demand = value_row(case, valuation, notes), case.profile[0].demand_mw
     demand_mw = case.year.prices.each_interval(case.plant.load.average_mw if demand is None else demand)
     modes = sizing.hours_in_modes(valuation.schedule, demand_mw, case.year.prices.interval_hours)

@@ -13,7 +13,7 @@ from loadworth.optimize import PRODUCTS, Load
 from loadworth.optimize.tariff import first_tier_usd_per_mwh
 from loadworth.settle import Rules
 from loadworth.settle.tariffs.tariff import Tariff
-from loadworth.studies.upkeep import case_id_of
+from loadworth.studies.result_sets import case_id_of
 from loadworth.studies.values.places import Place
 from loadworth.studies.values.price_years import ROW_SCHEMA, PriceYear, at_hours
 

@@ -13,59 +13,61 @@ from loadworth.optimize.strategies.catalogue import (
     CATALOGUE,
     REALISTIC,
 )
-from loadworth.studies.upkeep import Inputs, ResultSet, Wanted, case_id_of
-from loadworth.studies.values.cases import Case, solve_all, value_case_id
-from loadworth.studies.values.market_terms import MarketTerms
+from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase, case_id_of
+from loadworth.studies.values.cases import ValueCase, solve_all, value_case_id
+from loadworth.studies.values.market_terms import TermsSource
 from loadworth.studies.values.places import Place, configured_places, priced_places, unpriced_locations
-from loadworth.studies.values.price_years import PriceYear, editions_of, price_year
+from loadworth.studies.values.price_years import PriceYear, digests_of, price_year
 from loadworth.studies.values.tariff_years import names_its_products, tariff_places, tariff_year
 from loadworth.warehouse.result_tables import Results
 from loadworth.warehouse.value_columns import ANNUAL_VALUE, SCHEDULE, VALUE_TABLES
 
 
-def _wanted(inputs: Inputs) -> Iterator[Wanted[Case] | Fault]:
+def _wanted(inputs: Inputs) -> Iterator[WantedCase[ValueCase] | Fault]:
     connection, settings, rules = inputs.connection, inputs.settings.valuation, inputs.settings.market_rules
     plants, faults = home_plants(inputs.home)
     priced = [place for place in priced_places(connection) if place.market in settings.markets]
     yield from (Fault(Code.INVALID_FILE, message) for message in faults)
     yield from unpriced_locations(priced, settings)
-    editions = editions_of(connection, configured_places(priced, settings), settings.strategies, rules, keep=True)
+    price_digests = digests_of(connection, configured_places(priced, settings), settings.strategies, rules, keep=True)
 
     try:
-        terms, wanted = MarketTerms.wanted_by(settings.strategies, connection, inputs.home), settings.strategies
+        terms, wanted = TermsSource.wanted_by(settings.strategies, connection, inputs.home), settings.strategies
     except UserError as error:
         yield Fault(Code.INVALID_FILE, f"{error}; no load gets a realistic value")
         terms, wanted = None, [name for name in settings.strategies if not CATALOGUE[name].needs_terms]
 
-    def terms_at(place: Place) -> MarketTerms | None:
+    def terms_at(place: Place) -> TermsSource | None:
         return terms if _applies(REALISTIC.name, place, has_five_minutes=False) else None
 
     @lru_cache(1)  # The loads at one place follow each other.
     def year_at(place: Place) -> PriceYear:
-        return with_terms(price_year(connection, place, rules, editions[place]))
+        return with_terms(price_year(connection, place, rules, price_digests[place]))
 
     def with_terms(year: PriceYear) -> PriceYear:
         return its_terms.added_to(year) if (its_terms := terms_at(year.place)) else year
 
-    def case(plant: Plant, place: Place, strategies: tuple[str, ...]) -> Case:
+    def case(plant: Plant, place: Place, strategies: tuple[str, ...]) -> ValueCase:
         if not plant.tariff:
-            return Case(plant, year_at(place), strategies, settings)
-        where = price_year(connection, place, rules, editions[place]) if place.iso else place
-        return Case(plant, with_terms(tariff_year(plant, plant.tariff, where, rules)), strategies, settings)
+            return ValueCase(plant, year_at(place), strategies, settings)
+        where = price_year(connection, place, rules, price_digests[place]) if place.iso else place
+        return ValueCase(plant, with_terms(tariff_year(plant, plant.tariff, where, rules)), strategies, settings)
 
-    def wanted_case(plant: Plant, place: Place, prices: str, strategies: Iterable[str]) -> Iterator[Wanted[Case]]:
+    def wanted_case(
+        plant: Plant, place: Place, prices: str, strategies: Iterable[str]
+    ) -> Iterator[WantedCase[ValueCase]]:
         if names := tuple(name for name in strategies if not (plant.tariff and CATALOGUE[name].needs_five_minutes)):
-            yield Wanted(value_case_id(plant, prices, names, settings), partial(case, plant, place, names))
+            yield WantedCase(value_case_id(plant, prices, names, settings), partial(case, plant, place, names))
 
     for plant in plants:
         for place in tariff_places(plant, plant.tariff) if plant.tariff and not names_its_products(plant.load) else ():
             yield from wanted_case(plant, place, case_id_of(place), wanted)
 
     market_of_products = min(settings.markets, key=lambda market: market != "day_ahead", default=None)
-    for place, edition in editions.items():
-        strategies = tuple(name for name in wanted if _applies(name, place, edition.has_five_minutes))
+    for place, digest in price_digests.items():
+        strategies = tuple(name for name in wanted if _applies(name, place, digest.has_five_minutes))
         its_terms = terms_at(place)
-        fingerprint = its_terms.fingerprint(place, edition.fingerprint) if its_terms else edition.fingerprint
+        fingerprint = its_terms.fingerprint(place, digest.fingerprint) if its_terms else digest.fingerprint
         for plant in plants:
             if not plant.tariff or (names_its_products(plant.load) and place.market == market_of_products):
                 yield from wanted_case(plant, place, fingerprint, strategies)
@@ -77,7 +79,7 @@ def _applies(strategy: str, place: Place, has_five_minutes: bool) -> bool:
     return not CATALOGUE[strategy].needs_day_ahead or place.market == "day_ahead"
 
 
-def _solved(cases: Iterable[Case], settings: Settings) -> Iterator[Results | Fault]:
+def _solved(cases: Iterable[ValueCase], settings: Settings) -> Iterator[Results | Fault]:
     for rows in solve_all(cases, settings.valuation):
         if isinstance(rows, Fault) or not rows[ANNUAL_VALUE.name]["tariff"][0]:
             yield rows

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from loadworth.optimize.chain.auction import Book
 
 
-class Outcome(NamedTuple):
+class ClearedBids(NamedTuple):
     model: Model
     chain: Chain
     book: "Book"
@@ -28,13 +28,13 @@ class Outcome(NamedTuple):
     self_scheduled: str = ""
 
 
-def auction_model(case: Situation) -> Model:
+def auction_model(situation: Situation) -> Model:
     """The auction itself keeps the minimum offer, and lets the store move only one way at a time."""
-    return build_model(without_minimum_offer(case), Boundary(), np.zeros(case.size, dtype=bool))
+    return build_model(without_minimum_offer(situation), Boundary(), np.zeros(situation.size, dtype=bool))
 
 
-def without_minimum_offer(case: Situation) -> Situation:
-    return replace(case, load=case.load.model_copy(update={"min_offer_mw": 0}))
+def without_minimum_offer(situation: Situation) -> Situation:
+    return replace(situation, load=situation.load.model_copy(update={"min_offer_mw": 0}))
 
 
 def award_names(model: Model) -> list[str]:
@@ -45,6 +45,8 @@ def opposed_names(model: Model) -> list[str]:
     return [name for name in OPPOSED if name in model.named]
 
 
-def penalty_usd_per_mwh(case: Situation, prices: Prices) -> Floats:
+def penalty_usd_per_mwh(situation: Situation, prices: Prices) -> Floats:
     """What undoing costs beyond the day-ahead price, either way, where there is no real-time price."""
-    return np.maximum(prices.imbalance_penalty_share * np.abs(case.energy), prices.least_imbalance_penalty_usd_per_mwh)
+    return np.maximum(
+        prices.imbalance_penalty_share * np.abs(situation.energy), prices.least_imbalance_penalty_usd_per_mwh
+    )

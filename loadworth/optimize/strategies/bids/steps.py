@@ -8,15 +8,15 @@ import numpy as np
 from loadworth.optimize.chain.auction import cleared_costs, new_auction
 from loadworth.optimize.chain.recursion import Scales
 from loadworth.optimize.chain.structure import COST, UPPER
+from loadworth.optimize.linear_program import Infeasible
 from loadworth.optimize.load import InfeasibleLoad, InvalidLoad, Load
 from loadworth.optimize.prices import RESERVES, Floats, Prices, Profile
-from loadworth.optimize.programme import Infeasible
 from loadworth.optimize.schedule import Schedule, first_intervals
-from loadworth.optimize.situation import Situation, situation
+from loadworth.optimize.situation import Situation, situation_of
 from loadworth.optimize.solver import Solver
 from loadworth.optimize.strategies.bids import bid_and_clear
-from loadworth.optimize.strategies.bids.market import Outcome, award_names, opposed_names
-from loadworth.optimize.strategies.outlook import Outlook, as_planned_daily, resting_level
+from loadworth.optimize.strategies.bids.market import ClearedBids, award_names, opposed_names
+from loadworth.optimize.strategies.lookahead import Lookahead, as_planned_daily, resting_level
 
 LOWEST_USD, HIGHEST_USD = -1000.0, 10_000.0
 """A step beyond these prices is bid at any price, or not at all."""
@@ -47,17 +47,19 @@ def day_bids(
     load: Load, prices: Prices, profile: Profile | None, first: int, store_mwh: float | None, solver: Solver
 ) -> DayBids:
     """For the day that begins at interval `first`. From there on, a price says only that its market is open."""
-    whole = situation(load, prices, profile)
-    case = as_planned_daily(whole.take(~np.isnan(whole.energy)))
-    level = resting_level(case) if store_mwh is None else store_mwh
+    whole = situation_of(load, prices, profile)
+    situation = as_planned_daily(whole.take(~np.isnan(whole.energy)))
+    level = resting_level(situation) if store_mwh is None else store_mwh
     if not 0 <= level <= load.storage_mwh:
         raise InvalidLoad(f"its store holds from 0 to {load.storage_mwh:g} MWh, and cannot stand at {level:g}")
-    outlook = Outlook(case, prices.known_a_day_late).since(int(np.searchsorted(case.position, first)), level)
-    faced, count = outlook.expected.take(slice(outlook.case.size)), outlook.days[0].end
+    lookahead = Lookahead(situation, prices.known_a_day_late).since(
+        int(np.searchsorted(situation.position, first)), level
+    )
+    faced, count = lookahead.expected.take(slice(lookahead.situation.size)), lookahead.days[0].end
     try:
-        expected = bid_and_clear(outlook, faced, prices, solver)
+        expected = bid_and_clear(lookahead, faced, prices, solver)
         # The model has no variable for a product that would not pay, and its offer is wanted all the same.
-        offered = bid_and_clear(outlook, _with_all_products_paying(faced), prices, solver)
+        offered = bid_and_clear(lookahead, _with_all_products_paying(faced), prices, solver)
     except Infeasible:
         raise InfeasibleLoad(f"from a store of {level:g} MWh it cannot keep its limits on the coming days") from None
     schedule = first_intervals(expected.cleared, count)
@@ -65,12 +67,14 @@ def day_bids(
     return DayBids(steps, faced.energy[:count], schedule, level, expected.self_scheduled)
 
 
-def _with_all_products_paying(case: Situation) -> Situation:
-    paying = {name: offer._replace(margin=0 * offer.margin + _ANY_MARGIN_USD) for name, offer in case.offers.items()}
-    return replace(case, offers=paying)
+def _with_all_products_paying(situation: Situation) -> Situation:
+    paying = {
+        name: offer._replace(margin=0 * offer.margin + _ANY_MARGIN_USD) for name, offer in situation.offers.items()
+    }
+    return replace(situation, offers=paying)
 
 
-def _energy_steps(outcome: Outcome, expected: Schedule) -> list[list[Step]]:
+def _energy_steps(outcome: ClearedBids, expected: Schedule) -> list[list[Step]]:
     """Where the plan needs the energy of calls, no curve without products exists, and the draw is as expected."""
     curves = _sweep(outcome, "draw", np.zeros(expected.draw_mw.size), LOWEST_USD, HIGHEST_USD)
     return [
@@ -79,15 +83,15 @@ def _energy_steps(outcome: Outcome, expected: Schedule) -> list[list[Step]]:
     ]
 
 
-def _product_steps(outcome: Outcome, count: int) -> dict[str, list[list[Step]]]:
+def _product_steps(outcome: ClearedBids, count: int) -> dict[str, list[list[Step]]]:
     """Each product alone, at the expected price of energy. Its margin is swept as a cost below 0."""
     model, steps = outcome.model, {}
-    case = model.case
+    situation = model.situation
     for award, name in zip(model.awards, award_names(model), strict=True):
-        cost = outcome.chain.cells[COST, outcome.chain.families[name].column][:count] / case.interval_hours
+        cost = outcome.chain.cells[COST, outcome.chain.families[name].column][:count] / situation.interval_hours
         curves = _sweep(outcome, name, cost + _ANY_MARGIN_USD, -HIGHEST_USD, -_TINY_USD)
         for product in award.products:
-            offer, score = case.offers[product], 1 if product in RESERVES else case.load.performance_score
+            offer, score = situation.offers[product], 1 if product in RESERVES else situation.load.performance_score
             own_costs, is_open = offer.wear + offer.opt_out_cost, ~np.isnan(offer.revenue) & (score > 0)
             steps[product] = [
                 [Step(float(own_costs[at] - usd) / score, mw) for usd, mw in curve if mw > 0 and is_open[at]]
@@ -96,7 +100,7 @@ def _product_steps(outcome: Outcome, count: int) -> dict[str, list[list[Step]]]:
     return steps
 
 
-def _sweep(outcome: Outcome, name: str, other_costs: Floats, lowest: float, highest: float) -> list[list[Step]]:
+def _sweep(outcome: ClearedBids, name: str, other_costs: Floats, lowest: float, highest: float) -> list[list[Step]]:
     """How much of a variable clears as its price falls, with no other award. All intervals are searched at once.
 
     The least cost is concave in the price, and each solution is a line above it. Where the lines of two solutions
@@ -123,9 +127,9 @@ def _sweep(outcome: Outcome, name: str, other_costs: Floats, lowest: float, high
 class _Priced:
     """The first intervals' auctions, with a price of one's choice on one variable."""
 
-    def __init__(self, outcome: Outcome, name: str, other_costs: Floats) -> None:
+    def __init__(self, outcome: ClearedBids, name: str, other_costs: Floats) -> None:
         chain, model, self._other_costs = outcome.chain, outcome.model, other_costs
-        self._column, self._hours = chain.families[name].column, model.case.interval_hours
+        self._column, self._hours = chain.families[name].column, model.situation.interval_hours
         closed = [(UPPER, chain.families[other].column) for other in award_names(model) if other != name]
         stages = chain.stages.with_series([*closed, (COST, self._column)], np.zeros((len(closed) + 1, chain.size)))
         least, self._scales = dict.fromkeys(award_names(model), outcome.least_award_mw), Scales.of(chain)

@@ -31,7 +31,7 @@ class Inputs(NamedTuple):
     settings: Settings
 
 
-class Wanted(NamedTuple, Generic[Work]):
+class WantedCase(NamedTuple, Generic[Work]):
     case_id: str
     prepare: Callable[[], Work]
     """It is called only for a case that is to be solved, since reading its prices takes time."""
@@ -43,7 +43,7 @@ class ResultSet(Generic[Work]):
 
     name: str
     tables: Sequence[ResultTable]
-    wanted: Callable[[Inputs], Iterable[Wanted[Work] | Fault]]
+    wanted: Callable[[Inputs], Iterable[WantedCase[Work] | Fault]]
     solve: Callable[[Iterable[Work], Settings], Iterable[Results | Fault]]
 
 

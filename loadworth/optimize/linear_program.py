@@ -1,4 +1,4 @@
-"""A linear or mixed-integer programme as arrays, which any back end can take."""
+"""A linear or mixed-integer program as arrays, which any back end can take."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -76,7 +76,7 @@ class Stretch(NamedTuple):
 
 
 @dataclass
-class Programme:
+class LinearProgram:
     """Minimize `costs @ x + offset` within the bounds of the variables and of the constraints."""
 
     intervals: int
