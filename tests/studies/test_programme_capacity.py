@@ -18,9 +18,9 @@ def by_the_rules(keys, day, days=7, rules=(), ers=None, **setting):
     """With no capacity price but the published ones."""
     case = comparison(keys, starts=hours_from(day, days), **setting)
     outside = replace(
-        case.outside, capacity=ProgrammeFiles().without_real_time(None, case.year.place).capacity, ers=ers
+        case.inputs, capacity=ProgrammeFiles().without_real_time(None, case.year.place).capacity, ers=ers
     )
-    return choices(replace(case, outside=outside, rules=Rules(rules)))
+    return choices(replace(case, inputs=outside, rules=Rules(rules)))
 
 
 @pytest.mark.parametrize(

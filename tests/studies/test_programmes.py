@@ -134,7 +134,7 @@ def test_a_schedule_that_breaks_its_commitment_is_an_error(monkeypatch, forgotte
     keys = {"average_mw": 10, "min_mw": 2, "max_mw": 14, "storage_mwh": 40, "products": []}
     case = comparison(keys, (40, 4), energy=spiked(slice(100, 110), 70, 30.0) - 25 * (np.arange(168) // 4 == 10))
     [message] = compare_all([case], case.settings)
-    assert fault in message
+    assert fault in message.text
 
 
 def test_a_trial_that_fails_is_not_taken_for_an_infeasible_size(monkeypatch):
@@ -148,7 +148,7 @@ def test_a_trial_that_fails_is_not_taken_for_an_infeasible_size(monkeypatch):
     monkeypatch.setattr(batches, "valuations", failing)
     case = comparison(MILL)
     [message] = compare_all([case], case.settings)
-    assert "energy is not conserved" in message
+    assert "energy is not conserved" in message.text
 
 
 def test_events_cost_production_and_short_ones_pay_four_hours():
