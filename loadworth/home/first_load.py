@@ -14,11 +14,12 @@ from loadworth.optimize import preset, preset_names
 _ASSUMED_STORE_HOURS = 1
 _ASSUMED_PRODUCTS = ["spin", "nonspin", "thirty_minute", "ecrs"]
 _MEANINGS = {
+    "load_class": "interruptible, unless it is storage, or follows the ISO's dispatch and so is controllable.",
     "average_mw": "What the process needs on average.",
     "min_mw": "The least that it can draw.",
     "max_mw": "The most that it can draw.",
     "storage_mwh": "How far it can run ahead or behind, as the energy in its stock, tanks or heat.",
-    "products": 'What it may sell. Add "regulation" if it can follow a signal every few seconds.',
+    "products": 'What it may sell. Only a load with load_class = "controllable" is paid for "regulation".',
 }
 _BLANKS = {
     "lost_production_usd_per_mwh": "What it loses on each MWh that it never makes up. Unset, it never cuts output.",

@@ -1,7 +1,7 @@
 """Finding the loads to value: a file, a preset, or the home's loads folder."""
 
 import hashlib
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import partial
 from pathlib import Path
@@ -35,16 +35,19 @@ class Plant:
     load: Load
     profile: pl.DataFrame | None = None
     peaks: Peaks | None = None
-    enrolment: Enrolment = field(default_factory=Enrolment)
     notes: tuple[Note, ...] = ()
     tariff: Tariff | None = None
     interval: timedelta = HOUR
     """Its profile's."""
 
+    @property
+    def enrolment(self) -> Enrolment:
+        return Enrolment.model_validate(self.load.programmes)
+
     @cached_property
     def fingerprint(self) -> str:
         profile = "" if self.profile is None else self.profile.write_csv()
-        files = f"{profile}{self.peaks}{self.notes}{self.tariff}"
+        files = f"{profile}{self.peaks}{self.notes}{self.tariff}{self.enrolment}"
         return hashlib.sha256(f"{self.load.model_dump_json()}{files}".encode(errors="replace")).hexdigest()
 
 
@@ -73,11 +76,11 @@ def read_plant(path: Path, choice: TariffChoice | None = None) -> Plant:
             user_files.beside(path, load.coincident_peak_hours),
             partial(read_peaks, hints=of_dates.with_option_names(names)),
         )
+    user_files.validated(Enrolment, load.programmes, f"{path}: programmes")
     plant = Plant(
         load,
         profile.rows if profile else None,
         peaks,
-        user_files.validated(Enrolment, load.programmes, f"{path}: programmes"),
         tuple(
             Note(Code.PROFILE, f"the profile: {without_advice(note)}") for note in (profile.notes if profile else ())
         ),

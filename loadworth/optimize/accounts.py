@@ -59,6 +59,9 @@ class Realism:
     high_usd: float
     coded_assumptions: tuple[Note, ...]
     coded_notes: tuple[Note, ...]
+    actual_peak_saving_usd: float
+    """The saving on the peaks as they turned out. The value counts the one that was expected over the called hours."""
+    ruled_out: dict[str, str]
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -194,6 +197,12 @@ def parts(situation: Situation, plan: Plan) -> Parts:
         start_cost_usd=load.start_cost_usd * _starts(situation, schedule) if load.start_cost_usd else 0.0,
         opt_out_cost_usd=total("opt_out_cost"),
         discharge_cost_usd=cost(load.discharge_cost_usd_per_mwh, _discharged_mw(situation, schedule)),
+    )
+
+
+def peak_saving_usd(situation: Situation, schedule: Schedule) -> float:
+    return _peak_charge(situation, reference(situation).draw_mw) - _peak_charge(
+        situation, metered_mw(situation, schedule)
     )
 
 

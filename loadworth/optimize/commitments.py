@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +14,8 @@ from loadworth.optimize.shedding import Calls, Habit, backup_mw, floor_mw, usual
 from loadworth.optimize.situation import Situation, situation_of
 
 Flags = NDArray[np.bool_]
+_PACE_OF_FILLING = 0.5
+"""The share of its spare MW at which a load fills its store before it first goes on call."""
 
 
 @dataclass(frozen=True)
@@ -28,6 +29,16 @@ class Duty:
     shares_mw: bool = False
     """Whether the same MW may be sold as ancillary services between the events."""
     counts_exports: bool = False
+    is_needed: Flags | None = None
+    """The intervals in which the system needs the MW, which set the pay. With None, each interval is paid alone."""
+    refill_hours: float = 24
+    """How long after an event the load must be ready for the next."""
+
+    @property
+    def counts(self) -> Flags:
+        """The intervals on call whose MW are paid for."""
+        needed = self.on_call if self.is_needed is None else self.on_call & self.is_needed
+        return needed if needed.any() else self.on_call
 
 
 class Commitment(NamedTuple):
@@ -40,12 +51,13 @@ class Commitment(NamedTuple):
     is_released: Flags
     """In an event, or in the rest that a load must take once it has stopped."""
     is_refilling: Flags
-    """In an event, or after one while its store fills again."""
+    """In an event, or in the time that it then has to fill its store again."""
 
 
-def most_mw(situation: Situation, duty: Duty, habit: Habit) -> float:
+def most_mw(situation: Situation, duty: Duty, habit: Habit | None = None) -> float:
     """What it never draws, such as the output of a generator that always runs, it cannot commit."""
-    return float(np.max((habit.baseline_mw - _floor_mw(situation, duty))[duty.on_call], initial=0))
+    baseline = habit.baseline_mw if habit else usual_mw(situation)
+    return float(np.max((baseline - _floor_mw(situation, duty))[duty.counts], initial=0))
 
 
 def committed(problem: Problem, duty: Duty, mw: float) -> Commitment:
@@ -71,8 +83,12 @@ def _committed(
     problem: Problem, situation: Situation, duty: Duty, mw: float, habit: Habit | None, *, is_steady: bool
 ) -> Commitment:
     """A load that relies on its store alone may still dip deeper than it could keep up, unless it `is_steady`."""
-    usual, floor, is_called = usual_mw(situation), _floor_mw(situation, duty), duty.called > 0
-    held = np.clip(usual - floor, 0, mw) * duty.on_call
+    usual, floor = usual_mw(situation), _floor_mw(situation, duty)
+    held = np.clip(usual - floor, 0, mw)
+    filling_mwh = _filling_mwh(situation)
+    can_last = filling_mwh >= _stock_mwh(situation, usual, _level_mw(situation, usual - held), duty.hours_to_last).max()
+    duty = replace(duty, on_call=duty.on_call & can_last, called=duty.called * can_last)
+    held, is_called = held * duty.on_call, duty.called > 0
     may_dip = (backup_mw(situation) == 0) & (not is_steady and not situation.load.on_off)
     deepest = np.where(may_dip, situation.min_mw if duty.counts_exports else np.maximum(situation.min_mw, 0), floor)
     ready = np.where(held > 0, deepest + held, np.nan)
@@ -81,7 +97,7 @@ def _committed(
     events = Calls(duty.called, habit, duty.counts_exports)
     is_released = is_called | _resting(situation, is_called)
     level = _level_mw(situation, habit.baseline_mw - held)
-    is_refilling = is_released | _refilling(situation, duty.called, events.floor_mw(situation))
+    is_refilling = is_released | _refilling(situation, duty)
 
     bounded = problem.selling_nothing_in(is_called).within(
         np.where(is_released, np.nan, ready), np.where(is_called & (held > 0), events.mean_mw(situation, level), np.nan)
@@ -89,6 +105,7 @@ def _committed(
     is_in_part = is_called & (duty.called < 1)
     bounded = bounded.within(np.where(is_in_part, events.mean_mw(situation, events.floor_mw(situation)), np.nan))
     stock = _stock_mwh(situation, habit.baseline_mw, level, duty.hours_to_last) * ((held > 0) & ~is_refilling)
+    stock = np.where(can_last, stock, np.minimum(filling_mwh, stock.max()))
     profile = replace(
         bounded.profile, min_store_mwh=np.minimum(situation.min_store_mwh + stock, situation.load.storage_mwh)
     )
@@ -98,7 +115,10 @@ def _committed(
 
 
 def _floor_mw(situation: Situation, duty: Duty) -> Floats:
-    floor = floor_mw(situation, duty.hours_to_last)
+    """Only as much of the store counts as the load can fill again before the next event may come."""
+    load, hours = situation.load, duty.refill_hours
+    refilled_mwh = _spare_mw(situation) * hours / (1 + load.storage_loss_per_hour * hours)
+    floor = floor_mw(situation, duty.hours_to_last, min(load.storage_mwh, refilled_mwh))
     return floor if duty.counts_exports else np.maximum(floor, 0)
 
 
@@ -122,20 +142,27 @@ def _resting(situation: Situation, is_called: Flags) -> Flags:
     return np.asarray(np.convolve(stops, np.ones(intervals))[: situation.size] > 0)
 
 
-def _refilling(situation: Situation, called: Floats, lowest_mw: Floats) -> Flags:
-    """The intervals of the events, and those after them that make up for the deepest fall."""
-    load, is_refilling = situation.load, called > 0
-    if not (is_refilling.any() and load.storage_mwh):
-        return is_refilling
-    spare_mw = float(np.mean(situation.max_mw + backup_mw(situation) - situation.demand_mw)) * (
-        1 - load.loss_above_average
-    )
-    filled_mwh = (spare_mw - load.storage_loss_per_hour * load.storage_mwh) * situation.interval_hours
-    drained_mwh = (situation.demand_mw - lowest_mw) * (1 + load.loss_below_average) * called * situation.interval_hours
-    # Twice round, since the store ends the year where it began.
-    owed_mwh, is_owing = 0.0, np.zeros(2 * situation.size, dtype=bool)
-    for at, following in pairwise([*np.flatnonzero(np.tile(drained_mwh, 2) > 0), is_owing.size]):
-        owed_mwh = min(owed_mwh + drained_mwh[at % situation.size], load.storage_mwh)
-        left_mwh = owed_mwh - filled_mwh * np.arange(following - at)
-        is_owing[at:following], owed_mwh = left_mwh > NOISE_MW, max(left_mwh[-1], 0)
-    return is_refilling | is_owing[: situation.size] | is_owing[situation.size :]
+def _refilling(situation: Situation, duty: Duty) -> Flags:
+    """Give the intervals of the events, and those after each that it has to get ready again."""
+    called, reach = np.flatnonzero(duty.called), math.ceil(duty.refill_hours / situation.interval_hours)
+    is_refilling = np.zeros(situation.size, dtype=bool)
+    # It goes round the end, since the store ends the year where it began.
+    is_refilling[(called[:, None] + np.arange(reach + 1)) % situation.size] = True
+    return is_refilling
+
+
+def _spare_mw(situation: Situation) -> float:
+    """Give what it can put into its store, on average."""
+    spare_mw = float(np.mean(situation.max_mw + backup_mw(situation) - situation.demand_mw))
+    return max(spare_mw, 0) * (1 - situation.load.loss_above_average)
+
+
+def _filling_mwh(situation: Situation) -> Floats:
+    """Give what a store that starts and ends at a stated level can be sure to hold as each interval begins."""
+    load = situation.load
+    if load.storage_start_mwh is None:
+        return np.full(situation.size, np.inf)
+    hours = situation.interval_hours * (np.cumsum(~np.isnan(situation.energy)) - 1).clip(min=0)
+    drain_mw = float(np.mean(situation.demand_mw - situation.min_mw))
+    gained = np.minimum(_spare_mw(situation) * hours, max(drain_mw, 0) * (hours[-1] - hours))
+    return np.asarray(load.storage_start_mwh + _PACE_OF_FILLING * gained)

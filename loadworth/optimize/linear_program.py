@@ -23,6 +23,10 @@ class Infeasible(SolverError):
     """No schedule meets all constraints."""
 
 
+class CannotKeepLimits(SolverError):
+    """Planned a day at a time, the load comes to a day that has no schedule."""
+
+
 class Solution(NamedTuple):
     values: Floats
     gap: float

@@ -93,6 +93,10 @@ class Prices:
     def energy(self) -> Floats:
         return np.asarray(self.energy_usd_per_mwh, dtype=float)
 
+    @property
+    def priced_products(self) -> tuple[str, ...]:
+        return tuple(product for product in PRODUCTS if not np.isnan(self.of(product)).all())
+
     def of(self, product: str) -> Floats:
         return self.each_interval(self.ancillary_usd_per_mw_hour.get(product, np.nan))
 

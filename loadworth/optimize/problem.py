@@ -16,6 +16,21 @@ class Problem(NamedTuple):
     load: Load
     prices: Prices
     profile: Profile
+    before_calls: Profile | None = None
+    """The profile as it looks for a day whose peak calls have not been made yet. None if there are no calls."""
+
+    def with_keys(self, **keys: object) -> Self:
+        if all(getattr(self.load, key) == value for key, value in keys.items()):
+            return self
+        return self._replace(load=self.load.model_copy(update=keys))
+
+    def is_same_as(self, other: "Problem") -> bool:
+        return self.load == other.load and all(one is two for one, two in zip(self[1:], other[1:], strict=True))
+
+    def without_a_rate_that_has_no_peaks(self) -> Self:
+        """A load's own rate with no list of peaks is for the system's, which only the market's terms bring."""
+        has_peaks = self.profile.coincident_peak_share is not None
+        return self if has_peaks else self.with_keys(coincident_peak_usd_per_kw_year=0)
 
     def within(self, lowest_mw: ArrayLike = -np.inf, highest_mw: ArrayLike = np.inf) -> Self:
         """With further bounds on its planned draw. NaN is no bound."""

@@ -74,10 +74,11 @@ def backup_mw(situation: Situation) -> Floats:
     return situation.max_given_up_mw + (situation.load.generator_mw or 0)
 
 
-def floor_mw(situation: Situation, hours: float | Floats) -> Floats:
-    """The lowest draw that it can keep up for so long, from a full store."""
+def floor_mw(situation: Situation, hours: float | Floats, stock_mwh: float | None = None) -> Floats:
+    """Give the lowest draw that it can keep up for so long, from that stock or else from a full store."""
     load = situation.load
-    lasting = situation.demand_mw - backup_mw(situation) - load.storage_mwh / (1 + load.loss_below_average) / hours
+    stock_mwh = load.storage_mwh if stock_mwh is None else stock_mwh
+    lasting = situation.demand_mw - backup_mw(situation) - stock_mwh / (1 + load.loss_below_average) / hours
     running = np.maximum(situation.min_mw, lasting)
     return np.where(load.on_off & situation.can_stop & (lasting <= NOISE_MW), 0, running)
 

@@ -1,6 +1,7 @@
 """A load in a market, laid out interval by interval. It is all that the model needs."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from typing import Any, Self
 
@@ -14,6 +15,10 @@ from loadworth.optimize.prices import RESERVES, Floats, Prices, Profile
 
 _A_MONDAY = np.datetime64("2001-01-01T00:00:00")
 _KW_PER_MW = 1000
+_CHANGED_BY_A_CALL = (
+    *("peak_charge_usd_per_mw", "min_draw_mw", "max_draw_mw", "min_called_mw"),
+    *("min_store_mwh", "min_store_before_mwh"),
+)
 _PROMISES = {"min_draw_mw": -np.inf, "max_draw_mw": np.inf, "min_called_mw": -np.inf}
 """With what stands for none."""
 
@@ -58,6 +63,8 @@ class Situation:
     """Whether an award must be the same in all of those."""
     award_hours: float | None = None
     tariff: ConvexTariff | None = None
+    before_calls: Mapping[str, Floats] = field(default_factory=dict)
+    """The series that a peak call changes, as they are until it is made."""
 
     @property
     def size(self) -> int:
@@ -112,9 +119,25 @@ class Situation:
         series: dict[str, Any] = {
             name: taken(each) for name, each in vars(self).items() if isinstance(each, np.ndarray)
         }
+        series["before_calls"] = {name: taken(each) for name, each in self.before_calls.items()}
         return replace(
             self, offers={name: ProductOffer(*map(taken, offer)) for name, offer in self.offers.items()}, **series
         )
+
+    def priced(self) -> Self:
+        """Without an energy price the load draws its demand, so its store stands still and the interval drops out."""
+        priced = ~np.isnan(self.energy)
+        if not priced.any():
+            raise ValueError("no interval has an energy price")
+        return self if priced.all() else self.take(priced)
+
+    def knowing_calls_of(self, count: int) -> Self:
+        """Give it as it looks when the peak calls have been made for only the first so many intervals."""
+        series: dict[str, Any] = {
+            name: np.concatenate([getattr(self, name)[:count], before[count:]])
+            for name, before in self.before_calls.items()
+        }
+        return replace(self, before_calls={}, **series)
 
     def in_steps(self, steps: int) -> Self:
         """With each interval cut into that many. A plan still moves by a whole interval's ramp as one begins."""
@@ -147,8 +170,12 @@ class Situation:
         )
 
 
-def situation_of(load: Load, prices: Prices, profile: Profile | None) -> Situation:
-    """Over all intervals, also those without an energy price."""
+def situation_of(load: Load, prices: Prices, profile: Profile | None, before_calls: Profile | None = None) -> Situation:
+    """Lay the load out over all intervals, also those without an energy price."""
+    if before_calls is not None:
+        uncalled = situation_of(load.model_copy(update={"coincident_peak_usd_per_kw_year": 0}), prices, before_calls)
+        series = {name: getattr(uncalled, name) for name in _CHANGED_BY_A_CALL}
+        return replace(situation_of(load, prices, profile), before_calls=series)
     profile = profile or Profile()
     _check(load, prices, profile)
     each, size = prices.each_interval, prices.energy.size

@@ -1,5 +1,6 @@
 """What a load is worth under each strategy, against meeting its demand in every interval."""
 
+import warnings
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -7,10 +8,11 @@ from pathlib import Path
 import numpy as np
 from propcache.api import cached_property
 
+from loadworth.notes import Code, Note
 from loadworth.optimize import accounts
 from loadworth.optimize.accounts import Audited, Realism, Valuation
 from loadworth.optimize.audit import replay
-from loadworth.optimize.linear_program import Infeasible, SolverError
+from loadworth.optimize.linear_program import CannotKeepLimits, Infeasible
 from loadworth.optimize.load import InfeasibleLoad, InvalidLoad, Load
 from loadworth.optimize.model.plan import build_model, whole_span
 from loadworth.optimize.offers import reasons_ruled_out
@@ -30,6 +32,7 @@ from loadworth.optimize.strategies.catalogue import (
     PERFECT_FORESIGHT,
     REALISTIC,
     Strategy,
+    need_terms,
     strategy_named,
 )
 from loadworth.optimize.strategies.foresight import perfect_foresight
@@ -37,6 +40,11 @@ from loadworth.optimize.strategies.lookahead import as_planned_daily, resting_le
 from loadworth.optimize.strategies.rolling import day_ahead_rolling
 from loadworth.optimize.terms import MarketTerms
 
+_NO_TERMS = Note(
+    Code.NO_MARKET_TERMS,
+    "these prices come without the market's terms, so realistic leaves out what each class may sell, the usual awards, "
+    "fees, peak charges and capacity",
+)
 _HALF_A_CENT = 0.005
 _LIMITING_KEYS = (
     *("ramp_mw_per_minute", "profile", "storage_start_mwh", "storage_loss_per_hour", "on_off"),
@@ -69,6 +77,9 @@ def value_strategies(
 ) -> list[Valuation]:
     """Like `value_load` for each, but the plans that they share are made once."""
     solver = Solver(solver) if isinstance(solver, str) else solver
+    strategies = list(strategies)
+    if prices.terms is None and need_terms(strategies):
+        warnings.warn(f"{_NO_TERMS}. `loadworth value --strategy realistic` has them", stacklevel=2)
     return valuations(Problem(load, prices, profile or Profile()), strategies, solver, with_energy_only=True)
 
 
@@ -76,7 +87,8 @@ def valuations(
     problem: Problem, strategies: Iterable[str], solver: Solver, *, with_energy_only: bool
 ) -> list[Valuation]:
     """`energy_only_cost_usd` takes a solve of its own, and is NaN unless it is asked for."""
-    valuer = _Valuer(situation_of(*problem), problem.prices, problem.profile, solver)
+    plain = problem.without_a_rate_that_has_no_peaks() if problem.prices.terms else problem
+    valuer = _Valuer(situation_of(*plain), problem, solver)
     try:
         return [valuer.valuation(strategy, with_energy_only=with_energy_only) for strategy in strategies]
     except Infeasible:
@@ -87,7 +99,7 @@ def write_lp(load: Load, prices: Prices, path: Path | str, *, profile: Profile |
     """Write the perfect-foresight program as an LP file. Its objective is the net cost."""
     from loadworth.optimize import pulp_backend
 
-    situation = _priced(situation_of(load, prices, profile))
+    situation = situation_of(load, prices, profile).priced()
     pulp_backend.write_lp(
         build_model(situation, whole_span(situation), np.ones(situation.size, dtype=bool)).program, Path(path)
     )
@@ -96,13 +108,16 @@ def write_lp(load: Load, prices: Prices, path: Path | str, *, profile: Profile |
 @dataclass
 class _Valuer:
     with_gaps: Situation
-    prices: Prices
-    profile: Profile
+    given: Problem
     solver: Solver
+
+    @property
+    def prices(self) -> Prices:
+        return self.given.prices
 
     @cached_property
     def situation(self) -> Situation:
-        return _priced(self.with_gaps)
+        return self.with_gaps.priced()
 
     @cached_property
     def flat_cost_usd(self) -> float:
@@ -137,7 +152,7 @@ class _Valuer:
         try:
             plan = strategy(situation)
         except Infeasible:
-            raise SolverError(
+            raise CannotKeepLimits(
                 "planned a day at a time, the load comes to a day on which it cannot keep its limits; "
                 "set storage_start_mwh, or value it with perfect_foresight"
             ) from None
@@ -161,16 +176,19 @@ class _Valuer:
     @cached_property
     def realistic(self) -> tuple[Audited, Realism]:
         def bids(problem: Problem) -> Audited:
-            return _Valuer(situation_of(*problem), problem.prices, problem.profile, self.solver).bids
+            return _Valuer(situation_of(*problem), problem, self.solver).bids
 
-        given = Problem(self.situation.load, self.prices, self.profile)
-        bridge = Bridge(given, self.with_gaps, self.bids, bids)
-        return bridge.realistic(self.prices.terms or MarketTerms(), self.foresight.value_usd)
+        bridge = Bridge(self.given, bids, [(self.given.without_a_rate_that_has_no_peaks(), self.bids)])
+        terms = self.prices.terms or MarketTerms(notes=(_NO_TERMS,))
+        return bridge.realistic(terms, self.bids.value_usd, self.foresight.value_usd)
 
     def valuation(self, strategy: str, *, with_energy_only: bool) -> Valuation:
         # Foresight comes first: only it can tell that the load is infeasible.
         situation, foresight, result = self.situation, self.foresight, self._result(strategy)
-        reasons = reasons_ruled_out(situation.load, self.prices, self.with_gaps.offers)
+        realism = self.realistic[1] if strategy_named(strategy).needs_terms else None
+        reasons = (
+            realism.ruled_out if realism else reasons_ruled_out(situation.load, self.prices, self.with_gaps.offers)
+        )
         return Valuation(
             **vars(result.parts),
             strategy=strategy,
@@ -184,7 +202,7 @@ class _Valuer:
             ruled_out={name: why for name, why in reasons.items() if not result.schedule.awards_mw[name].any()},
             schedule=result.schedule,
             self_scheduled=result.plan.self_scheduled,
-            realism=self.realistic[1] if strategy_named(strategy).needs_terms else None,
+            realism=realism,
         )
 
     def _result(self, strategy: str) -> Audited:
@@ -208,7 +226,7 @@ class _Valuer:
     def _audited(self, plan: Plan) -> Audited:
         """No plan becomes a number in any other way."""
         schedule, parts = _through_gaps(plan.schedule, self.with_gaps), accounts.parts(self.situation, plan)
-        statement = replay(self.situation.load, self.prices, schedule, self.profile)
+        statement = replay(self.situation.load, self.prices, schedule, self.given.profile)
         statement.confirm(self.flat_cost_usd, "flat cost", statement.flat_cost_usd)
         statement.confirm(parts.value_usd)
         # A share of a value of nothing says nothing.
@@ -221,14 +239,6 @@ def _best_of(found: Audited, *others: Audited) -> Audited:
     bound_usd = found.value_usd + found.plan.gap * abs(found.value_usd)
     gap = float(np.maximum(bound_usd - best.value_usd, 0)) / max(abs(best.value_usd), _HALF_A_CENT)
     return found if best is found else best._replace(plan=best.plan._replace(gap=gap))
-
-
-def _priced(situation: Situation) -> Situation:
-    """Without an energy price the load draws its demand, so its store stands still and the interval drops out."""
-    priced = ~np.isnan(situation.energy)
-    if not priced.any():
-        raise ValueError("no interval has an energy price")
-    return situation if priced.all() else situation.take(priced)
 
 
 def _through_gaps(schedule: Schedule, situation: Situation) -> Schedule:

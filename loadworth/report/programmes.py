@@ -90,7 +90,7 @@ def _rates(rates: list[Row], gaps: list[str]) -> PageTable:
             cents(row["energy_usd_per_mwh"]),
             whole(row["market_mw"]),
             "yes" if row["is_eligible"] else f"no; {row['reasons']}",
-            row.get("terms", row["notes"]),
+            row["notes"],
         )
         for row in rates
     ]

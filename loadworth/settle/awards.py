@@ -7,7 +7,8 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from loadworth.settle.figures import Figures
+from loadworth.notes import Code, Note
+from loadworth.settle.figures import Estimate, Figures
 
 _ONLY_ROLE = "ancillary services"
 _SPIN = "spin"
@@ -32,15 +33,32 @@ def award_share(figures: Figures, product: str, *, has_a_market: bool) -> float:
     Where its fleet's part of the market is known, that part is spread over the fleet, unless the user has set a share.
     """
     figures = figures.at(product=product)
-    if not (has_a_market and figures.has("fleet_market_share")):
+    of_fleet = _fleets_share(figures) if has_a_market else None
+    is_fleets_own = of_fleet is not None
+    if not is_fleets_own and has_a_market and _competes_with_batteries(figures):
+        of_fleet = _fleets_share(figures.at(load_class="storage"))
+    if of_fleet is None:
         return figures.mean("award_share")
-    of_fleet = figures.mean("fleet_market_share") * figures.mean("market_mw") / figures.mean("fleet_mw")
     stated = figures.afresh().daily("award_share")
-    shares = np.full(stated.size, min(of_fleet, 1))
+    shares = np.full(stated.size, of_fleet) if is_fleets_own else np.minimum(stated, of_fleet)
+    if not is_fleets_own:
+        words = "a controllable load wins no more of its offers than a battery does, since no source gives its awards"
+        figures.assumed[Note(Code.ASSUMED_RULE, words, "award_share")] = None
     # The name `award_share` stands for the share where nothing else is known, so it does not reach a fleet.
-    for days in (days for days, rule in figures.own_rules("award_share") if not rule.name):
+    for days in (days for days, rule in figures.own_rules("award_share") if not (rule.name and is_fleets_own)):
         shares[days] = stated[days]
     return round(float(shares.mean()), 12)
+
+
+def _fleets_share(figures: Figures) -> float | None:
+    if not figures.has("fleet_market_share"):
+        return None
+    return min(figures.mean("fleet_market_share") * figures.mean("market_mw") / figures.mean("fleet_mw"), 1)
+
+
+def _competes_with_batteries(figures: Figures) -> bool:
+    """That it might win all of its offers is a guess in its favour, which belongs in the high figure alone."""
+    return figures.scope.load_class == "controllable" and figures.estimate is not Estimate.HIGH
 
 
 def deployed_share(figures: Figures, product: str) -> float:

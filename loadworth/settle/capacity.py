@@ -1,6 +1,7 @@
 """What a capacity programme pays for standing ready, and when it asks a load to. Times are on the local clock."""
 
 import csv
+import math
 from dataclasses import dataclass
 from functools import cache
 from importlib import resources
@@ -18,6 +19,10 @@ from loadworth.settle.rules import Scope, published_rules
 
 _TEST_HOUR, _FIRST_TEST_MONTH = 14, 8
 _TEST_DAY = np.timedelta64(1, "D")
+DAY_AHEAD_PROGRAMME = "dadrp"
+_VOLUNTARY = (DAY_AHEAD_PROGRAMME, "edrp")
+"""They pay for what a load chooses to shed, and nothing for standing ready."""
+_MONTHS_OF_NEED = (12, 1, 2, 6, 7, 8, 9)
 _ACCREDITED_HOURS = (2, 4, 6)
 
 
@@ -40,10 +45,16 @@ def capacity_zone(iso: str, location: str, region: str) -> Zone:
 
 
 @cache
+def programmes_of(iso: str) -> tuple[str, ...]:
+    rows = (rule for rule in published_rules() if rule.quantity == "may_join" and rule.iso == iso)
+    return tuple(dict.fromkeys(rule.programme for rule in rows))
+
+
+@cache
 def capacity_programmes(*classes: str) -> dict[str, tuple[str, ...]]:
-    """Give each ISO's programmes that admit any of the classes. A published `may_join` rule declares one."""
+    """Give each ISO's capacity programmes that admit any of the classes. A published `may_join` rule declares one."""
     rows = (rule for rule in published_rules() if rule.quantity == "may_join" and rule.load_class in classes)
-    declared = dict.fromkeys((rule.iso, rule.programme) for rule in rows)
+    declared = dict.fromkeys((rule.iso, rule.programme) for rule in rows if rule.programme not in _VOLUNTARY)
     return {iso: tuple(name for its, name in declared if its == iso) for iso, _ in declared}
 
 
@@ -73,10 +84,43 @@ class CapacityProgramme:
         return self.figures.mean("programme_duration_hours")
 
     @property
+    def is_voluntary(self) -> bool:
+        return self.name in _VOLUNTARY
+
+    @property
+    def has_events(self) -> bool:
+        return self.name != DAY_AHEAD_PROGRAMME
+
+    @property
+    def notice_minutes(self) -> float:
+        return self.figures.mean("notice_minutes") if self.has_events else math.inf
+
+    @property
+    def block_mw(self) -> float:
+        return (self.figures.mean("block_kw") if self.figures.has("block_kw") else 1) / KW_PER_MW
+
+    @property
+    def is_needed(self) -> Flags | None:
+        """Give the hours whose MW set the pay: the workday afternoons of summer and winter, as far as the span has any.
+
+        A programme with time periods prices each of its hours, and so has none.
+        """
+        if self.has_time_periods:
+            return None
+        intervals, needed = self.intervals, self.in_window
+        first, end = (self.figures.mean(f"needed_{edge}_hour") for edge in ("from", "until"))
+        afternoons = (first <= intervals.hour) & (intervals.hour < end)
+        for narrower in (
+            afternoons,
+            np.is_busday(intervals.days)[intervals.day],
+            intervals.in_months(*_MONTHS_OF_NEED),
+        ):
+            needed = needed & narrower if (needed & narrower).any() else needed
+        return needed
+
+    @property
     def least_mw(self) -> float:
-        if self.figures.has("block_kw"):
-            return self.figures.mean("block_kw") / KW_PER_MW
-        return self.figures.mean("programme_minimum_mw")
+        return self.block_mw if self.figures.has("block_kw") else self.figures.mean("programme_minimum_mw")
 
     @property
     def voids_products(self) -> bool:
@@ -94,7 +138,7 @@ class CapacityProgramme:
         is_lacking[self.intervals.day[~np.isnan(rates)]] = False
         return is_lacking
 
-    @property
+    @cached_property
     def is_open(self) -> Flags:
         """Whether the class may join, in each interval."""
         return np.asarray((self.figures.daily("may_join") > 0)[self.intervals.day])

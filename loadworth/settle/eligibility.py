@@ -87,14 +87,25 @@ def eligibility(facility: Facility, name: str, rule: InForce) -> Eligibility:
     """Test the facility for a programme, or for a product of DSASP."""
     is_product = name in PROGRAMMES[facility.iso].regulated_products
     mw, reasons = _regulation(facility, rule) if name == "regulation" else _curtailment(facility, _needs(name, rule))
-    facts = _metering(facility, rule, is_product)
-    if is_product:
-        facts |= _regulation_test(facility, rule) if name == "regulation" else _reserve_test(facility, name, rule)
+    facts = papers(facility, name, rule, is_product=is_product)
     reasons += [fault for fault in facts.values() if fault]
     assumed = tuple(fact for fact, fault in facts.items() if fault is None)
     least_mw = Decimal(0) if name == "regulation" else _needs(name, rule).minimum_mw
     mw = mw // least_mw * least_mw if name == "scr" else mw
     return Eligibility(Decimal(0) if reasons else mw, tuple(reasons), assumed, least_mw)
+
+
+def regulated_products(iso: str, load_class: str) -> tuple[str, ...]:
+    """Give the products that the class sells through a programme for loads, with its rules of entry."""
+    return () if load_class == "storage" else PROGRAMMES.get(iso, ANCILLARY_ALONE).regulated_products
+
+
+def papers(enrolment: Enrolment, name: str, rule: InForce, *, is_product: bool) -> dict[str, str | None]:
+    """Give each fact about meters and tests, with its fault: empty if it holds, and None if it is unknown."""
+    facts = _metering(enrolment, rule, is_product)
+    if is_product:
+        facts |= _regulation_test(enrolment, rule) if name == "regulation" else _reserve_test(enrolment, name, rule)
+    return facts
 
 
 def check_eligibility(terms: Facility, rules: Rules = PUBLISHED) -> Statement:
@@ -110,10 +121,6 @@ def check_eligibility(terms: Facility, rules: Rules = PUBLISHED) -> Statement:
     assumed = dict.fromkeys(fact for each in found.values() for fact in each.assumed)
     notes = [f"Assumed: {', '.join(assumed)}."] if assumed else []
     return Statement("Eligibility", lines, notes, rule.citations())
-
-
-def duration_hours(name: str, rule: InForce) -> Decimal:
-    return _needs(name, rule).hours
 
 
 def _needs(name: str, rule: InForce) -> _Needs:
@@ -158,8 +165,7 @@ def _regulation(facility: Facility, rule: InForce) -> tuple[Decimal, list[str]]:
     return mw, reasons
 
 
-def _metering(facility: Facility, rule: InForce, needs_telemetry: bool) -> dict[str, str | None]:
-    """Each fact, with its fault: empty if it holds, and None if it is unknown."""
+def _metering(facility: Enrolment, rule: InForce, needs_telemetry: bool) -> dict[str, str | None]:
     if not needs_telemetry:
         return {"an interval meter": _fault(facility.has_interval_meter, "metering: it has no interval meter")}
     most, seconds = rule["telemetry_seconds"], facility.telemetry_seconds
@@ -167,13 +173,13 @@ def _metering(facility: Facility, rule: InForce, needs_telemetry: bool) -> dict[
     return {f"telemetry every {most} seconds": _fault(holds, f"metering: it needs telemetry every {most} seconds")}
 
 
-def _regulation_test(facility: Facility, rule: InForce) -> dict[str, str | None]:
+def _regulation_test(facility: Enrolment, rule: InForce) -> dict[str, str | None]:
     hours, needed = facility.regulation_test_hours, rule["regulation_test_hours"]
     fault = f"test: it supplied {hours} hours of regulation in a month, and {needed} are needed"
     return {"a passed regulation test": _fault(None if hours is None else hours >= needed, fault)}
 
 
-def _reserve_test(facility: Facility, product: str, rule: InForce) -> dict[str, str | None]:
+def _reserve_test(facility: Enrolment, product: str, rule: InForce) -> dict[str, str | None]:
     minutes, share = facility.reserve_test_minutes, facility.reserve_test_share
     latest = rule.of("response_minutes", product=product) + rule.of("test_grace_minutes", product=product)
     tolerance = rule["reserve_test_tolerance"]

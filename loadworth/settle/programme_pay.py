@@ -1,5 +1,6 @@
 """What a programme pays over a year, by the rules that settle one day. Hours are on the local clock."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
@@ -16,6 +17,7 @@ from loadworth.settle.terms import total
 
 Floats = NDArray[np.float64]
 
+_LEAST_RATE = {"scr": "strike_usd_per_mwh", "edrp": "edrp_floor_usd_per_mwh"}
 _NOISE = 1e-6
 """In MW or dollars: what a solver may leave in place of 0."""
 
@@ -35,13 +37,56 @@ def event_shares(hours: pl.Series, events: pl.DataFrame, interval_hours: float =
     return [share for share in shares if share.any()]
 
 
-def scr_energy_usd(share: Floats, fall_mw: Floats, real_time: Floats, rule: InForce) -> float:
+@dataclass(frozen=True)
+class EventPay:
+    """What a programme pays for the energy that is shed in its events. Only SCR and EDRP pay any."""
+
+    events: Sequence[Floats]
+    """For each, the share of each hour that it takes."""
+    real_time: Floats
+    rule: InForce
+    is_stand_in: NDArray[np.bool_]
+    """The hours whose real-time price is another market's."""
+
+    @property
+    def called(self) -> Floats:
+        return sum(self.events, np.zeros(self.real_time.size))
+
+    @property
+    def lacks_real_time(self) -> bool:
+        return self._programme in _LEAST_RATE and bool(self.is_stand_in[self.called > 0].any())
+
+    @property
+    def usd_per_mwh(self) -> Floats:
+        """What a MWh that is shed in each hour's event earns, if the load sheds evenly."""
+        rates = {"scr": _scr_usd_per_mwh, "edrp": _edrp_usd_per_mwh}.get(self._programme)
+        return rates(self.events, self.real_time, self.rule) if rates else np.zeros(self.real_time.size)
+
+    @property
+    def mean_usd_per_mwh(self) -> float | None:
+        """With no event, it is the least that it would be."""
+        if self._programme not in _LEAST_RATE:
+            return None
+        least = float(self.rule[_LEAST_RATE[self._programme]])
+        return float(np.average(self.usd_per_mwh, weights=self.called)) if self.events else least
+
+    def usd(self, fall_mw: Floats) -> float:
+        """Give the pay for falling so far below the baseline during the events."""
+        pay = {"scr": _scr_energy_usd, "edrp": _edrp_usd}.get(self._programme)
+        return sum(pay(share, fall_mw, self.real_time, self.rule) for share in self.events) if pay else 0.0
+
+    @property
+    def _programme(self) -> str:
+        return self.rule.scope.programme
+
+
+def _scr_energy_usd(share: Floats, fall_mw: Floats, real_time: Floats, rule: InForce) -> float:
     """For one event, which takes that share of each hour."""
     shed = _by_hour(real_time, share * fall_mw)
     return float(total(scr_energy_pay(shed, Decimal(share.sum()), rule["strike_usd_per_mwh"], rule)))
 
 
-def scr_usd_per_mwh(events: list[Floats], real_time: Floats, rule: InForce) -> Floats:
+def _scr_usd_per_mwh(events: Sequence[Floats], real_time: Floats, rule: InForce) -> Floats:
     """An event's pay for one MW, spread by the real-time price, or evenly where the strike price is guaranteed."""
     rates = np.zeros(real_time.size)
     for share in events:
@@ -53,11 +98,11 @@ def scr_usd_per_mwh(events: list[Floats], real_time: Floats, rule: InForce) -> F
     return np.asarray(rates / np.where(called > 0, called, 1))
 
 
-def edrp_usd(share: Floats, fall_mw: Floats, real_time: Floats, rule: InForce) -> float:
+def _edrp_usd(share: Floats, fall_mw: Floats, real_time: Floats, rule: InForce) -> float:
     return float(total(edrp_rate(price, rule) * mwh for price, mwh in _by_hour(real_time, share * fall_mw)))
 
 
-def edrp_usd_per_mwh(events: list[Floats], real_time: Floats, rule: InForce) -> Floats:
+def _edrp_usd_per_mwh(events: Sequence[Floats], real_time: Floats, rule: InForce) -> Floats:
     rates, is_called = np.zeros(real_time.size), sum(events, np.zeros(real_time.size)) > 0
     rates[is_called] = [float(edrp_rate(Decimal(price), rule)) for price in real_time[is_called].tolist()]
     return rates

@@ -61,7 +61,11 @@ ANNUAL_VALUE = ResultTable(
             "What a five-minute strategy's deviations save at real-time prices. For bids, minus the cost of undoing.",
         ),
         number("demand_charge_saved_usd", "The monthly demand charges of the flat load less those of the schedule."),
-        number("coincident_peak_saved_usd", "The same for the coincident-peak charge."),
+        number(
+            "coincident_peak_saved_usd",
+            "The same for the coincident-peak charge. For realistic, the saving that is expected over the called hours "
+            "of each peak's day.",
+        ),
         number("wear_cost_usd", "The wear of providing regulation."),
         number("lost_production_cost_usd", "The cost of the production that is given up, beyond the flat load's."),
         number("generation_cost_usd", "The cost of running the on-site generator, beyond the flat load's."),
@@ -90,6 +94,11 @@ ANNUAL_VALUE = ResultTable(
         CASE_ID,
         text("tariff", "The retail tariff that bills its energy and peaks. Empty if it pays wholesale prices."),
         text("peak_and_capacity_notes", "Those of the notes that say what a realistic value lacks of these two."),
+        number(
+            "actual_peak_saving_usd",
+            "What the realistic schedule saved on the peaks as they turned out. It is no part of value_usd.",
+            nullable=True,
+        ),
     ),
     order="load, iso, region, location, year, market, strategy desc",
 )

@@ -17,9 +17,7 @@ MILL = {"average_mw": 10, "min_mw": 2, "max_mw": 10, "lost_production_usd_per_mw
 def by_the_rules(keys, day, days=7, rules=(), ers=None, **setting):
     """With no capacity price but the published ones."""
     case = comparison(keys, starts=hours_from(day, days), **setting)
-    outside = replace(
-        case.inputs, capacity=ProgrammeFiles().without_real_time(None, case.year.place).capacity, ers=ers
-    )
+    outside = replace(case.inputs, capacity=ProgrammeFiles().without_real_time(None, case.year.place).capacity, ers=ers)
     return choices(replace(case, inputs=outside, rules=Rules(rules)))
 
 

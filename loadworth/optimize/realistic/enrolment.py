@@ -1,64 +1,66 @@
-"""Avoiding the system's peaks, and standing ready for capacity."""
+"""A load as it is registered: in a role, avoiding the system's peaks, and standing ready for capacity.
+
+The problem that `enrolled` gives is the one that `realistic` values and that a plan bids for.
+"""
 
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from loadworth.optimize.commitments import Commitment, Duty, committed, most_mw
+from loadworth.optimize.choices import Choices, ProgrammeChoice, duty_of, standing_pay_usd
+from loadworth.optimize.commitments import Commitment, committed, most_mw
 from loadworth.optimize.problem import Problem
-from loadworth.optimize.shedding import Habit, usual_mw
-from loadworth.optimize.situation import Situation, situation_of
-from loadworth.optimize.terms import CapacityTerms, PeakTerms
+from loadworth.optimize.realistic.awards import awarded
+from loadworth.optimize.situation import situation_of
+
+
+class Registration(NamedTuple):
+    role: str = ""
+    """The one in which it sells ancillary services. It is empty, as is the programme, if there is none."""
+    programme: str = ""
+    mw: float = 0
 
 
 class Enrolled(NamedTuple):
-    programme: CapacityTerms
-    share: float
-    commitment: Commitment
-    mw: float
-    pay_usd: float
+    problem: Problem
+    choice: ProgrammeChoice | None = None
+    commitment: Commitment | None = None
+    pay_usd: float = 0
 
 
-def charged_at_peaks(problem: Problem, situation: Situation, peaks: PeakTerms | None) -> Problem:
-    """A load that consumes pays the charge, at its own rate if it has one. It knows the calls, and not the peaks."""
-    load = problem.load
-    if peaks is None or not load.peak_charges or problem.prices.tariff or not situation.demand_mw.any():
+def enrolled(choices: Choices, registration: Registration) -> Enrolled:
+    role, name, mw = registration
+    choice = next((each for each in choices.programmes if each.terms.name == name and each.is_open), None)
+    if choice is None:
+        return Enrolled(at_peaks(awarded(choices.selling(role), choices), choices))
+    free, terms = awarded(choices.beside(role, choice.terms, mw), choices), choice.terms
+    duty = duty_of(terms, choices.situation)
+    commitment = before_calls = committed(free, duty, mw)
+    if choices.peak_calls and not terms.voids_peak_saving:
+        # Where the rules do not add its MW back, it leaves the programme for the called hours and forgoes their pay.
+        stays = (choices.peak_calls.called_share == 0) | (duty.called > 0)
+        commitment = committed(free, replace(duty, on_call=duty.on_call & stays), mw)
+    problem = at_peaks(commitment.problem, choices)
+    if choices.peak_calls:
+        problem = problem._replace(before_calls=before_calls.problem.profile)
+    events_mwh = problem.prices.interval_hours * sum(float(event @ commitment.held_mw) for event in terms.events)
+    pay_usd = standing_pay_usd(terms, choices.situation, commitment.held_mw) + terms.event_usd_per_mwh * events_mwh
+    return Enrolled(problem, choice, commitment, pay_usd)
+
+
+def committable_mw(choices: Choices, choice: ProgrammeChoice) -> float:
+    """Give the most that it can commit with the part of its range that is usually in working order."""
+    situation = situation_of(*awarded(choices.selling(None), choices))
+    return min(choice.limit_mw, most_mw(situation, duty_of(choice.terms, situation)))
+
+
+def at_peaks(problem: Problem, choices: Choices) -> Problem:
+    """It plans on the calls as each is made, and never draws more than its demand in a called hour."""
+    if not (calls := choices.peak_calls):
         return problem
-    rate = load.coincident_peak_usd_per_kw_year or peaks.usd_per_kw_year
-    shares = {"coincident_peak_share": peaks.share, "expected_peak_share": peaks.called_share}
-    return Problem(
-        load.model_copy(update={"coincident_peak_usd_per_kw_year": rate}),
-        problem.prices,
-        replace(problem.profile, **shares),
-    )
-
-
-def enrolled(problem: Problem, load_class: str, programme: CapacityTerms, share: float) -> Enrolled | None:
-    """With that share of the most that it could commit. None if it may not join, or that is too little."""
-    load, situation = problem.load, situation_of(*problem)
-    ramp_minutes = programme.response_minutes - load.notice_minutes - load.response_seconds / 60
-    lasts = load.max_curtailment_hours is None or load.max_curtailment_hours >= programme.hours_to_last
-    if not load.capacity_programmes or load_class not in programme.classes or ramp_minutes <= 0 or not lasts:
-        return None
-    duty = _duty(problem, situation, load_class, programme)
-    ramped_mw = np.inf if load.ramp_mw_per_minute is None else load.ramp_mw_per_minute * ramp_minutes
-    mw = share * min(most_mw(situation, duty, Habit(usual_mw(situation), usual_mw(situation))), ramped_mw)
-    if mw <= 0 or mw < programme.least_mw:
-        return None
-    if programme.voids_products:
-        problem = problem.selling_nothing_in(np.isin(situation.day, situation.day[duty.on_call]))
-    commitment = committed(problem, duty, mw)
-    return Enrolled(programme, share, commitment, mw, float(np.nansum(programme.usd_per_mw * commitment.held_mw)))
-
-
-def _duty(problem: Problem, situation: Situation, load_class: str, programme: CapacityTerms) -> Duty:
-    """MW on call go on drawing, so none of them lowers a peak charge as well.
-
-    Where the rules do not add them back, the load leaves the programme for the called hours, and forgoes their pay.
-    """
-    on_call = ~np.isnan(programme.usd_per_mw + situation.energy)
-    called = np.zeros(situation.size) if programme.called is None else programme.called * on_call
-    if not programme.voids_peak_saving and problem.profile.expected_peak_share is not None:
-        on_call &= (np.asarray(problem.profile.expected_peak_share) == 0) | (called > 0)
-    return Duty(on_call, called, programme.hours_to_last, programme.shares_mw_with_products, load_class == "storage")
+    highest = np.maximum(choices.situation.demand_mw, choices.situation.min_mw)
+    bounded = problem.within(highest_mw=np.where(calls.called_share > 0, highest, np.nan))
+    shares = {"coincident_peak_share": calls.counted_share, "expected_peak_share": calls.called_share}
+    charged = bounded.with_keys(coincident_peak_usd_per_kw_year=choices.peak_usd_per_kw_year)
+    return charged._replace(profile=replace(bounded.profile, **shares), before_calls=problem.profile)

@@ -103,7 +103,9 @@ class Lookahead:
 
     def as_expected(self, window: slice) -> Situation:
         margins = {product: forecaster.expected(window) for product, forecaster in self._margins.items()}
-        seen = _at_prices(self.situation.take(window), self._energy.expected(window), margins)
+        days = self.situation.take(window)
+        called = days.knowing_calls_of(int(np.count_nonzero(days.day == days.day[0])))
+        seen = _at_prices(called, self._energy.expected(window), margins)
         return _held_flat(seen) if self.is_blind[window.start] else seen
 
     @cached_property
@@ -111,7 +113,7 @@ class Lookahead:
         """All intervals once for each lead. The first lead is the planned day, so it comes first in every series."""
         margins = {product: forecaster.at_each_lead() for product, forecaster in self._margins.items()}
         repeated = self.situation.take(np.tile(np.arange(self.situation.size), DAYS_AHEAD))
-        return _at_prices(repeated, self._energy.at_each_lead(), margins)
+        return _at_prices(repeated.knowing_calls_of(self.situation.size), self._energy.at_each_lead(), margins)
 
     @cached_property
     def model(self) -> Model:
@@ -147,4 +149,5 @@ def _held_flat(situation: Situation) -> Situation:
     load, demand = situation.load, situation.demand_mw
     is_free_to = not (load.on_off or load.storage_loss_per_hour or load.ramp_mw_per_minute is not None)
     can = is_free_to and ((situation.min_mw <= demand) & (demand <= situation.max_mw)).all()
-    return replace(situation, min_mw=demand, max_mw=demand) if can else situation
+    is_bound = situation.min_store_mwh.any() or (situation.max_draw_mw < np.inf).any()
+    return replace(situation, min_mw=demand, max_mw=demand) if can and not is_bound else situation

@@ -3,16 +3,20 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from loadworth.home.settings import ValuationSettings
-from loadworth.notes import Code, Fault, Note, joined
-from loadworth.optimize import Valuation
-from loadworth.settle.cautions import ancillary_cautions, programme_cautions
+from loadworth.notes import ON_PEAKS_AND_CAPACITY, Code, Fault, Note, joined
+from loadworth.optimize import InvalidLoad, Solver, SolverError, Valuation
+from loadworth.optimize.choices import ProgrammeChoice
+from loadworth.optimize.terms import Admission
+from loadworth.settle import ers_periods
+from loadworth.settle.capacity import DAY_AHEAD_PROGRAMME
+from loadworth.studies.batches import fault_of
 from loadworth.studies.programmes.comparison import Comparison
-from loadworth.studies.programmes.solving import Solved, solve_all
+from loadworth.studies.programmes.solving import Solved
 from loadworth.studies.programmes.tables import PROGRAMME_NOTES, PROGRAMME_RATES, PROGRAMME_VALUE
 from loadworth.studies.programmes.trials import Option
 from loadworth.studies.values.notes import WHOLE_YEAR, value_notes
@@ -21,17 +25,33 @@ from loadworth.warehouse.result_tables import Results
 
 Row = dict[str, Any]
 _UNEVEN = Note(Code.UNEVEN_PRICES, "a programme lacks prices in many hours, so the best choice is UNCERTAIN")
-_OLD_RULES = Note(
-    Code.RULE_OF_OTHER_DAYS, "the rules are in part those of other years, mostly 2005 to 2009, and may have changed"
-)
 _NOTHING_TO_COMMIT = Note(Code.CANNOT_COMMIT, "it can shed too little below its baseline, so it commits nothing")
 _WORTH_JOINING_USD = 0.5
 """Less is the solver's noise, and the simpler choice wins."""
 
 
+class ComparisonTask(NamedTuple):
+    """A comparison as a worker takes it."""
+
+    comparison: Comparison
+
+    @property
+    def intervals(self) -> int:
+        return self.comparison.year.rows.height * self.comparison.settings.programme_steps
+
+    def run(self) -> Results | Fault:
+        comparison = self.comparison
+        try:
+            solved = Solved(comparison, Solver(comparison.settings.solver, comparison.settings.time_limit_seconds))
+            solved.run()
+            return _results(solved)
+        except (InvalidLoad, SolverError) as error:
+            return comparison.year.place.fault(comparison.plant.load.name, fault_of(error))
+
+
 def compare_all(comparisons: Iterable[Comparison], settings: ValuationSettings) -> Iterator[Results | Fault]:
     """Give each one's rows, or a fault that says why it has none."""
-    return (solved if isinstance(solved, Fault) else _results(solved) for solved in solve_all(comparisons, settings))
+    return (ComparisonTask(each).run() for each in comparisons)
 
 
 def _results(solved: Solved) -> Results:
@@ -54,49 +74,55 @@ def _results(solved: Solved) -> Results:
 
 
 def _rates(comparison: Comparison) -> Iterator[Row]:
-    year = comparison.year
-    for name, admission in comparison.admissions.items():
-        row: Row = {"programme": name, "product": name}
-        said: list[Note] = []
-        if offer := comparison.offers.get(name):
-            hours, said = float(offer.called.sum()), list(offer.notes)
-            if offer.lacks:
-                said.append(Note(Code.NO_CAPACITY_PRICE, offer.lacks, name))
-            row |= _standing(offer.standing_usd) | {"called_hours": hours, "market_mw": offer.market_mw}
-            row["energy_usd_per_mwh"] = offer.mean_usd_per_mwh
-            row["unpriced_hours"] = offer.unpriced_hours
-            if offer.voided.any():
-                said.append(
-                    Note(Code.PROGRAMME_TERMS, "on a day in it the load sells no ancillary service at all", name)
-                )
-            elif not offer.shares_mw:
-                said.append(Note(Code.PROGRAMME_TERMS, "a committed MW sells no ancillary service", name))
-        elif name == "dadrp":
-            row["market_mw"] = float(comparison.rule_of[name]["programme_mw"])
-            said = [Note(Code.PROGRAMME_TERMS, f"the load bids ${comparison.bid.usd_per_mwh:,.2f}/MWh", name)]
-            said += programme_cautions(comparison.figures.at(programme=name))
-            if year.place.market == "day_ahead":
-                prices = comparison.situation.energy[comparison.bid.taken(float(admission.mw))]
-                row |= {"called_hours": prices.size, "energy_usd_per_mwh": prices.mean() if prices.size else None}
-        else:
-            size = year.market_mw.get(name)
-            row |= _standing(year.prices.of(name)) | {
-                "market_mw": None if size is None else float(np.mean(np.asarray(size)))
-            }
-            row["programme"] = comparison.programmes.market[0]
-            row["unpriced_hours"] = int(np.isnan(year.prices.of(name)).sum())
-            said = ancillary_cautions(comparison.figures)
-        if admission.assumed:
-            said.append(Note(Code.ASSUMED_ENROLMENT, f"assumed: {', '.join(admission.assumed)}", name))
-        rule, reasons = comparison.rule_of.get(name), "; ".join(admission.reasons)
-        cited = f"rules: {', '.join(rule.citations())}" if rule and rule.used else ""
-        yield row | {
-            "is_eligible": not reasons,
-            "reasons": reasons,
-            "terms": joined(said),
-            "notes": "; ".join(filter(None, [joined(said), cited])),
-            "said": [*said, _OLD_RULES] if rule and rule.has_other_days else said,
-        }
+    year, choices, offered = comparison.year, comparison.choices, comparison.programmes
+    on_market = [note for note in choices.terms.notes if note.code not in ON_PEAKS_AND_CAPACITY]
+    for name, admission in choices.products.items():
+        prices, size = year.prices.of(name), year.market_mw.get(name)
+        row = {"programme": offered.market[0], "product": name, "unpriced_hours": int(np.isnan(prices).sum())}
+        row |= {"market_mw": None if size is None else float(np.mean(np.asarray(size)))}
+        yield row | _standing(prices) | _admitted(admission, [*on_market, *choices.notes])
+    for name in (*offered.market[1:], *offered.emergency):
+        choice = comparison.ways_to_join(name)[0]
+        terms, said = choice.terms, list(choice.terms.assumptions)
+        row = {"programme": name, "product": name, "market_mw": terms.programme_mw, **_standing(terms.usd_per_mw)}
+        row |= {"unpriced_hours": terms.unpriced_intervals}
+        if not terms.closed:
+            row |= (_on_bids if name == DAY_AHEAD_PROGRAMME else _on_events)(comparison, choice, said)
+        yield row | _admitted(choice.admission, said)
+
+
+def _on_bids(comparison: Comparison, choice: ProgrammeChoice, said: list[Note]) -> Row:
+    words = f"the load bids ${comparison.bid.usd_per_mwh:,.2f}/MWh"
+    said.append(Note(Code.PROGRAMME_TERMS, words, choice.terms.programme))
+    if comparison.year.place.market != "day_ahead":
+        return {}
+    prices = comparison.situation.energy[comparison.bid.taken(choice.limit_mw * choice.is_open)]
+    return {"called_hours": prices.size, "energy_usd_per_mwh": prices.mean() if prices.size else None}
+
+
+def _on_events(comparison: Comparison, choice: ProgrammeChoice, said: list[Note]) -> Row:
+    terms, pay = choice.terms, comparison.event_pay(choice.terms)
+    if pay.lacks_real_time:
+        words = f"an event has no real-time price, so the {comparison.year.place.market} price stands in"
+        said.append(Note(Code.EVENTS, words, terms.programme))
+    if terms.voids_products:
+        words = "on a day in it the load sells no ancillary service at all"
+        said.append(Note(Code.PROGRAMME_TERMS, words, terms.programme))
+    elif not terms.shares_mw_with_products:
+        said.append(Note(Code.PROGRAMME_TERMS, "a committed MW sells no ancillary service", terms.programme))
+    if choice.limit_mw >= terms.most_mw:
+        said.append(choice.held_to_its_share())
+    return {"called_hours": float(pay.called.sum()), "energy_usd_per_mwh": pay.mean_usd_per_mwh}
+
+
+def _admitted(admission: Admission, said: Sequence[Note]) -> Row:
+    said = [*said, *admission.assumptions]
+    return {
+        "is_eligible": not admission.reasons,
+        "reasons": "; ".join(admission.reasons),
+        "notes": joined(said),
+        "said": said,
+    }
 
 
 def _standing(usd: np.ndarray) -> Row:
@@ -108,7 +134,9 @@ def _choices(solved: Solved, rates: Sequence[Row]) -> list[Row]:
     comparison = solved.comparison
     nothing_usd = next(option.value_usd for option in solved.options if option[:2] == (None, None))
     rows, best_usd, best = list[Row](), -np.inf, 0
-    plain = replace(solved.plain, gap=float(np.max([solved.plain.gap, *solved.gaps])))
+    plain = replace(
+        solved.plain.get(comparison.programmes.market[0], solved.plain[None]), gap=float(np.max(solved.gaps))
+    )
     for emergency, market in product((None, *comparison.programmes.emergency), (None, *comparison.programmes.market)):
         names, options = [name for name in (market, emergency) if name], _options(solved, market, emergency)
         reasons = [reason for name in names if (reason := _why_not(comparison, name))]
@@ -119,9 +147,9 @@ def _choices(solved: Solved, rates: Sequence[Row]) -> list[Row]:
         if not reasons:
             chosen = max(options, key=lambda option: option.value_usd)
             rows[-1] |= chosen._asdict() | {"gain_usd": chosen.value_usd - nothing_usd}
-            if emergency and not comparison.offers[emergency].is_voluntary:
+            if emergency and not comparison.ways_to_join(emergency)[0].terms.is_voluntary:
                 said.append(_on_sizes(options) if chosen.emergency else _NOTHING_TO_COMMIT)
-                if chosen.emergency and comparison.offers[emergency].programme.has_time_periods:
+                if chosen.emergency == ers_periods.PROGRAMME:
                     words = f"the load is best offered {chosen.periods or 'in every time period'}"
                     said.append(Note(Code.COMMITMENT, words, emergency))
             if chosen.value_usd > best_usd + _WORTH_JOINING_USD:
@@ -134,7 +162,7 @@ def _options(solved: Solved, market: str | None, emergency: str | None) -> list[
     """A load need not bid in DADRP, nor answer a voluntary call, nor commit if it has nothing to commit."""
     markets = {market, None} if market == "dadrp" else {market}
     tried = {*(option[:2] for option in solved.options), *solved.infeasible}
-    is_voluntary = emergency and solved.comparison.offers[emergency].is_voluntary
+    is_voluntary = emergency and solved.comparison.ways_to_join(emergency)[0].terms.is_voluntary
     is_bound = not is_voluntary and any((each, emergency) in tried for each in markets)
     emergencies = {emergency} if is_bound else {emergency, None}
     found = [option for option in solved.options if option.market in markets and option.emergency in emergencies]
@@ -153,21 +181,20 @@ def _uneven(comparison: Comparison, rates: Sequence[Row]) -> Iterator[Note]:
     for row in rates:
         if row["is_eligible"] and "priced_hours" in row and isinstance(lacking := row["unpriced_hours"], int):
             hours[row["programme"]] = max(hours.get(row["programme"], 0), comparison.situation.size - lacking)
-    if not comparison.priced_products and comparison.plant.load.products:
+    if not comparison.choices.products and comparison.plant.load.products:
         hours[comparison.programmes.market[0]] = 0
     if hours and min(hours.values()) < WHOLE_YEAR * comparison.situation.size:
         yield _UNEVEN
 
 
 def _why_not(comparison: Comparison, name: str) -> str:
-    if name not in comparison.admissions:
-        cause = "the load may sell none of its products" if comparison.priced_products else "it has no prices"
-        return "" if comparison.products() else f"{name}: {cause}"
-    if reasons := comparison.admissions[name].reasons:
-        return f"{name}: {', '.join(reasons)}"
-    if name == "dadrp":
-        return "" if comparison.values_dadrp else "dadrp: it needs day-ahead prices"
-    return comparison.offers[name].lacks and f"{name}: {comparison.offers[name].lacks}"
+    choices = comparison.choices
+    if name == comparison.programmes.market[0]:
+        cause = "the load may sell none of its products" if choices.products else "it has no prices"
+        return "" if choices.roles else f"{name}: {cause}"
+    if not any(each.is_open for each in comparison.ways_to_join(name)):
+        return f"{name}: {', '.join(comparison.ways_to_join(name)[0].admission.reasons)}"
+    return "dadrp: it needs day-ahead prices" if name == DAY_AHEAD_PROGRAMME and not comparison.values_dadrp else ""
 
 
 def _case_notes(comparison: Comparison, valuation: Valuation, market: str | None) -> Iterator[Note]:
@@ -175,7 +202,7 @@ def _case_notes(comparison: Comparison, valuation: Valuation, market: str | None
     sells = market == comparison.programmes.market[0]
     about = valuation if sells else replace(valuation, product_coverage={}, ruled_out={})
     yield from value_notes(
-        comparison.plant.load, comparison.year if sells else replace(comparison.year, market_mw={}), about
+        comparison.choices.problem.load, comparison.year if sells else replace(comparison.year, market_mw={}), about
     )
 
 

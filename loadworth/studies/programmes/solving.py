@@ -1,91 +1,81 @@
-"""Solving the trials of each comparison."""
+"""Solving the trials of one comparison."""
 
-from collections.abc import Iterable, Iterator, Sequence
-from itertools import groupby
-from typing import NamedTuple
+from collections.abc import Iterable
+from dataclasses import dataclass, field
 
-from loadworth.home.settings import ValuationSettings
-from loadworth.notes import Code, Fault
-from loadworth.optimize import InfeasibleLoad, InvalidLoad, SolverError, Valuation
-from loadworth.optimize.problem import Problem
-from loadworth.studies.batches import Job, JobResult, fault_of, foresight_job, run_job, run_jobs
+import numpy as np
+
+from loadworth.optimize import InfeasibleLoad, Solver, Valuation
+from loadworth.optimize.choices import ProgrammeChoice
+from loadworth.optimize.commitments import most_mw
+from loadworth.optimize.shedding import Habit
+from loadworth.optimize.size_search import SizeSearch
+from loadworth.optimize.strategies.catalogue import PERFECT_FORESIGHT
+from loadworth.optimize.valuation import valuations
 from loadworth.studies.programmes.comparison import Comparison
-from loadworth.studies.programmes.trials import Option, Trial, trials
-
-_FAULTS = (InvalidLoad, SolverError)
+from loadworth.studies.programmes.trials import Option, Trial, answering, committing, duty_without_tests, with_dadrp
 
 
-class Solved(NamedTuple):
+@dataclass
+class Solved:
     comparison: Comparison
-    plain: Valuation
-    """In the ancillary market alone."""
-    options: list[Option]
-    infeasible: set[tuple[str | None, str | None]]
+    solver: Solver
+    plain: dict[str | None, Valuation] = field(default_factory=dict)
+    """In no market, and in the ancillary one alone."""
+    options: list[Option] = field(default_factory=list)
+    infeasible: set[tuple[str | None, str | None]] = field(default_factory=set)
     """The market and the emergency programme of each trial that the load cannot carry out."""
-    gaps: list[float]
+    gaps: list[float] = field(default_factory=list)
 
+    def run(self) -> None:
+        """Its baselines, and so all other trials, follow from the load's plan in the ancillary market or in none."""
+        comparison, choices = self.comparison, self.comparison.choices
+        ancillary = comparison.programmes.market[0]
+        by_role = [Trial(comparison, ancillary, choices.selling(role), role) for role in choices.roles]
+        for trials in filter(None, ([Trial(comparison, None, choices.selling(None))], by_role)):
+            alone, valuation = max(((each, self._valued(each)) for each in trials), key=lambda each: each[1].value_usd)
+            self.plain[alone.market] = valuation
+            self.options.append(alone.option(valuation))
+            self._add_programmes(alone, comparison.habit(valuation.schedule), valuation.value_usd)
 
-def solve_all(comparisons: Iterable[Comparison], settings: ValuationSettings) -> Iterator[Solved | Fault]:
-    """Give each one's options, or a fault that says why it has none."""
-    faults = []
+    def _add_programmes(self, alone: Trial, habit: Habit, alone_usd: float) -> None:
+        comparison = self.comparison
+        self._tried(with_dadrp(alone, habit), habit)
+        for name in comparison.programmes.emergency:
+            for choice in (each for each in comparison.ways_to_join(name) if each.is_open):
+                if choice.terms.is_voluntary:
+                    self._tried(answering(alone, choice.terms, habit), habit)
+                else:
+                    self._search(alone, choice, habit, alone_usd)
 
-    def all_jobs() -> Iterator[tuple[tuple[Solved, Trial | None], Job]]:
-        for comparison in comparisons:
+    def _search(self, alone: Trial, choice: ProgrammeChoice, habit: Habit, alone_usd: float) -> None:
+        terms, situation = choice.terms, self.comparison.situation
+        pay = self.comparison.event_pay(terms)
+        SizeSearch(
+            lambda mw: self._tried(committing(alone, terms, mw, habit), habit),
+            terms.least_mw,
+            min(choice.limit_mw, most_mw(situation, duty_without_tests(terms, situation), habit)),
+            terms.block_mw,
+            float(np.nansum(terms.usd_per_mw)) + pay.usd(np.ones(situation.size)),
+            alone_usd,
+            has_entry_cost=(terms.voids_products and bool(alone.role)) or situation.load.on_off,
+        ).run(alone_usd, self.comparison.settings.programme_steps)
+
+    def _tried(self, trials: Iterable[Trial], habit: Habit) -> float | None:
+        """Add each trial's option, also with DADRP. Give the best value without that, or None if none can be done."""
+        values = []
+        for trial in trials:
             try:
-                solved, its_trials = _begun(comparison)
-            except _FAULTS as error:
-                faults.append(_fault(comparison, error))
+                option = trial.option(self._valued(trial))
+            except InfeasibleLoad:
+                self.infeasible.add((trial.market, trial.emergency))
                 continue
-            # A job without loads carries a comparison that has no trials.
-            yield (solved, None), _job(comparison, comparison.problem(None))._replace(loads=[])
-            yield from (((solved, trial), _job(comparison, trial.problem)) for trial in its_trials)
+            self.options.append(option)
+            values.append(option.value_usd)
+            self._tried(with_dadrp(trial, habit), habit)
+        return max(values, default=None)
 
-    done = run_jobs(all_jobs(), settings.workers, settings.dask_scheduler)
-    for comparison, group in groupby(done, lambda each: each[0][0].comparison):
-        try:
-            for (solved, trial), outcomes in group:
-                if trial:
-                    _add(solved, trial, outcomes)
-        except _FAULTS as error:
-            yield _fault(comparison, error)
-        else:
-            yield solved
-    yield from faults
-
-
-def _begun(comparison: Comparison) -> tuple[Solved, list[Trial]]:
-    """The load in the ancillary market and in none. Its baselines, and so all other trials, follow from those."""
-    ancillary = comparison.programmes.market[0]
-    valued: dict[str | None, Valuation] = {}
-    for market in (None, ancillary) if comparison.products() else (None,):
-        valued[market] = _valuation(run_job(_job(comparison, comparison.problem(market))))
-    options = [Trial(comparison, market, comparison.problem(market)).option(valued[market]) for market in valued]
-    further = [
-        trial for market in valued for trial in trials(comparison, market, comparison.habit(valued[market].schedule))
-    ]
-    return Solved(comparison, valued.get(ancillary, valued[None]), options, set(), [valued[None].gap]), further
-
-
-def _add(solved: Solved, trial: Trial, outcomes: Sequence[JobResult]) -> None:
-    if isinstance(outcomes[0], Fault) and outcomes[0].code is Code.INFEASIBLE:
-        solved.infeasible.add((trial.market, trial.offer.name if trial.offer else None))
-    else:
-        valuation = _valuation(outcomes)
-        solved.options.append(trial.option(valuation))
-        solved.gaps.append(valuation.gap)
-
-
-def _valuation(outcomes: Sequence[JobResult]) -> Valuation:
-    [outcome] = outcomes
-    if isinstance(outcome, Fault):
-        raise (InfeasibleLoad if outcome.code is Code.INFEASIBLE else SolverError)(outcome.text)
-    return outcome[0]
-
-
-def _job(comparison: Comparison, problem: Problem) -> Job:
-    load, prices, profile = problem
-    return foresight_job([(load, profile)], prices, comparison.settings)
-
-
-def _fault(comparison: Comparison, cause: InvalidLoad | SolverError) -> Fault:
-    return comparison.year.place.fault(comparison.plant.load.name, fault_of(cause))
+    def _valued(self, trial: Trial) -> Valuation:
+        [valuation] = valuations(trial.problem, [PERFECT_FORESIGHT.name], self.solver, with_energy_only=False)
+        self.gaps.append(valuation.gap)
+        return valuation

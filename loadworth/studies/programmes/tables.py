@@ -35,7 +35,10 @@ PROGRAMME_RATES = ResultTable(
     "A row per load, place, programme and product.",
     (
         *LOAD_AND_PLACE,
-        text("programme", "dsasp, dadrp, scr, edrp, ers, fcm, ra, rpm, or ancillary_services outside NYISO."),
+        text(
+            "programme",
+            "dsasp, dadrp, scr, edrp, icap_2h, icap_4h, ers, fcm, ra, rpm, or ancillary_services outside NYISO.",
+        ),
         text("product", "The ancillary product, or else the programme's name."),
     ),
     (
@@ -44,15 +47,12 @@ PROGRAMME_RATES = ResultTable(
         number("energy_usd_per_mwh", "The mean pay when called. With no event, the least it would be.", nullable=True),
         number("called_hours", "The hours of the events, or those in which DADRP would take the bid.", nullable=True),
         count("priced_hours", "The hours that have a price for standing ready.", nullable=True),
-        number(
-            "market_mw", "About how large the market is. For DADRP, SCR and EDRP, as of 2008 or 2025.", nullable=True
-        ),
+        number("market_mw", "About how large the market or the programme is.", nullable=True),
         flag("is_eligible", "Whether the load may join."),
-        text("reasons", "Why it may not: size, response time, duration, metering or a test."),
+        text("reasons", "Why it may not: its class, a price, size, response time, duration, metering or a test."),
         NOTES,
         IS_SYNTHETIC,
         CASE_ID,
-        text("terms", "The notes without the list of the rules that were used."),
     ),
 )
 

@@ -1,19 +1,22 @@
 """Each allowed combination as a problem for the optimizer, and its schedule replayed and settled."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from loadworth.optimize import Valuation
 from loadworth.optimize.audit import replay
-from loadworth.optimize.commitments import Commitment, Duty, most_mw, ways_to_commit
-from loadworth.optimize.delivery import check_commitment, fall_mw
+from loadworth.optimize.choices import duty_of, standing_pay_usd
+from loadworth.optimize.commitments import Commitment, Duty, ways_to_commit
+from loadworth.optimize.delivery import check_capacity_pay, check_commitment, fall_mw
 from loadworth.optimize.problem import Problem
 from loadworth.optimize.shedding import Calls, Habit, paid_to_shed
+from loadworth.optimize.situation import Situation
+from loadworth.optimize.terms import CapacityTerms
 from loadworth.settle import programme_pay
-from loadworth.settle.programme_offers import ProgrammeOffer
+from loadworth.settle.capacity import DAY_AHEAD_PROGRAMME
 from loadworth.studies.programmes.comparison import Comparison
 
 
@@ -32,84 +35,81 @@ class Trial:
     comparison: Comparison
     market: str | None
     problem: Problem
-    offer: ProgrammeOffer | None = None
+    role: str | None = None
+    terms: CapacityTerms | None = None
     commitment: Commitment | None = None
     events: Calls | None = None
     """Those that the load answers."""
     bids: Calls | None = None
     """The hours in which DADRP takes its bid."""
 
+    @property
+    def emergency(self) -> str | None:
+        return self.terms.programme if self.terms else None
+
     def option(self, valuation: Valuation) -> Option:
-        """From the schedule alone: the load as it is, at the true prices, and each programme's own rules."""
+        """Settle the schedule alone: the load as it is, at the true prices, by each programme's own rules."""
         comparison, situation, schedule = self.comparison, self.comparison.situation, valuation.schedule
         replayed = replay(self.problem.load, comparison.prices, schedule, comparison.profile)
-        held_mw, shed_mw = np.zeros(situation.size), np.zeros(situation.size)
-        if self.commitment:
+        shed_mw = fall_mw(situation, schedule, self.events) if self.events else np.zeros(situation.size)
+        emergency_usd = comparison.event_pay(self.terms).usd(shed_mw) if self.terms else 0.0
+        if self.terms and self.commitment:
+            standing_usd = standing_pay_usd(self.terms, situation, self.commitment.held_mw)
             check_commitment(situation, schedule, self.commitment)
-            held_mw = self.commitment.held_mw
-        if self.events:
-            shed_mw = fall_mw(situation, schedule, self.events)
-        emergency_usd = self.offer.payment_usd(held_mw, shed_mw) if self.offer else 0.0
+            called = self.commitment.duty.called
+            check_capacity_pay(situation, schedule, self.terms._replace(called=called), standing_usd)
+            emergency_usd += standing_usd
         dadrp = comparison.bid.pay(fall_mw(situation, schedule, self.bids)) if self.bids else programme_pay.DadrpPay()
         return Option(
             self.market,
-            self.offer.name if self.offer else None,
+            self.emergency,
             replayed.value_usd + emergency_usd + dadrp.payment_usd - dadrp.initiation_usd,
-            float(np.max(held_mw if self.commitment else shed_mw)),
+            float(np.max(self.commitment.held_mw if self.commitment else shed_mw)),
             sum(valuation.revenue_usd.values()) + valuation.mileage_revenue_usd + dadrp.payment_usd,
             emergency_usd,
-            self.offer.periods if self.offer else "",
+            self.terms.periods if self.terms else "",
         )
 
 
-def trials(comparison: Comparison, market: str | None, habit: Habit) -> Iterator[Trial]:
-    """All that add a programme to the ancillary market, or to none. The habit is the load's without them."""
-    alone = Trial(comparison, market, comparison.problem(market))
-    yield from _with_dadrp(alone, habit)
-    for offer in comparison.open_offers:
-        joining, ways = (_answering, [offer]) if offer.is_voluntary else (_committing, offer.by_periods())
-        for trial in (trial for way in ways for trial in joining(alone, way, habit)):
-            yield trial
-            yield from _with_dadrp(trial, trial.events.habit if trial.events else habit)
+def duty_without_tests(terms: CapacityTerms, situation: Situation) -> Duty:
+    """The comparison is an upper bound, so it leaves out the programme's tests as it does the fees."""
+    return duty_of(terms._replace(called=sum(terms.events, np.zeros(situation.size))), situation)
 
 
-def _answering(alone: Trial, offer: ProgrammeOffer, habit: Habit) -> Iterator[Trial]:
-    situation = alone.comparison.situation
-    events = Calls(offer.called, habit, offer.counts_exports)
+def answering(alone: Trial, terms: CapacityTerms, habit: Habit) -> Iterator[Trial]:
+    """Give the trials of a voluntary programme."""
+    situation, pay = alone.comparison.situation, alone.comparison.event_pay(terms)
+    events = Calls(pay.called, habit, terms.counts_exports)
     for answered in _ways_to_answer(events.only(events.room_mw(situation) > 0)):
-        problem = paid_to_shed(alone.problem, situation, answered, offer.usd_per_mwh)
-        yield Trial(alone.comparison, alone.market, problem, offer, events=answered)
+        problem = paid_to_shed(alone.problem, situation, answered, pay.usd_per_mwh)
+        yield replace(alone, problem=problem, terms=terms, events=answered)
 
 
-def _committing(alone: Trial, offer: ProgrammeOffer, habit: Habit) -> Iterator[Trial]:
+def committing(alone: Trial, terms: CapacityTerms, mw: float, habit: Habit) -> Iterator[Trial]:
     comparison, situation = alone.comparison, alone.comparison.situation
-    duty = Duty(~np.isnan(offer.standing_usd), offer.called, offer.hours_to_last, offer.shares_mw, offer.counts_exports)
-    admission, steps = comparison.admissions[offer.name], comparison.settings.programme_steps
-    for mw in offer.sizes_mw(admission, most_mw(situation, duty, habit), steps):
-        left = comparison.problem(alone.market, 0 if duty.shares_mw else mw).selling_nothing_in(offer.voided)
-        for commitment in ways_to_commit(left, duty, mw, habit):
-            events = commitment.events
-            problem = paid_to_shed(
-                commitment.problem, situation, events.only(commitment.held_mw > 0), offer.usd_per_mwh
-            )
-            yield Trial(comparison, alone.market, problem, offer, commitment, events)
+    left, pay = comparison.choices.beside(alone.role, terms, mw), comparison.event_pay(terms)
+    for commitment in ways_to_commit(left, duty_without_tests(terms, situation), mw, habit):
+        events = commitment.events
+        problem = paid_to_shed(commitment.problem, situation, events.only(commitment.held_mw > 0), pay.usd_per_mwh)
+        yield replace(alone, problem=problem, terms=terms, commitment=commitment, events=events)
 
 
-def _with_dadrp(trial: Trial, habit: Habit) -> Iterator[Trial]:
+def with_dadrp(trial: Trial, habit: Habit) -> Iterator[Trial]:
     """An hour of an event is the emergency programme's, and so are the MW that stand ready for it."""
     comparison, situation = trial.comparison, trial.comparison.situation
     if trial.market or not comparison.values_dadrp:
         return
-    bids = Calls(np.ones(situation.size), habit, counts_exports=False)
+    counts_exports = comparison.ways_to_join(DAY_AHEAD_PROGRAMME)[0].terms.counts_exports
+    bids = Calls(np.ones(situation.size), trial.events.habit if trial.events else habit, counts_exports)
     free_mw = bids.room_mw(situation) - (trial.commitment.held_mw if trial.commitment else 0)
-    is_taken = comparison.bid.taken(free_mw * (trial.offer.called == 0 if trial.offer else 1))
+    is_taken = comparison.bid.taken(free_mw * (comparison.event_pay(trial.terms).called == 0 if trial.terms else 1))
     for answered in _ways_to_answer(bids.only(is_taken)):
         problem = paid_to_shed(trial.problem, situation, answered, situation.energy)
-        yield Trial(comparison, "dadrp", problem, trial.offer, trial.commitment, trial.events, answered)
+        yield replace(trial, market=DAY_AHEAD_PROGRAMME, problem=problem, bids=answered)
 
 
 def _ways_to_answer(calls: Calls) -> list[Calls]:
-    """Each of them, and only those in which the load has no reason to draw more than its baseline."""
+    """Give all of the calls, and only those in which the load has no reason to draw more than its baseline."""
     easy = calls.in_habit()
     ways = [calls] if np.array_equal(easy.share, calls.share) else [calls, easy]
     return [way for way in ways if way.share.any()]

@@ -42,7 +42,7 @@ def _wanted(inputs: Inputs) -> Iterator[WantedCase[Comparison] | Fault]:
     for place in one_market_each([place for place in valued if place.iso in PROGRAMMES]):
         given, steps = files.at(connection, place), settings.valuation.programme_steps
         for plant, value_id in valued[place]:
-            case_id = case_id_of(value_id, plant.enrolment, given.fingerprint(), settings.rules, steps, _METHOD)
+            case_id = case_id_of(value_id, given.fingerprint(), settings.rules, steps, _METHOD)
             yield WantedCase(case_id, partial(comparison, plant, place, given, case_id))
 
 

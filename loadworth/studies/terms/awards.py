@@ -10,6 +10,7 @@ from loadworth.optimize.prices import PRODUCTS, REGULATION
 from loadworth.optimize.terms import LOAD_CLASSES, ClassTerms, MarketTerms
 from loadworth.settle import awards
 from loadworth.settle.cautions import ancillary_cautions
+from loadworth.settle.eligibility import regulated_products
 from loadworth.settle.figures import Estimate, Figures
 from loadworth.settle.rules import Rules, Scope
 
@@ -24,11 +25,14 @@ def award_terms(rules: Rules, scope: Scope, first_day: date, last_day: date, est
     opened = _opening_days(figures)
     most_mw = {product: awards.most_mw(figures.since(day), product) for product, day in opened.items()}
     sold = opened or dict.fromkeys(PRODUCTS, date.min)
+    worst = figures.afresh()
     return MarketTerms(
         {name: _class_terms(figures.afresh().at(load_class=name), sold) for name in LOAD_CLASSES},
         _for_all_regulation(most_mw),
         notes=(*rules.without_effect(), *ancillary_cautions(figures), *([] if most_mw else [_NO_RULES])),
         assumptions=tuple(figures.assumed),
+        worst_interval_deployed_share=worst.mean("worst_interval_deployed_share"),
+        worst_interval_assumptions=tuple(worst.assumed),
     )
 
 
@@ -43,6 +47,8 @@ def _class_terms(figures: Figures, opened: Mapping[str, date]) -> ClassTerms:
             line = f"it may sell {product} on {open_share:.0%} of the days, and that share is spread over all of them"
             figures.assumed[Note(Code.OPEN_PART_OF_YEAR, line, product)] = None
     awarded = _for_all_regulation(awarded, opened)
+    regulated = (figures.at(product=name) for name in regulated_products(figures.scope.iso, figures.scope.load_class))
+    least_mw = {each.scope.product: each.mean("minimum_mw") for each in regulated if each.has("minimum_mw")}
     return ClassTerms(
         awards.roles(figures, [product for product in PRODUCTS if product in awarded]),
         awarded,
@@ -50,6 +56,7 @@ def _class_terms(figures: Figures, opened: Mapping[str, date]) -> ClassTerms:
         figures.mean("availability"),
         figures.mean("fee_share"),
         tuple(figures.assumed),
+        least_mw,
     )
 
 

@@ -126,6 +126,7 @@ def _enrolment(realism: Realism | None) -> dict[str, object]:
     return {
         "low_value_usd": realism and realism.low_usd,
         "high_value_usd": realism and realism.high_usd,
+        "actual_peak_saving_usd": realism and realism.actual_peak_saving_usd,
         "load_class": realism.load_class if realism else "",
         "ancillary_role": realism.role if realism else "",
         "peak_charge": realism.peak_charge if realism else "",

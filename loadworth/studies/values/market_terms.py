@@ -14,9 +14,11 @@ from loadworth.notes import Code, Note
 from loadworth.optimize.strategies.catalogue import (
     need_terms,
 )
-from loadworth.optimize.terms import MarketTerms
+from loadworth.optimize.terms import MarketTerms, PeakTerms
 from loadworth.settle import Rules
-from loadworth.settle.figures import Estimate
+from loadworth.settle.capacity import capacity_zone
+from loadworth.settle.figures import Estimate, Figures
+from loadworth.settle.rules import mid_year
 from loadworth.studies.peaks.seasons import Season, season_of
 from loadworth.studies.peaks.terms import peak_fingerprints, peak_terms
 from loadworth.studies.programmes.inputs import ProgrammeFiles, home_files, read_files
@@ -67,7 +69,13 @@ class TermsSource:
         if (its_year := (year.place.iso, year.place.year)) not in self._seasons:
             self._seasons[its_year] = season_of(self.connection, *its_year, self.rules)
         peaks = peak_terms(self._seasons[its_year], year.place, year.rows["interval_start_utc"], self.rules, estimate)
-        return _noted(terms, peaks) if isinstance(peaks, Note) else replace(terms, peaks=peaks)
+        return _noted(terms, peaks) if isinstance(peaks, Note) else self._charged(terms, peaks, year.place, estimate)
+
+    def _charged(self, terms: MarketTerms, peaks: PeakTerms, place: Place, estimate: Estimate) -> MarketTerms:
+        day, zone = mid_year(place.year), capacity_zone(place.iso, place.location, place.region)
+        figures = Figures(self.rules, day, day, estimate, zone.scope)
+        least_kw = figures.mean("peak_minimum_kw") if figures.has("peak_minimum_kw") else 0
+        return replace(terms, peaks=peaks._replace(least_mw=least_kw / 1000))
 
     @cached_property
     def _peak_fingerprints(self) -> dict[tuple[str, int], str]:

@@ -39,19 +39,18 @@ def value_notes(load: Load, year: PriceYear, valuation: Valuation, profile: Prof
     yield from _on_limits(load, year, valuation, demand, profile or Profile())
     yield from _on_prices(load, year, valuation)
     yield from _on_unvalued_products(year)
-    yield from _on_terms(load, valuation.realism)
+    yield from _on_terms(load, valuation.realism, profile or Profile())
     for product, reason in valuation.ruled_out.items():
         yield Note(Code.RULED_OUT, f"{product} is ruled out: {reason.replace('; ', ', so ')}", product)
     yield from _on_size(year, valuation)
 
 
-def _on_terms(load: Load, realism: Realism | None) -> Iterator[Note]:
+def _on_terms(load: Load, realism: Realism | None, profile: Profile) -> Iterator[Note]:
     if realism:
         yield from realism.coded_notes
-        if load.coincident_peak_usd_per_kw_year and not realism.peak_charge:
-            yield Note(
-                Code.OWN_PEAKS_KNOWN, "no rule calls the load's own peaks, so it is taken to know them in advance"
-            )
+    elif load.coincident_peak_usd_per_kw_year and profile.coincident_peak_share is None:
+        words = "it lists no peaks, so its rate for the system's peaks counts in the realistic value alone"
+        yield Note(Code.NO_PEAK_CHARGE, words, "coincident_peak_usd_per_kw_year")
 
 
 def percent(share: float) -> str:
