@@ -79,6 +79,7 @@ class Load(BaseModel):
     discharge_cost_usd_per_mwh: Quantity = 0
     generator_mw: Quantity | None = None
     generator_cost_usd_per_mwh: Quantity | None = None
+    backup_backs_calls: bool = Field(default=False, strict=True)
 
     on_off: bool = Field(default=False, strict=True)
     start_cost_usd: Quantity | None = None
@@ -106,6 +107,8 @@ class Load(BaseModel):
     aggregator_fee_share: Share | None = None
     peak_charges: bool = Field(default=True, strict=True)
     capacity_programmes: bool = Field(default=True, strict=True)
+    capacity_programme: Annotated[str, Field(min_length=1)] | None = None
+    committed_mw: Quantity | None = None
 
     tariff: str | None = None
     tariff_record: Annotated[int, Field(strict=True)] | str | None = None
@@ -193,6 +196,10 @@ class Load(BaseModel):
                 raise ValueError(f"{first} and {second} go together; set both")
         if self.coincident_peak_hours and not self.coincident_peak_usd_per_kw_year:
             raise ValueError("coincident_peak_hours needs coincident_peak_usd_per_kw_year")
+        if self.committed_mw is not None and self.capacity_programme is None:
+            raise ValueError("committed_mw needs capacity_programme")
+        if self.capacity_programme is not None and not self.capacity_programmes:
+            raise ValueError("a load with capacity_programmes = false has no capacity_programme; remove one")
         if self.tariff_record is not None and not self.tariff:
             raise ValueError("tariff_record needs tariff")
         if self.opt_out_usd_per_mw_hour and self.energy_bid_usd_per_mwh is not None:

@@ -52,9 +52,20 @@ def reasons_ruled_out(load: Load, prices: Prices, its_offers: dict[str, ProductO
             )
         elif not offer.cap_mw.any() or not _has_range_for(load, product, offer):
             reasons[product] = "its cap, the ramp rate or the range is 0, or below min_offer_mw"
-        elif not load.storage_mwh and (offer.backing_hours > 0).all():
-            reasons[product] = "there is no store to back a call; set storage_mwh, or its backing hours to 0"
+        elif not load.storage_mwh and (offer.backing_hours > 0).all() and (lack := _lack_of_backup(load, product)):
+            reasons[product] = lack
     return reasons
+
+
+def _lack_of_backup(load: Load, product: str) -> str:
+    """Say why nothing can back a call in place of a store. It is empty if something can."""
+    production_mw = 0 if load.lost_production_usd_per_mwh is None else np.inf if load.profile else load.average_mw
+    backup_mw = production_mw + (load.generator_mw or 0)
+    if product in ADDS_LOAD or not backup_mw:
+        return "there is no store to back a call; set storage_mwh, or its backing hours to 0"
+    if not load.backup_backs_calls:
+        return "there is no store to back a call; set storage_mwh or backup_backs_calls, or its backing hours to 0"
+    return "what can back a call is less than min_offer_mw" if backup_mw < load.min_offer_mw else ""
 
 
 def called_shares(load: Load, product: str) -> tuple[float, float]:

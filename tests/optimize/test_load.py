@@ -30,6 +30,8 @@ def test_defaults():
         (CORE + "product_caps_mw = { spinn = 2 }", "did you mean spin?"),
         (CORE + "performance_score = 95", "performance_score should be less than or equal to 1"),
         (CORE + "storage_start_mwh = 1", "storage_start_mwh is above storage_mwh"),
+        (CORE + "committed_mw = 2", "committed_mw needs capacity_programme"),
+        (CORE + 'capacity_programme = "ers"\ncapacity_programmes = false', "has no capacity_programme"),
         (CORE + "storage_mwh = 1,5", "line 4"),
     ],
 )

@@ -190,11 +190,13 @@ class Record:
         return (self.load.reserve_calls_per_year or 0) * (self.load.reserve_call_minutes or 0) / 60 / 8760
 
     @cached_property
-    def called_off(self) -> Floats:
+    def up_called_share(self) -> float:
         own = self.load.regulation_up_deployed_share
-        return (self.load.regulation_deployed_share if own is None else own) * self.up + (
-            self.called_share * self.reserves
-        )
+        return self.load.regulation_deployed_share if own is None else own
+
+    @cached_property
+    def called_off(self) -> Floats:
+        return self.up_called_share * self.up + self.called_share * self.reserves
 
     @cached_property
     def called_on(self) -> Floats:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from loadworth.optimize.audit.backup import left_to_the_store_mwh
 from loadworth.optimize.audit.record import DOWN, UP, Flags, Record
 from loadworth.optimize.prices import REGULATION, RESERVES, Floats
 
@@ -165,15 +166,14 @@ def _backing(record: Record) -> Breaches:
     if not record.awards:
         return
     load, reserves = record.load, [product for product in record.awards if product in RESERVES]
-    shed = load.regulation_backing_hours * record.up
-    shed = sum((_call_hours(record, product) * record.awards[product] for product in reserves), shed)
+    shed = left_to_the_store_mwh(record, {product: _call_hours(record, product) for product in reserves})
     if record.stops_if_called.any():
         shed = shed + record.stops_if_called * _longest_call_hours(record) * (record.flow - record.reserves)
     longest = max([load.regulation_backing_hours, *(float(_call_hours(record, each).max()) for each in reserves)])
     slack, least = record.slack_mwh + longest * record.slack_mw, _least_level(record)
     stock = np.minimum(record.level - least, record.level_before - np.roll(least, 1))
     is_short = (shed > slack) & (stock < (1 + load.loss_below_average) * shed - slack)
-    yield is_short, "the store could not carry a full call"
+    yield is_short, f"the store{' and the backup' if load.backup_backs_calls else ''} could not carry a full call"
     space = load.storage_mwh - np.maximum(record.level, record.level_before)
     yield space < load.regulation_backing_hours * record.down - slack, "the store has no space for a full call"
 

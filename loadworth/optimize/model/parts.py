@@ -41,6 +41,16 @@ class Award(NamedTuple):
     """Which of the products, in each interval."""
 
 
+class Backup(NamedTuple):
+    """A variable for the part of an award that the generator or the production backs, in place of the store."""
+
+    columns: Columns
+    award: Award
+    source: str
+    """The name of the source's own variable."""
+    called_share: float
+
+
 @dataclass
 class Model:
     """The program, and where each quantity lies in its solution."""
@@ -51,6 +61,7 @@ class Model:
     draw: Columns
     store: Columns
     awards: list[Award] = field(default_factory=list)
+    backups: list[Backup] = field(default_factory=list)
     named: dict[str, Columns] = field(default_factory=dict)
     """The variables that only some loads have."""
 
@@ -60,6 +71,11 @@ class Model:
 
     def selling(self, products: tuple[str, ...]) -> list[Award]:
         return [award for award in self.awards if award.products[0] in products]
+
+    def between_calls(self, source: str) -> list[Term]:
+        """Give what the generator or the production supplies, less the energy of the expected calls that it backs."""
+        its = (backup for backup in self.backups if backup.source == source and backup.called_share)
+        return [(1.0, self.named[source]), *((-backup.called_share, backup.columns) for backup in its)]
 
     def metered(self) -> list[Term]:
         """The draw, with the energy of the expected calls."""

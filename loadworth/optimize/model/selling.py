@@ -71,7 +71,7 @@ def leave_room(model: Model) -> None:
     if np.isfinite(situation.min_called_mw).any():
         model.program.add_constraint("promised_if_called", shed, lower=situation.min_called_mw)
     if "generated" in model.named and situation.least_supply_mw.any():
-        _limit_while_on(model, "runs", [(1, model.draw), (1, model.named["generated"])], situation.least_supply_mw)
+        _limit_while_on(model, "runs", [(1, model.draw), *model.between_calls("generated")], situation.least_supply_mw)
 
 
 def limit_ramp(model: Model) -> None:

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from loadworth.optimize.linear_program import Term
+from loadworth.optimize.model.backup import add_backup
 from loadworth.optimize.model.parts import Model, missed_end_usd_per_mwh, scaled
 from loadworth.optimize.offers import ADDS_LOAD, SHEDS_LOAD, called_shares
 from loadworth.optimize.prices import RESERVES, Floats
@@ -20,6 +21,8 @@ def balance_store(model: Model, one_way: NDArray[np.bool_]) -> None:
     if load.generator_mw:
         cost = hours * (load.generator_cost_usd_per_mwh or 0)
         supply.append((1, model.add("generated", upper=load.generator_mw, cost=cost)))
+    if load.backup_backs_calls:
+        add_backup(model)
     lost = _efficiency_losses(model, supply, one_way) if load.loss_above_average or load.loss_below_average else []
     if load.discharge_cost_usd_per_mwh and not lost:
         _pay_for_discharge(model, supply)
@@ -46,6 +49,7 @@ def back_calls(model: Model) -> None:
         for products in (SHEDS_LOAD, ADDS_LOAD)
     )
     situation = model.situation
+    drained += [(-backup.award.offer.backing_hours, backup.columns) for backup in model.backups]
     if "shed_unsold" in model.named:
         drained.append((longest_call_hours(situation.offers, situation.size), model.named["shed_unsold"]))
     spent = scaled([*drained], -(1 + situation.load.loss_below_average))
@@ -72,7 +76,10 @@ def _calls(model: Model) -> list[Term]:
 
 
 def _limit_dispatch(model: Model) -> None:
-    """s + the reserves that are dispatched <= demand, since a dispatch is production given up"""
+    """s + the reserves that are dispatched <= demand, since a dispatch is production given up
+
+    A call of regulation may come during a dispatch, so the production that backs it counts too.
+    """
     situation, reserves = model.situation, model.selling(RESERVES)
     if not (reserves and situation.may_be_dispatched.any()):
         return
@@ -80,6 +87,9 @@ def _limit_dispatch(model: Model) -> None:
     terms: list[Term] = [(share, award.columns) for award in reserves]
     if "given_up" in model.named:
         terms.append((1, model.named["given_up"]))
+    for backup in model.backups:
+        if backup.source == "given_up" and backup.award.products[0] not in RESERVES:
+            terms.append((1 - backup.called_share, backup.columns))
     model.program.add_constraint("dispatch", terms, upper=situation.demand_mw)
 
 

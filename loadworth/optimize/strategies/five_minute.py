@@ -52,7 +52,9 @@ def by_rule(situation: Situation, plan: Plan, real_time: Floats, known_a_day_lat
 
     given_up: Floats = np.zeros(fine.size)
     if load.lost_production_usd_per_mwh is not None:
-        spare = fine.max_given_up_mw - planned.given_up_mw - fine.may_be_dispatched * sold_mw(planned, RESERVES)
+        dispatched = fine.may_be_dispatched * sold_mw(planned, RESERVES)
+        promised = sold_mw(planned, SHEDS_LOAD) if load.backup_backs_calls else dispatched
+        spare = fine.max_given_up_mw - planned.given_up_mw - promised
         is_dear = np.append(np.nan, price[:-1]) > load.lost_production_usd_per_mwh
         given_up = np.where(is_dear, np.maximum(np.minimum(spare, deviation - room.least), 0), 0)
     steps = replace(
