@@ -100,6 +100,7 @@ class Load(BaseModel):
     opt_out_usd_per_mw_hour: Quantity = 0
 
     demand_charge_usd_per_kw_month: Quantity = 0
+    worst_interval_deployed_share: Share | None = None
     coincident_peak_usd_per_kw_year: Quantity = 0
     coincident_peak_hours: str | None = None
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from loadworth.optimize.load import InvalidLoad, Load
-from loadworth.optimize.prices import REGULATION, RESERVES, Floats, Prices
+from loadworth.optimize.prices import REGULATION, RESERVES, Floats, Prices, filled
 
 SHEDS_LOAD = ("regulation", "regulation_up", *RESERVES)
 ADDS_LOAD = ("regulation", "regulation_down")
@@ -75,6 +75,13 @@ def called_shares(load: Load, product: str) -> tuple[float, float]:
     own = load.regulation_up_deployed_share, load.regulation_down_deployed_share
     up, down = (load.regulation_deployed_share if share is None else share for share in own)
     return up * (product in SHEDS_LOAD), down * (product in ADDS_LOAD)
+
+
+def billed_draw(load: Load, product: str, offer: ProductOffer) -> Floats:
+    """Give what each MW of an award adds to the draw on which a demand charge is billed."""
+    if load.worst_interval_deployed_share is None:
+        return offer.extra_draw
+    return filled(load.worst_interval_deployed_share * (product in ADDS_LOAD), offer.extra_draw.size)
 
 
 def dispatched_share(load: Load, prices: Prices) -> Floats:

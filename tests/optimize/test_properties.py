@@ -39,7 +39,7 @@ def test_every_key_is_drawn():
     unread = {"name", "profile", "profile_options", "coincident_peak_hours", "programmes"}
     in_test_realistic = {"load_class", "aggregator_fee_share", "peak_charges", "capacity_programmes"}
     in_test_tariffs = {"tariff", "tariff_record"}
-    in_their_own_tests = {"backup_backs_calls", "capacity_programme", "committed_mw"}
+    in_their_own_tests = {"backup_backs_calls", "worst_interval_deployed_share", "capacity_programme", "committed_mw"}
     assert drawn | apart | unread | in_test_realistic | in_test_tariffs | in_their_own_tests == set(Load.model_fields)
 
 
