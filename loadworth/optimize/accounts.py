@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from loadworth.notes import ON_PEAKS_AND_CAPACITY, Note
-from loadworth.optimize.offers import SHEDS_LOAD, called_shares
+from loadworth.optimize.offers import SHEDS_LOAD, billed_draw, called_shares
 from loadworth.optimize.prices import PRODUCTS, RESERVES, Floats
 from loadworth.optimize.schedule import NOISE_MW, Plan, Schedule
 from loadworth.optimize.situation import Situation
@@ -134,6 +134,13 @@ def metered_mw(situation: Situation, schedule: Schedule) -> Floats:
     )
 
 
+def billed_mw(situation: Situation, schedule: Schedule) -> Floats:
+    """Give the draw as a demand charge counts it."""
+    load, awards = situation.load, schedule.awards_mw
+    called = (billed_draw(load, name, offer) * awards[name] for name, offer in situation.offers.items())
+    return sum(called, schedule.draw_mw) + schedule.deviation_mw
+
+
 def sold_mw(schedule: Schedule, products: tuple[str, ...]) -> Floats:
     return sum((schedule.awards_mw[product] for product in products), np.zeros(schedule.draw_mw.size))
 
@@ -185,7 +192,8 @@ def parts(situation: Situation, plan: Plan) -> Parts:
         revenue_usd={product: total("revenue", (product,)) for product in PRODUCTS},
         mileage_revenue_usd=total("mileage_revenue"),
         real_time_gain_usd=plan.real_time_gain_usd,
-        demand_charge_saved_usd=_demand_charge(situation, flat.draw_mw) - _demand_charge(situation, metered),
+        demand_charge_saved_usd=_demand_charge(situation, flat.draw_mw)
+        - _demand_charge(situation, billed_mw(situation, schedule)),
         coincident_peak_saved_usd=_peak_charge(situation, flat.draw_mw) - _peak_charge(situation, metered),
         wear_cost_usd=total("wear"),
         lost_production_cost_usd=cost(load.lost_production_usd_per_mwh, schedule.given_up_mw - flat.given_up_mw)
