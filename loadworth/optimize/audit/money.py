@@ -37,14 +37,15 @@ class ReplayedAccounts:
 
 
 def statement(record: Record) -> ReplayedAccounts:
-    kinds = (_energy(record), _undoing(record), _awards(record), _operation(record), _network(record, record.metered))
+    network = _network(record, record.metered, record.billed)
+    kinds = (_energy(record), _undoing(record), _awards(record), _operation(record), network)
     return ReplayedAccounts({name: usd for lines in kinds for name, usd in lines}, _flat_cost_usd(record))
 
 
 def _energy(record: Record) -> Lines:
     """The position and the calls are settled at the interval's price, and what differs from it in real time."""
     deviation = record.flow - record.position
-    yield from _supply(record, record.metered - deviation - record.dispatched)
+    yield from _supply(record, record.metered - deviation - record.dispatched, record.billed)
     if record.schedule.steps is not None:
         if record.prices.real_time_usd_per_mwh is None:
             raise AuditError("the schedule has five-minute steps, and the prices have no real_time_usd_per_mwh")
@@ -54,9 +55,12 @@ def _energy(record: Record) -> Lines:
     yield "refill", missing_mwh / (1 - record.load.loss_above_average) * max(float(record.price.max()), 0)
 
 
-def _supply(record: Record, bought: Floats) -> Lines:
+def _supply(record: Record, bought: Floats, billed: Floats) -> Lines:
     if record.prices.tariff:
-        yield from tariff_lines(record, record.prices.tariff, bought)
+        lines = dict(tariff_lines(record, record.prices.tariff, bought))
+        if not np.array_equal(billed, bought):
+            lines["demand charge"] = dict(tariff_lines(record, record.prices.tariff, billed))["demand charge"]
+        yield from lines.items()
     else:
         yield "energy", record.hours * _dot(record.price, bought)
 
@@ -113,13 +117,13 @@ def _operation(record: Record) -> Lines:
         yield "starts", load.start_cost_usd * starts
 
 
-def _network(record: Record, metered: Floats) -> Lines:
+def _network(record: Record, metered: Floats, billed: Floats) -> Lines:
     load = record.load
     if load.demand_charge_usd_per_kw_month:
         month, kw_months = record.local_start.astype("datetime64[M]"), 0.0
         for each in np.unique(month):
             days = ((each + 1).astype("datetime64[D]") - each.astype("datetime64[D]")).astype(int)
-            draws = metered[month == each]
+            draws = billed[month == each]
             kw_months += 1000 * float(draws.max(initial=0)) * draws.size * record.hours / (24 * int(days))
         yield "demand charge", load.demand_charge_usd_per_kw_month * kw_months
     if load.coincident_peak_usd_per_kw_year:
@@ -134,7 +138,7 @@ def _flat_cost_usd(record: Record) -> float:
     for usd_per_mwh, most_mw in sorted((cost, mw) for cost, mw in others if cost is not None):
         met = np.clip(draw - record.stated_range[1].max(), 0, most_mw)
         draw, usd = draw - met, usd + record.hours * usd_per_mwh * float(met.sum())
-    return usd + sum(charge for _, charge in (*_supply(record, draw), *_network(record, draw)))
+    return usd + sum(charge for _, charge in (*_supply(record, draw, draw), *_network(record, draw, draw)))
 
 
 def _dot(one: Floats, other: Floats) -> float:

@@ -214,6 +214,12 @@ class Record:
         return self.flow + self.called_on - self.called_off
 
     @cached_property
+    def billed(self) -> Floats:
+        """A demand charge is set by the month's worst interval, in which no call may have shed anything."""
+        share = self.load.worst_interval_deployed_share
+        return self.metered if share is None else self.flow + share * self.down
+
+    @cached_property
     def surplus(self) -> Floats:
         """What the process did not use."""
         return self.flow + self.generated - (self.demand - self.given_up)

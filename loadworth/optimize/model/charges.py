@@ -6,12 +6,12 @@ from loadworth.optimize.model.parts import Model
 
 
 def add_demand_charge(model: Model) -> None:
-    """m <= its month's peak, which is charged"""
+    """The billed draw <= its month's peak, which is charged"""
     month = np.unique(model.situation.month, return_inverse=True)[1]
     rates = np.bincount(month, model.situation.demand_charge_usd_per_mw)
     so_far = np.where(np.arange(rates.size) == 0, model.boundary.peak_mw, 0)
     peak = model.add("monthly_peak", lower=so_far, upper=np.inf, cost=rates, count=rates.size)
-    model.program.add_constraint("under_peak", [*model.metered(), (-1, peak[month])], upper=0)
+    model.program.add_constraint("under_peak", [*model.billed(), (-1, peak[month])], upper=0)
 
 
 def add_coincident_peak_charge(model: Model) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from loadworth.optimize.linear_program import Columns, LinearProgram, Term
 from loadworth.optimize.load import Load
-from loadworth.optimize.offers import ProductOffer
+from loadworth.optimize.offers import ProductOffer, billed_draw
 from loadworth.optimize.prices import Floats
 from loadworth.optimize.situation import Situation
 
@@ -81,6 +81,12 @@ class Model:
         """The draw, with the energy of the expected calls."""
         called = ((award.offer.extra_draw, award.columns) for award in self.awards if award.offer.extra_draw.any())
         return [(1.0, self.draw), *called]
+
+    def billed(self) -> list[Term]:
+        """Give the draw as a demand charge counts it."""
+        load = self.situation.load
+        called = ((billed_draw(load, award.products[0], award.offer), award.columns) for award in self.awards)
+        return [(1.0, self.draw), *(term for term in called if term[0].any())]
 
 
 def missed_end_usd_per_mwh(load: Load, largest_usd_per_mwh: Floats) -> Floats:

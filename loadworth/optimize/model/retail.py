@@ -87,15 +87,15 @@ def add_tariff(model: Model, tariff: ConvexTariff) -> None:
         model.program.offset += sum(bill.terms.constant_usd for bill in bills) - tariff.flat_bill_usd + flat_energy_usd
 
 
-def peaks_after(before: Peaks, situation: Situation, tariff: ConvexTariff, metered_mw: Floats) -> Peaks:
+def peaks_after(before: Peaks, situation: Situation, tariff: ConvexTariff, billed_mw: Floats) -> Peaks:
     """Once the intervals of one day have been drawn."""
     month, period = int(situation.month[0]), tariff.exact.timed_demand.period_at(situation.local_start)
-    drawn = {(month, each): float(metered_mw[period == each].max()) for each in np.unique(period).tolist()}
+    drawn = {(month, each): float(billed_mw[period == each].max()) for each in np.unique(period).tolist()}
     return {**before, **{key: max(mw, before.get(key, 0)) for key, mw in drawn.items()}}
 
 
 def _add_demand(model: Model, tariff: ConvexTariff, bills: Sequence[_Bill]) -> None:
-    """m <= its period's peak <= the month's billing demand, which is also >= a share of each peak that ratchets it"""
+    """The billed draw <= its period's peak <= the month's billing demand, which is >= each ratchet too"""
     situation, exact, past = model.situation, tariff.exact, model.boundary.peaks_mw
     period, peak_of = exact.timed_demand.period_at(situation.local_start), np.zeros(situation.size, dtype=np.int64)
     peaks: list[tuple[int, Columns]] = []
@@ -115,7 +115,7 @@ def _add_demand(model: Model, tariff: ConvexTariff, bills: Sequence[_Bill]) -> N
         for month, peak in peaks:
             if ratchet := ratchets.get(month):
                 bill.require("billed", [(1, billed), (-ratchet, peak)])
-    model.program.add_constraint("under_peak", [*model.metered(), (-1, peak_of)], upper=0)
+    model.program.add_constraint("under_peak", [*model.billed(), (-1, peak_of)], upper=0)
 
 
 def _metered_mwh(model: Model, intervals: Columns) -> list[Term]:

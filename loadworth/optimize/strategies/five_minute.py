@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from loadworth.optimize.accounts import metered_mw, sold_mw, stops_if_called, surplus_mw
+from loadworth.optimize.accounts import billed_mw, sold_mw, stops_if_called, surplus_mw
 from loadworth.optimize.load import Load
 from loadworth.optimize.offers import ADDS_LOAD, SHEDS_LOAD
 from loadworth.optimize.prices import RESERVES, Floats
@@ -195,8 +195,8 @@ def _room_to_draw(fine: Situation, planned: Schedule, price: Floats) -> _Room:
 
 def _room_under_charges(situation: Situation, plan: Schedule) -> Floats:
     """A deviation may neither set a new monthly peak nor add to a coincident one."""
-    metered, room = metered_mw(situation, plan), np.where(situation.peak_charge_usd_per_mw > 0, 0, np.inf)
+    billed, room = billed_mw(situation, plan), np.where(situation.peak_charge_usd_per_mw > 0, 0, np.inf)
     if situation.load.demand_charge_usd_per_kw_month:
-        months = np.split(metered, np.flatnonzero(np.diff(situation.month)) + 1)
-        room = np.minimum(room, np.concatenate([np.maximum.accumulate(month) for month in months]) - metered)
+        months = np.split(billed, np.flatnonzero(np.diff(situation.month)) + 1)
+        room = np.minimum(room, np.concatenate([np.maximum.accumulate(month) for month in months]) - billed)
     return room

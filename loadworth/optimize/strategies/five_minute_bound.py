@@ -10,7 +10,7 @@ import numpy as np
 
 from loadworth.optimize import accounts
 from loadworth.optimize.model.plan import best_plan, whole_span
-from loadworth.optimize.offers import called_shares
+from loadworth.optimize.offers import ADDS_LOAD, called_shares
 from loadworth.optimize.prices import Floats
 from loadworth.optimize.schedule import Plan, Schedule, combined
 from loadworth.optimize.situation import Situation
@@ -122,14 +122,22 @@ def _near(fine: Situation, planned: Schedule) -> Situation:
     """With the plan's stops, under its monthly peaks, and within half a step's ramp of it: nothing links the steps."""
     load, is_on, nothing = fine.load, planned.is_on, np.zeros(fine.size)
     reach = load.ramp_mw_per_minute * 60 * fine.interval_hours / 2 if load.ramp_mw_per_minute is not None else np.inf
-    highest = planned.draw_mw + reach
+    highest, offers = planned.draw_mw + reach, dict(fine.offers)
     if load.demand_charge_usd_per_kw_month:
-        month, metered = np.unique(fine.month, return_inverse=True)[1], accounts.metered_mw(fine, planned)
-        peaks = np.maximum.reduceat(metered, np.flatnonzero(np.diff(month, prepend=-1)))
-        highest = np.minimum(highest, planned.draw_mw + np.maximum(peaks, 0)[month] - metered)
+        month, billed = np.unique(fine.month, return_inverse=True)[1], accounts.billed_mw(fine, planned)
+        peaks = np.maximum.reduceat(billed, np.flatnonzero(np.diff(month, prepend=-1)))
+        highest = np.minimum(highest, planned.draw_mw + np.maximum(peaks, 0)[month] - billed)
+        if load.worst_interval_deployed_share:
+            # More of a product that adds load would raise the month's peak, which this program does not see.
+            offers |= {
+                name: offer._replace(cap_mw=planned.awards_mw[name])
+                for name, offer in offers.items()
+                if name in ADDS_LOAD
+            }
     return replace(
         fine,
         load=load.model_copy(update={"on_off": False}),
+        offers=offers,
         min_mw=fine.min_mw * is_on,
         max_mw=fine.max_mw * is_on,
         min_draw_mw=np.maximum(fine.min_draw_mw, planned.draw_mw - reach),

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from loadworth.optimize.accounts import metered_mw
+from loadworth.optimize.accounts import billed_mw
 from loadworth.optimize.linear_program import SolverError
 from loadworth.optimize.model.parts import Boundary
 from loadworth.optimize.model.plan import OPPOSED, best_plan, noise_mw, schedule_of
@@ -107,11 +107,11 @@ def _after(situation: Situation, day: Day, kept: Schedule, boundary: Boundary) -
     if end == situation.size:
         return boundary
     if situation.load.demand_charge_usd_per_kw_month and np.ptp(situation.take(slice(end - 1, end + 1)).month) == 0:
-        peak = max(boundary.peak_mw, metered_mw(situation.take(slice(day.first, end)), kept).max())
+        peak = max(boundary.peak_mw, billed_mw(situation.take(slice(day.first, end)), kept).max())
     if situation.tariff:
         drawn = situation.take(slice(day.first, end))
         boundary = replace(
-            boundary, peaks_mw=peaks_after(boundary.peaks_mw, drawn, situation.tariff, metered_mw(drawn, kept))
+            boundary, peaks_mw=peaks_after(boundary.peaks_mw, drawn, situation.tariff, billed_mw(drawn, kept))
         )
     return replace(
         boundary,

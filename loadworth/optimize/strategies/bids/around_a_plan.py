@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from loadworth.optimize.accounts import metered_mw
+from loadworth.optimize.accounts import billed_mw
 from loadworth.optimize.chain.structure import find_chain
 from loadworth.optimize.linear_program import Infeasible, SolverError
 from loadworth.optimize.load import SWITCHING_KEYS, Load
@@ -92,7 +92,7 @@ def _model_around(situation: Situation, plan: Schedule) -> Model:
         below, above = _room_to_ramp(situation, plan.draw_mw)
         hold("near_the_plan", [(1, model.draw)], lower=plan.draw_mw - below, upper=plan.draw_mw + above)
     if situation.load.demand_charge_usd_per_kw_month:
-        hold("under_peak", model.metered(), upper=_peak_so_far(situation, plan))
+        hold("under_peak", model.billed(), upper=_peak_so_far(situation, plan))
     return model
 
 
@@ -111,6 +111,6 @@ def _room_to_ramp(situation: Situation, draw: Floats) -> tuple[Floats, Floats]:
 
 def _peak_so_far(situation: Situation, plan: Schedule) -> Floats:
     """The highest that the plans have drawn in the month, up to the end of each interval's day."""
-    months = np.split(np.maximum(metered_mw(situation, plan), 0), np.flatnonzero(np.diff(situation.month)) + 1)
+    months = np.split(np.maximum(billed_mw(situation, plan), 0), np.flatnonzero(np.diff(situation.month)) + 1)
     peaks = np.concatenate([np.maximum.accumulate(month) for month in months])
     return peaks[np.searchsorted(situation.day, situation.day, side="right") - 1]
