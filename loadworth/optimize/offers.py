@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from loadworth.optimize.load import InvalidLoad, Load
-from loadworth.optimize.prices import REGULATION, RESERVES, Floats, Prices
+from loadworth.optimize.prices import REGULATION, RESERVES, Floats, Prices, filled
 
 SHEDS_LOAD = ("regulation", "regulation_up", *RESERVES)
 ADDS_LOAD = ("regulation", "regulation_down")
@@ -52,9 +52,20 @@ def reasons_ruled_out(load: Load, prices: Prices, its_offers: dict[str, ProductO
             )
         elif not offer.cap_mw.any() or not _has_range_for(load, product, offer):
             reasons[product] = "its cap, the ramp rate or the range is 0, or below min_offer_mw"
-        elif not load.storage_mwh and (offer.backing_hours > 0).all():
-            reasons[product] = "there is no store to back a call; set storage_mwh, or its backing hours to 0"
+        elif not load.storage_mwh and (offer.backing_hours > 0).all() and (lack := _lack_of_backup(load, product)):
+            reasons[product] = lack
     return reasons
+
+
+def _lack_of_backup(load: Load, product: str) -> str:
+    """Say why nothing can back a call in place of a store. It is empty if something can."""
+    production_mw = 0 if load.lost_production_usd_per_mwh is None else np.inf if load.profile else load.average_mw
+    backup_mw = production_mw + (load.generator_mw or 0)
+    if product in ADDS_LOAD or not backup_mw:
+        return "there is no store to back a call; set storage_mwh, or its backing hours to 0"
+    if not load.backup_backs_calls:
+        return "there is no store to back a call; set storage_mwh or backup_backs_calls, or its backing hours to 0"
+    return "what can back a call is less than min_offer_mw" if backup_mw < load.min_offer_mw else ""
 
 
 def called_shares(load: Load, product: str) -> tuple[float, float]:
@@ -64,6 +75,13 @@ def called_shares(load: Load, product: str) -> tuple[float, float]:
     own = load.regulation_up_deployed_share, load.regulation_down_deployed_share
     up, down = (load.regulation_deployed_share if share is None else share for share in own)
     return up * (product in SHEDS_LOAD), down * (product in ADDS_LOAD)
+
+
+def billed_draw(load: Load, product: str, offer: ProductOffer) -> Floats:
+    """Give what each MW of an award adds to the draw on which a demand charge is billed."""
+    if load.worst_interval_deployed_share is None:
+        return offer.extra_draw
+    return filled(load.worst_interval_deployed_share * (product in ADDS_LOAD), offer.extra_draw.size)
 
 
 def dispatched_share(load: Load, prices: Prices) -> Floats:

@@ -190,11 +190,13 @@ class Record:
         return (self.load.reserve_calls_per_year or 0) * (self.load.reserve_call_minutes or 0) / 60 / 8760
 
     @cached_property
-    def called_off(self) -> Floats:
+    def up_called_share(self) -> float:
         own = self.load.regulation_up_deployed_share
-        return (self.load.regulation_deployed_share if own is None else own) * self.up + (
-            self.called_share * self.reserves
-        )
+        return self.load.regulation_deployed_share if own is None else own
+
+    @cached_property
+    def called_off(self) -> Floats:
+        return self.up_called_share * self.up + self.called_share * self.reserves
 
     @cached_property
     def called_on(self) -> Floats:
@@ -210,6 +212,12 @@ class Record:
     def metered(self) -> Floats:
         """Before any dispatch."""
         return self.flow + self.called_on - self.called_off
+
+    @cached_property
+    def billed(self) -> Floats:
+        """A demand charge is set by the month's worst interval, in which no call may have shed anything."""
+        share = self.load.worst_interval_deployed_share
+        return self.metered if share is None else self.flow + share * self.down
 
     @cached_property
     def surplus(self) -> Floats:

@@ -8,7 +8,7 @@ import numpy as np
 
 from loadworth.optimize.linear_program import Columns, LinearProgram, Term
 from loadworth.optimize.load import Load
-from loadworth.optimize.offers import ProductOffer
+from loadworth.optimize.offers import ProductOffer, billed_draw
 from loadworth.optimize.prices import Floats
 from loadworth.optimize.situation import Situation
 
@@ -41,6 +41,16 @@ class Award(NamedTuple):
     """Which of the products, in each interval."""
 
 
+class Backup(NamedTuple):
+    """A variable for the part of an award that the generator or the production backs, in place of the store."""
+
+    columns: Columns
+    award: Award
+    source: str
+    """The name of the source's own variable."""
+    called_share: float
+
+
 @dataclass
 class Model:
     """The program, and where each quantity lies in its solution."""
@@ -51,6 +61,7 @@ class Model:
     draw: Columns
     store: Columns
     awards: list[Award] = field(default_factory=list)
+    backups: list[Backup] = field(default_factory=list)
     named: dict[str, Columns] = field(default_factory=dict)
     """The variables that only some loads have."""
 
@@ -61,10 +72,21 @@ class Model:
     def selling(self, products: tuple[str, ...]) -> list[Award]:
         return [award for award in self.awards if award.products[0] in products]
 
+    def between_calls(self, source: str) -> list[Term]:
+        """Give what the generator or the production supplies, less the energy of the expected calls that it backs."""
+        its = (backup for backup in self.backups if backup.source == source and backup.called_share)
+        return [(1.0, self.named[source]), *((-backup.called_share, backup.columns) for backup in its)]
+
     def metered(self) -> list[Term]:
         """The draw, with the energy of the expected calls."""
         called = ((award.offer.extra_draw, award.columns) for award in self.awards if award.offer.extra_draw.any())
         return [(1.0, self.draw), *called]
+
+    def billed(self) -> list[Term]:
+        """Give the draw as a demand charge counts it."""
+        load = self.situation.load
+        called = ((billed_draw(load, award.products[0], award.offer), award.columns) for award in self.awards)
+        return [(1.0, self.draw), *(term for term in called if term[0].any())]
 
 
 def missed_end_usd_per_mwh(load: Load, largest_usd_per_mwh: Floats) -> Floats:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from loadworth.optimize.accounts import metered_mw, sold_mw, stops_if_called, surplus_mw
+from loadworth.optimize.accounts import billed_mw, sold_mw, stops_if_called, surplus_mw
 from loadworth.optimize.load import Load
 from loadworth.optimize.offers import ADDS_LOAD, SHEDS_LOAD
 from loadworth.optimize.prices import RESERVES, Floats
@@ -52,7 +52,9 @@ def by_rule(situation: Situation, plan: Plan, real_time: Floats, known_a_day_lat
 
     given_up: Floats = np.zeros(fine.size)
     if load.lost_production_usd_per_mwh is not None:
-        spare = fine.max_given_up_mw - planned.given_up_mw - fine.may_be_dispatched * sold_mw(planned, RESERVES)
+        dispatched = fine.may_be_dispatched * sold_mw(planned, RESERVES)
+        promised = sold_mw(planned, SHEDS_LOAD) if load.backup_backs_calls else dispatched
+        spare = fine.max_given_up_mw - planned.given_up_mw - promised
         is_dear = np.append(np.nan, price[:-1]) > load.lost_production_usd_per_mwh
         given_up = np.where(is_dear, np.maximum(np.minimum(spare, deviation - room.least), 0), 0)
     steps = replace(
@@ -193,8 +195,8 @@ def _room_to_draw(fine: Situation, planned: Schedule, price: Floats) -> _Room:
 
 def _room_under_charges(situation: Situation, plan: Schedule) -> Floats:
     """A deviation may neither set a new monthly peak nor add to a coincident one."""
-    metered, room = metered_mw(situation, plan), np.where(situation.peak_charge_usd_per_mw > 0, 0, np.inf)
+    billed, room = billed_mw(situation, plan), np.where(situation.peak_charge_usd_per_mw > 0, 0, np.inf)
     if situation.load.demand_charge_usd_per_kw_month:
-        months = np.split(metered, np.flatnonzero(np.diff(situation.month)) + 1)
-        room = np.minimum(room, np.concatenate([np.maximum.accumulate(month) for month in months]) - metered)
+        months = np.split(billed, np.flatnonzero(np.diff(situation.month)) + 1)
+        room = np.minimum(room, np.concatenate([np.maximum.accumulate(month) for month in months]) - billed)
     return room
