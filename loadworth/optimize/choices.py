@@ -168,9 +168,11 @@ class _Judge:
         return kept
 
     def programme(self, terms: CapacityTerms) -> ProgrammeChoice:
+        if terms.closed:
+            return ProgrammeChoice(terms, Admission(terms.closed), 0)
         load, paperwork = self._load, self._paperwork(terms.programme)
         delay = load.notice_minutes + load.response_seconds / 60
-        reasons, limit_mw = list(terms.closed), min(self._lasting_mw(terms), terms.most_mw)
+        reasons, limit_mw = [], min(self._lasting_mw(terms), terms.most_mw)
         if not (load.capacity_programmes or terms.is_voluntary):
             reasons.append("the load has capacity_programmes = false")
         if delay > terms.response_minutes:
@@ -179,7 +181,7 @@ class _Judge:
             limit_mw = min(limit_mw, load.ramp_mw_per_minute * (terms.response_minutes - delay))
         if (longest := load.max_curtailment_hours) is not None and longest < terms.hours_to_last:
             reasons.append(f"duration: it can stop for {longest:g} h, and must last {terms.hours_to_last:g} h")
-        elif not terms.closed:
+        else:
             when = "" if terms.is_needed is None else " when the system needs it"
             reasons += _too_small(limit_mw, terms.least_mw, f" for {terms.hours_to_last:g} h{when}")
         return ProgrammeChoice(terms, paperwork._replace(reasons=(*reasons, *paperwork.reasons)), limit_mw)

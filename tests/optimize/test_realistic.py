@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from loadworth.notes import Code, Note
 from loadworth.optimize import Load, Prices, value_load, value_strategies
-from loadworth.optimize.terms import LOAD_CLASSES, CapacityTerms, ClassTerms, MarketTerms, PeakTerms
+from loadworth.optimize.terms import LOAD_CLASSES, CapacityTerms, ClassTerms, MarketTerms, PeakCalls, PeakTerms
 
 HOURS = 24 * 10
 FLAT = np.full(HOURS, 40.0)
@@ -41,13 +41,22 @@ def at(*hours, each=1.0):
     return share
 
 
+def peak_terms(name, usd_per_kw_year, share, called_share):
+    """Each peak in a called hour counts as the mean over the called hours of its day."""
+    by_day, counted = called_share.reshape(-1, 24), np.zeros((HOURS // 24, 24))
+    for hour in np.flatnonzero(share * called_share):
+        counted[hour // 24] += share[hour] * by_day[hour // 24] / by_day[hour // 24].sum()
+    return PeakTerms(name, usd_per_kw_year, share, (PeakCalls(called_share, counted.ravel(), 24 * 60),))
+
+
 def capacity(usd_per_mw_hour, **keys):
     terms = {"name": "capacity", "hours_to_last": 4, "response_minutes": 30, "least_mw": 0.1} | keys
     return CapacityTerms(usd_per_mw=np.full(HOURS, float(usd_per_mw_hour)), **terms)
 
 
 def test_without_terms_it_is_the_bids():
-    found = realistic(MILL, None, spin=6)
+    with pytest.warns(UserWarning, match="leaves out .* awards, fees, peak charges and capacity"):
+        found = realistic(MILL, None, spin=6)
     assert [step for step, usd in found.realism.steps_usd.items() if usd and step != "foresight"] == []
     assert hours_sold(MILL) >= HOURS - 24
 
@@ -56,11 +65,12 @@ def test_without_terms_it_is_the_bids():
     ("keys", "expected"),
     [
         (BATTERY, "storage"),
-        (MILL | {"storage_mwh": 10}, "controllable"),
+        (BATTERY | {"average_mw": 0.01}, "storage"),
+        (MILL | {"storage_mwh": 10}, "interruptible"),
         (MILL, "interruptible"),
         (MILL | {"storage_mwh": 10, "notice_minutes": 5}, "interruptible"),
         (MILL | {"storage_mwh": 10, "products": ["spin"]}, "interruptible"),
-        (MILL | {"storage_mwh": 10, "load_class": "interruptible"}, "interruptible"),
+        (MILL | {"storage_mwh": 10, "load_class": "controllable"}, "controllable"),
     ],
 )
 def test_the_class_follows_from_the_keys_unless_the_load_says(keys, expected):
@@ -95,7 +105,7 @@ def test_availability_narrows_the_range_and_a_batterys_share_is_of_its_power():
 
 
 def test_it_curtails_in_the_called_hours_and_saves_only_on_the_peaks_that_it_caught():
-    peaks = PeakTerms("4CP", 50, share=at(100, 200, each=0.5), called_share=at(100, 101, 124, 125, each=0.25))
+    peaks = peak_terms("4CP", 50, share=at(100, 200, each=0.5), called_share=at(100, 101, 124, 125, each=0.25))
     found = realistic(MILL, MarketTerms(peaks=peaks))
     assert np.flatnonzero(found.schedule.draw_mw < 20).tolist() == [100, 101, 124, 125]
     assert found.coincident_peak_saved_usd == pytest.approx(10_000 * 50 / 2)
@@ -106,7 +116,7 @@ def test_it_curtails_in_the_called_hours_and_saves_only_on_the_peaks_that_it_cau
 
 
 def test_no_mw_earns_both_a_lower_tag_and_capacity():
-    peaks = PeakTerms("tag", 5, share=at(100), called_share=at(100))
+    peaks = peak_terms("tag", 5, share=at(100), called_share=at(100))
     saving = 10_000 * 5 - 10 * 460
     for usd_per_mw_hour, expected in ((30, 10 * 30 * HOURS), (10, saving)):
         found = realistic(MILL, MarketTerms(peaks=peaks, capacity=(capacity(usd_per_mw_hour, voids_peak_saving=True),)))
@@ -132,7 +142,7 @@ def test_a_load_that_may_not_join_earns_no_capacity(keys):
 
 
 def test_a_battery_commits_what_it_can_keep_up():
-    found = realistic(BATTERY, MarketTerms(capacity=(capacity(8, shares_mw_with_products=True),)))
+    found = realistic(BATTERY, MarketTerms(capacity=(capacity(8, shares_mw_with_products=True, counts_exports=True),)))
     assert (found.realism.committed_mw, found.capacity_revenue_usd) == (5, pytest.approx(5 * 8 * HOURS))
 
 
@@ -174,7 +184,7 @@ def test_any_terms_give_an_audited_figure_whose_steps_add_up(keys, seed, flags):
     shares = {"spin": random.random(), "regulation": random.random()}
     terms = MarketTerms(
         for_all(award_share=shares, deployed_share={"regulation": 0.1, "spin": 0.01}, availability=0.95, fee_share=0.1),
-        peaks=PeakTerms("peaks", 10, at(random.integers(HOURS)), at(*random.integers(HOURS, size=8), each=0.1)),
+        peaks=peak_terms("peaks", 10, at(random.integers(HOURS)), at(*random.integers(HOURS, size=8), each=0.1)),
         capacity=(programme,),
     )
     prices = Prices(

@@ -17,6 +17,12 @@ from tests.support import ROOT
 
 DAY = date(2024, 7, 1)
 MILL = Scope("ercot", load_class="interruptible")
+GUESSES_IN_A_LOADS_FAVOUR = {
+    *(f"{name}_exports_allowed" for name in ("scr", "edrp", "ers", "fcm", "ra")),
+    *(f"{name}_shared_mw_allowed" for name in ("capacity", "ra", "rpm")),
+    *(f"{name}_peak_saving_allowed" for name in ("capacity", "fcm")),
+}
+"""Their released figure is their high end."""
 
 
 def value(quantity, scope, *own, day=DAY):
@@ -173,6 +179,10 @@ def test_each_released_name_has_its_released_figure_on_each_day_on_which_a_rule_
     assert {row["name"] for row in rows} == set(aliases())
     for row in rows:
         quantity, scope, end = aliases()[row["name"]]
+        if row["name"] in GUESSES_IN_A_LOADS_FAVOUR:
+            rule = Rules().row(quantity, scope, DAY)
+            assert (rule.value, rule.high, row["value"]) == (0, 1, "1")
+            continue
         for day in (day for day in days if (row["first_day"] or "0") <= str(day) <= (row["last_day"] or "9")):
             found = Rules().figure(Rules().row(quantity, scope, day), end or None, day)
             assert found == Rules().edition(row["name"], day).value == Decimal(row["value"]), (row, day)

@@ -10,6 +10,7 @@ from loadworth.ingest.own.series import Series
 from loadworth.notes import Fault
 from loadworth.optimize import Load
 from loadworth.settle import Rule, Rules
+from loadworth.settle.eligibility import Enrolment
 from loadworth.studies.programmes.comparison import Comparison
 from loadworth.studies.programmes.inputs import ProgrammeInputs
 from loadworth.studies.programmes.results import compare_all
@@ -27,7 +28,7 @@ IN_FULL = (Rule(name="nyiso_capacity_4h_accreditation", value=1),)
 
 def comparison(keys, *events, starts=STARTS, energy=30.0, spin=5.0, capacity=7.2, rules=(), iso="nyiso", **plant):
     """Events are (hour, length). In June, capacity is accredited in full and pays $10 a MW-hour, as does ERS."""
-    rules = (*IN_FULL, *rules)
+    rules, keys = (*IN_FULL, *rules), keys | {"programmes": plant.pop("enrolment", Enrolment()).model_dump()}
     prices = starts.to_frame("local_start").with_columns(energy=energy, spin=spin)
     [year] = own_price_years(Series(prices), "WEST", iso, "day_ahead", Rules(rules))
     spans = [[starts[0] + timedelta(hours=hours) for hours in (hour, hour + length)] for hour, length in events]

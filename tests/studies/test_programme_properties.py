@@ -9,9 +9,10 @@ import pytest
 
 from loadworth import settle
 from loadworth.optimize import InvalidLoad, value_load
+from loadworth.optimize.commitments import most_mw
 from loadworth.settle import Rule
 from loadworth.settle.eligibility import Enrolment
-from loadworth.studies.programmes.trials import trials
+from loadworth.studies.programmes.trials import Trial, answering, committing, duty_without_tests, with_dadrp
 from tests.studies.programme_cases import choices, comparison, hours_from
 
 STARTS = hours_from("2022-06-06", 3)
@@ -102,10 +103,15 @@ def settled_dadrp(baseline, fall, prices, initiation):
 
 def solved_trials(case):
     """With the baseline. Only a trial that asks something of the load may lack a schedule."""
-    load, prices, profile = case.problem(None)
-    ordinary = value_load(load, prices, profile=profile).schedule
-    for trial in trials(case, None, case.habit(ordinary)):
-        load, prices, profile = trial.problem
+    alone = Trial(case, None, case.choices.selling(None))
+    ordinary = value_load(alone.problem.load, case.prices, profile=case.profile).schedule
+    habit, [scr], [edrp] = case.habit(ordinary), case.ways_to_join("scr"), case.ways_to_join("edrp")
+    most = scr.is_open and most_mw(case.situation, duty_without_tests(scr.terms, case.situation), habit)
+    sizes = {math.floor(10 * share * most + 1e-6) / 10 for share in (0.5, 1) if scr.is_open} - {0}
+    joined = [trial for mw in sizes if mw > 0 for trial in committing(alone, scr.terms, mw, habit)]
+    joined += answering(alone, edrp.terms, habit) if edrp.is_open else []
+    for trial in (*joined, *(each for first in (alone, *joined) for each in with_dadrp(first, habit))):
+        load, prices, profile, _ = trial.problem
         try:
             yield trial, value_load(load, prices, profile=profile), like_days_baseline(ordinary.draw_mw)
         except InvalidLoad as error:
@@ -126,13 +132,13 @@ def test_each_payment_is_what_settle_gives_for_the_fall_below_the_baseline():
                     raised <= np.maximum(baseline, like_days_baseline(np.where(trial.events.share, 10, draw))) + 1e-5
                 )[trial.events.share > 0].all(), seed
                 baseline = np.maximum(baseline, raised)
-            if offer := trial.offer:
+            if offer := trial.terms:
                 counted = draw if offer.counts_exports else np.maximum(draw, 0)
                 fall = np.maximum(baseline - counted, 0) * (trial.events.share > 0)
-                standing = 720 * option.committed_mw if offer.name == "scr" else 0
-                energy = settled_events(offer.name, events, fall, prices)
+                standing = 720 * option.committed_mw if offer.programme == "scr" else 0
+                energy = settled_events(offer.programme, events, fall, prices)
                 assert option.emergency_payment_usd == pytest.approx(standing + energy, abs=0.1), seed
-                paid[offer.name] += energy > 0
+                paid[offer.programme] += energy > 0
             if trial.bids:
                 assert (prices[trial.bids.share > 0] >= 90).all()
                 fall = np.maximum(baseline - np.maximum(draw, 0), 0) * trial.bids.share

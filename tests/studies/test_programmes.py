@@ -6,11 +6,10 @@ import numpy as np
 import polars as pl
 import pytest
 
-from loadworth.optimize import preset
+from loadworth.optimize import SolverError, preset
 from loadworth.settle import Rule
 from loadworth.settle.eligibility import Enrolment
-from loadworth.studies import batches
-from loadworth.studies.programmes import trials
+from loadworth.studies.programmes import solving, trials
 from loadworth.studies.programmes.results import compare_all
 from tests.studies.programme_cases import STARTS, compared, comparison, hours_from
 
@@ -138,14 +137,14 @@ def test_a_schedule_that_breaks_its_commitment_is_an_error(monkeypatch, forgotte
 
 
 def test_a_trial_that_fails_is_not_taken_for_an_infeasible_size(monkeypatch):
-    solve = batches.valuations
+    solve = solving.valuations
 
     def failing(problem, *rest, **options):
         if problem.profile.min_draw_mw is not None:
-            raise batches.SolverError("energy is not conserved")
+            raise SolverError("energy is not conserved")
         return solve(problem, *rest, **options)
 
-    monkeypatch.setattr(batches, "valuations", failing)
+    monkeypatch.setattr(solving, "valuations", failing)
     case = comparison(MILL)
     [message] = compare_all([case], case.settings)
     assert "energy is not conserved" in message.text
@@ -162,9 +161,18 @@ def test_edrp_is_voluntary():
     assert compared(shifter, (20, 18), (100, 1))["edrp"]["emergency_payment_usd"] == pytest.approx(500 * (16 + 8))
 
 
-def test_a_battery_exports_in_an_event():
-    found = compared({"average_mw": 0, "min_mw": -10, "max_mw": 10, "storage_mwh": 40, "products": []}, (40, 1))
-    assert (found["scr"]["committed_mw"], found["edrp"]["emergency_payment_usd"]) == pytest.approx((10, 5000))
+def test_a_battery_is_sent_to_the_programmes_of_its_class():
+    battery = {"average_mw": 0, "min_mw": -10, "max_mw": 10, "storage_mwh": 40, "products": []}
+    found = compared(battery, (40, 1))
+    assert (found["icap_4h"]["committed_mw"], found["icap_4h"]["is_best"]) == (10, True)
+    assert all("not open to storage" in found[name]["reasons"] for name in ("scr", "edrp"))
+    assert "not open to storage" in compared(battery, iso="ercot")["ers"]["reasons"]
+
+
+def test_exports_count_in_an_event_only_where_a_rule_says_so():
+    generating = GENERATING | {"average_mw": 2, "min_mw": -3, "generator_cost_usd_per_mwh": 100}
+    for rules, mw in (((), 2), ((Rule(quantity="counts_exports", programme="edrp", value=1),), 5)):
+        assert compared(generating, (40, 1), rules=rules)["edrp"]["emergency_payment_usd"] == pytest.approx(500 * mw)
 
 
 def test_a_load_that_switches_pays_for_its_restarts():
@@ -175,12 +183,13 @@ def test_a_load_that_switches_pays_for_its_restarts():
     assert "no size" in compared(furnace | {"max_curtailment_hours": 5}, (40, 6))["scr"]["reasons"]
 
 
-def test_an_hour_without_room_is_not_paid():
+def test_capacity_is_what_there_is_to_shed_on_workday_afternoons():
+    """The load runs on three of the five workdays."""
     profile = STARTS.to_frame("local_start").with_columns(
         demand_mw=pl.when(pl.col("local_start") < STARTS[72]).then(10.0).otherwise(2)
     )
     found = compared(MILL, (40, 4), (100, 1), profile=profile)
-    assert found["scr"]["emergency_payment_usd"] == pytest.approx(8 * (72 * 10 + 4 * 500))
+    assert found["scr"]["emergency_payment_usd"] == pytest.approx(8 * (3 / 5 * 168 * 10 + 4 * 500))
 
 
 @pytest.mark.parametrize(("rules", "mw"), [((), 20), ((Rule(name="spin_duration_hours", value=8),), 2.5)])
@@ -191,7 +200,11 @@ def test_the_duration_rule_limits_what_is_sold(rules, mw):
 
 def test_a_reserve_is_dropped_if_a_commitment_leaves_less_than_its_minimum():
     found = compared(MILL | {"min_mw": 7.6}, spin=50.0, rules=APART)
-    assert (found["dsasp"]["is_best"], found["dsasp + scr"]["market_payment_usd"]) == (True, 0)
+    both, dear = found["dsasp + scr"], compared(MILL | {"min_mw": 7.6}, spin=9.0, rules=APART)["dsasp + scr"]
+    assert found["dsasp"]["is_best"]
+    assert both["market_payment_usd"] == pytest.approx((2.4 - both["committed_mw"]) * 50 * 168)
+    assert both["committed_mw"] <= 0.4
+    assert (dear["committed_mw"], dear["market_payment_usd"]) == (2.4, 0)
 
 
 def test_a_gap_in_one_programmes_prices_is_told():

@@ -35,8 +35,12 @@ def terms(iso, year, *own, tables=None, connection=None, minutes=60, **where):
     )
 
 
+def paying(found):
+    return [each for each in found.capacity if each.on_call.any()]
+
+
 def choice(found, name):
-    return next(each for each in found.capacity if each.name == name)
+    return next(each for each in paying(found) if each.name == name)
 
 
 def usd_per_kw(found, name):
@@ -111,7 +115,7 @@ def test_a_year_that_no_row_covers_says_so():
         for line in terms("ercot", 2027).classes["storage"].assumptions
     )
     found = terms("nyiso", 2015)
-    assert not found.capacity
+    assert not paying(found)
     assert "no capacity price is known for 365 days" in found.notes[0].text
 
 
@@ -131,7 +135,7 @@ def test_every_year_has_terms_that_lie_within_their_range(iso):
                 assert 0 <= low.award_share[product] <= share <= high.award_share[product] <= 1
             assert low.fee_share >= central.fee_share >= high.fee_share
             assert low.availability <= central.availability <= high.availability
-        for each in found.capacity:
+        for each in paying(found):
             pay = [usd_per_kw(end, each.name) for end in (found.low, found, found.high)]
             assert 0 < pay[0] <= pay[1] <= pay[2] < 200
             assert not each.called[np.isnan(each.usd_per_mw)].any()
@@ -180,7 +184,7 @@ def test_an_event_takes_the_place_of_its_seasons_test_and_is_paid():
     quiet, called = terms("nyiso", 2022), terms("nyiso", 2022, tables={"nyiso_events": events})
     months = [starts(2022).filter(choice(each, "scr").called > 0).dt.month().to_list() for each in (quiet, called)]
     assert months == [[2, 8], [2, *[7] * 5]]
-    assert usd_per_kw(called, "scr") - usd_per_kw(quiet, "scr") == pytest.approx(4.5 * 0.5)
+    assert (sum(choice(called, "scr").events).sum(), choice(called, "scr").event_usd_per_mwh) == (4.5, 500)
 
 
 def test_the_time_periods_have_the_hours_that_ercot_bought(ers):
@@ -200,14 +204,14 @@ def test_ers_by_time_period(ers):
         assert usd_per_kw(found, "ers") == pytest.approx(42.8, abs=0.25)
         assert usd_per_kw(found, dear.name) / 42.8 == pytest.approx(0.79, abs=0.01)
         assert np.mean(~np.isnan(dear.usd_per_mw)) == pytest.approx(0.22, abs=0.005)
-        assert all(each.voids_products and "storage" not in each.classes for each in found.capacity)
+        assert all(each.voids_products and "storage" not in each.classes for each in paying(found))
     free = choice(found, "ers outside summer afternoons").usd_per_mw
     assert np.isnan(free[hours.is_in([datetime(2025, 7, 30, 16), datetime(2025, 6, 29, 17)])]).tolist() == [True, True]
 
 
 def test_a_term_with_other_periods_pays_evenly():
     term = {"first_day": date(2019, 2, 1), "last_day": date(2019, 5, 31), "time_period": ["BH1", "NBH"]}
-    tables = {"ers_prices": pl.DataFrame(term | {"hours": [880, 2000], "usd_per_mw_hour": [10.0, 1.0]})}
+    tables = {"ers_prices": pl.DataFrame(term | {"hours": [880, 2000], "usd_per_mw_hour": [10.0, 1.0], "market_mw": None})}
     rates = choice(terms("ercot", 2019, tables=tables), "ers").usd_per_mw
     assert rates[starts(2019).dt.month().is_between(2, 5)] == pytest.approx(10_800 / 2880)
 
