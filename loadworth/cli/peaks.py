@@ -29,6 +29,14 @@ _HEADERS = {
     "usd_per_kw_year": "rate $/kW-year",
     "saving_usd_per_kw_year": "saving $/kW-year",
 }
+_DAY_AHEAD_HEADERS = {
+    "iso": "ISO",
+    "year": "year",
+    "peaks": "peaks",
+    "day_ahead_peaks_caught": "caught",
+    "day_ahead_hours_curtailed": "hours curtailed",
+    "day_ahead_saving_usd_per_kw_year": "saving $/kW-year",
+}
 
 
 def command(
@@ -63,11 +71,16 @@ def command(
         return
     if is_synthetic:
         print(SYNTHETIC_BANNER)
-    print_table(list(_HEADERS.values()), [[row[key] for key in _HEADERS] for row in rows], keys=2)
-    print()
+    for title, headers in (
+        ("For a plant that can react within the hour:", _HEADERS),
+        ("With calls made before the day-ahead market closes, which `realistic` counts on:", _DAY_AHEAD_HEADERS),
+    ):
+        print(title)
+        print_table(list(headers.values()), [[row[key] for key in headers] for row in rows], keys=2)
+        print()
     _print_peaks(seasons)
     for row in rows:
-        if remarks := "; ".join(str(row[key]) for key in ("notes", "assumptions") if row[key]):
+        if remarks := "; ".join(str(row[key]) for key in ("notes", "assumptions", "day_ahead_notes") if row[key]):
             print(f"\n{row['iso']} {row['year']}: {remarks}")
 
 
@@ -85,6 +98,7 @@ def _place(iso: str | None, location: str | None) -> tuple[str, str]:
 def _row(zone: Zone, year: int, season: Season, rules: Rules) -> dict[str, object]:
     iso, rate = zone.iso, rate_in(rules, zone, year)
     known = None if isinstance(rate, Note) else rate
+    share_day_ahead = sum(peak.share_of_charge for peak in season.caught_day_ahead)
     return {
         "iso": iso,
         "year": year,
@@ -97,8 +111,16 @@ def _row(zone: Zone, year: int, season: Season, rules: Rules) -> dict[str, objec
         "first_billed": known and known.first_billed,
         "is_estimated": any(peak.is_estimated for peak in season.peaks),
         "is_complete": season.is_complete,
-        "notes": joined([*season.notes, *([rate] if isinstance(rate, Note) else [])]),
-        "assumptions": joined([*season.assumptions, *(known.assumptions if known else ())]),
+        "notes": joined([*season.notes, *season.notes_within_the_hour, *([rate] if isinstance(rate, Note) else [])]),
+        "assumptions": joined(
+            [*season.assumptions, *season.assumptions_within_the_hour, *(known.assumptions if known else ())]
+        ),
+        "day_ahead_peaks_caught": len(season.caught_day_ahead),
+        "day_ahead_hours_curtailed": len(season.hours_called_day_ahead),
+        "day_ahead_saving_usd_per_kw_year": known and round(known.usd_per_kw_year * share_day_ahead, 2),
+        "day_ahead_notes": joined(
+            season.calls.notes_on(season.outcomes[0].period.first_day, season.outcomes[-1].period.last_day)
+        ),
     }
 
 
@@ -109,6 +131,7 @@ def _print_peaks(seasons: dict[tuple[str, int], Season]) -> None:
             f"{peak.interval_start_local:%a %Y-%m-%d %H:%M}"
             f"-{peak.interval_start_local + timedelta(minutes=peak.interval_minutes):%H:%M}",
             "yes" if outcome.catches(peak) else "no",
+            "yes" if peak in season.caught_day_ahead else "no",
             peak.basis,
             peak.source,
         ]
@@ -116,4 +139,4 @@ def _print_peaks(seasons: dict[tuple[str, int], Season]) -> None:
         for outcome in season.outcomes
         for peak in outcome.peaks
     ]
-    print_table(["ISO", "peak", "caught", "basis", "source"], rows, keys=2)
+    print_table(["ISO", "peak", "caught", "a day ahead", "basis", "source"], rows, keys=2)

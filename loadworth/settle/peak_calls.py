@@ -1,4 +1,4 @@
-"""Calling the hours in which to curtail for a peak, from nothing but the load so far and the day-ahead forecast."""
+"""Calling peak hours for a plant that can react within the hour, from the load so far and the last forecast."""
 
 from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time, timedelta
@@ -39,7 +39,7 @@ def called_hours(
     daily_peaks: list[float] = []
     for day in period.days:
         to_beat = max(least_peak(daily_peaks, period.peaks), rule.last_year_floor * last_year_mw)
-        window = _hours(day, rule.from_hour, rule.until_hour)
+        window = hours_of(day, rule.from_hour, rule.until_hour)
         if rule.forecast_threshold is not None and all(hour in forecast for hour in window):
             highest = max((forecast[hour] for hour in window), default=0)
             least = max(rule.forecast_threshold * to_beat, rule.forecast_band * highest)
@@ -53,16 +53,23 @@ def called_hours(
 def calendar_hours(rules: Rules, iso: str, period: Period) -> list[datetime]:
     """The same hours of every day that counts, for want of any load."""
     first, end = (figure(rules, iso, f"peak_calendar_{edge}_hour", period.first_day.year) for edge in ("from", "until"))
-    return [hour for day in period.days for hour in _hours(day, first, end)]
+    return [hour for day in period.days for hour in hours_of(day, first, end)]
 
 
 def daily_peak(load: Megawatts, day: date, until_hour: int = 24) -> float:
-    return max((load.get(hour, 0) for hour in _hours(day, 0, until_hour)), default=0)
+    return max((load.get(hour, 0) for hour in hours_of(day, 0, until_hour)), default=0)
 
 
 def least_peak(daily_peaks: list[float], peaks: int) -> float:
     """What a day must exceed to be among the highest."""
     return sorted(daily_peaks)[-peaks] if len(daily_peaks) >= peaks else 0
+
+
+def last_years_peak(period: Period, load: Megawatts) -> float:
+    """Give the least of the peaks of the same period a year before, or 0 without its load."""
+    first = period.first_day.replace(year=period.first_day.year - 1)
+    days = period._replace(first_day=first, last_day=first + (period.last_day - period.first_day)).days
+    return least_peak([daily_peak(load, day) for day in days], period.peaks)
 
 
 def _called_an_hour_ahead(
@@ -80,5 +87,5 @@ def _usual_rise(load: Megawatts, hour: datetime) -> float:
     return fmean([load[each] - load[each - _HOUR] for each in earlier if each in load and each - _HOUR in load] or [0])
 
 
-def _hours(day: date, first: float, end: float) -> list[datetime]:
+def hours_of(day: date, first: float, end: float) -> list[datetime]:
     return [datetime.combine(day, time(hour)) for hour in range(int(first), int(end))]

@@ -1,3 +1,4 @@
+import math
 import shutil
 from datetime import timedelta
 
@@ -6,10 +7,10 @@ import numpy as np
 import polars as pl
 import pytest
 
-from loadworth.settle import Rules
+from loadworth.settle import Rule, Rules
 from loadworth.settle.figures import Estimate
 from loadworth.studies.peaks.seasons import season_of
-from loadworth.studies.peaks.terms import peak_fingerprints, peak_terms
+from loadworth.studies.peaks.terms import expected_peak_terms, peak_fingerprints, peak_terms
 from loadworth.studies.values.places import Place
 from tests.support import at, lines, loadworth, loadworth_json, query
 
@@ -46,17 +47,83 @@ def test_without_load_a_calendar_calls_the_hours(connection, minutes):
     starts, found = terms(connection, "ercot", 2022, minutes)
     assert found.share.sum() == pytest.approx(1)
     assert starts.filter(found.share > 0)[0] == at("2022-06-23 21:00" if minutes == 60 else "2022-06-23 21:45")
-    assert np.count_nonzero(found.called_share) == 488 * 60 / minutes
-    assert found.called_share.sum() == pytest.approx(0.95)
-    assert found.called_share[found.share > 0].all()
+    for calls in found.calls:
+        assert np.count_nonzero(calls.called_share) == 488 * 60 / minutes
+        assert calls.called_share.sum() == pytest.approx(0.95)
+        assert calls.counted_share.sum() == pytest.approx(1)
+        assert calls.called_share[found.share > 0].all()
+    assert [calls.notice_minutes for calls in found.calls] == [28 * 60, math.inf]
     assert any("fixed calendar" in line.text for line in found.assumptions)
 
 
-def test_a_period_whose_peak_has_no_price_is_neither_called_nor_paid(connection):
+def test_a_period_whose_peak_has_no_price_is_called_but_not_paid(connection):
     starts, found = terms(connection, "ercot", 2022, last="07-10")
     assert found.share.sum() == 0.25
-    assert starts.filter(found.called_share > 0).max() < at("2022-07-01")
+    assert found.calls[0].counted_share.sum() == pytest.approx(0.25)
+    assert starts.filter(found.calls[0].called_share > 0).max() == at("2022-07-09 22:00")
     assert "only 25%" in found.assumptions[-1].text
+
+
+@pytest.fixture
+def copy(edge_home, tmp_path):
+    with duckdb.connect(shutil.copy(edge_home / "warehouse.duckdb", tmp_path)) as opened:
+        yield opened
+
+
+def move_june_peak(copy, local):
+    copy.execute(
+        """
+        update marts.system_peaks set interval_start_local = $1, interval_start_utc = $1 + interval 5 hour
+        where iso = 'ercot' and period_first_day = '2022-06-01'
+        """,
+        [at(local)],
+    )
+    starts, found = terms(copy, "ercot", 2022, last="06-30")
+    return dict(zip(starts, found.calls[0].counted_share, strict=True)), found.calls[0].called_share
+
+
+def test_a_caught_peak_counts_over_its_days_called_hours_by_the_peaks_of_earlier_years(copy):
+    counted, called = move_june_peak(copy, "2022-06-23 16:45")
+    # Of ERCOT's 28 listed peaks before 2022, one fell from 14:00, 26 from 16:00 and one from 17:00. The prior adds one.
+    assert {start: share for start, share in counted.items() if share} == pytest.approx(
+        {at(f"2022-06-23 {hour + 5}:00"): 0.25 * n / 32 for hour, n in ((14, 2), (15, 1), (16, 27), (17, 2))}
+    )
+    for local, expected in (("2022-06-23 15:00", counted), ("2022-06-23 18:00", dict.fromkeys(counted, 0))):
+        moved, called_then = move_june_peak(copy, local)
+        assert moved == expected
+        assert np.array_equal(called_then, called)
+
+
+@pytest.mark.parametrize(("iso", "year"), [("ercot", 2024), ("nyiso", 2024)])
+def test_a_plan_has_the_same_calls_without_any_peak(copy, iso, year):
+    starts, whole = terms(copy, iso, year)
+    place = Place(iso, "day_ahead", year, "N.Y.C.", "somewhere", False, 1, 72)
+    copy.execute("delete from marts.system_peaks")
+    days = starts.is_between(at(f"{year}-08-20 05:00"), at(f"{year}-08-23 04:00")).to_numpy()
+    expected = expected_peak_terms(copy, place, starts.filter(days), Rules())
+    assert (expected.usd_per_kw_year, expected.share.any()) == (whole.usd_per_kw_year, False)
+    for calls, of_year in zip(expected.calls, whole.calls, strict=True):
+        assert calls.called_share.any()
+        assert np.array_equal(calls.called_share, of_year.called_share[days])
+        assert (calls.notice_minutes, calls.counted_share.any()) == (of_year.notice_minutes, False)
+
+
+def test_a_forecast_counts_only_if_it_was_out_by_the_close_on_the_isos_clock(copy):
+    copy.execute("""
+        insert into marts.system_load_forecasts by name
+        select 'ercot' as iso, range + interval 5 hour as interval_start_utc, range as interval_start_local,
+            issued::timestamp as forecast_issued_at_utc, if(hour(range) = highest, 9e4, 5e4) as forecast_mw
+        from range(timestamp '2022-06-09', timestamp '2022-06-10', interval 1 hour),
+            (values ('2022-06-08 15:00', 15), ('2022-06-08 15:01', 18)) as editions(issued, highest)
+    """)
+
+    def called(*own):
+        calls = season_of(copy, "ercot", 2022, Rules(own)).calls.day_ahead
+        return next((call.basis, hour.hour) for call in calls if call.day.day == 9 for hour in call.shares)
+
+    assert called() == ("forecast", 15)
+    assert called(Rule(quantity="day_ahead_close_hour", value=11)) == ("forecast", 18)
+    assert called(Rule(quantity="day_ahead_close_hour", value=9)) == ("calendar", 14)
 
 
 def test_a_tag_has_its_localitys_rate(connection):
@@ -83,12 +150,22 @@ def test_a_warehouse_from_before_the_peaks():
     assert peak_fingerprints(duckdb.connect()) == {}
 
 
-def test_a_fingerprint_changes_with_the_load_of_its_year_and_the_year_before(edge_home, tmp_path):
-    with duckdb.connect(shutil.copy(edge_home / "warehouse.duckdb", tmp_path)) as copy:
-        before = peak_fingerprints(copy)
-        copy.execute("update marts.system_load_hourly set load_mw = load_mw + 1 where load_mw = 84000")
-        changed = {key for key, digest in peak_fingerprints(copy).items() if digest != before[key]}
-    assert changed == {("ercot", 2024), ("ercot", 2025)}
+@pytest.mark.parametrize(
+    ("change", "seasons"),
+    [
+        ("marts.system_load_hourly set load_mw = 84001 where load_mw = 84000", {("ercot", 2024), ("ercot", 2025)}),
+        ("marts.system_load_forecasts set forecast_mw = 1 where iso = 'nyiso'", {("nyiso", 2021)}),
+        (
+            "reference.listed_peaks set interval_end_local = '2024-06-21 15:00' "
+            "where interval_end_local = '2024-06-21 18:00'",
+            {("pjm", 2025)},
+        ),
+    ],
+)
+def test_a_fingerprint_changes_with_what_its_season_reads(copy, change, seasons):
+    before = peak_fingerprints(copy)
+    copy.execute(f"update {change}")
+    assert {key for key, digest in peak_fingerprints(copy).items() if digest != before[key]} == seasons
 
 
 def test_a_partial_season_says_so(edge_home):

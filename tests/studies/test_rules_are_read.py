@@ -70,8 +70,11 @@ def season_with_load(connection, iso, rules):
     connection.execute(
         """
         create schema if not exists marts;
+        create schema if not exists reference;
+        create or replace table reference.listed_peaks (iso text, interval_end_local timestamp);
         create or replace table marts.system_load_hourly as
-        select $1 as iso, range as interval_start_local, 100.0::double as load_mw, 100.0::double as forecast_mw
+        select $1 as iso, range as interval_start_local, 100.0::double as load_mw,
+            range - interval 2 day as forecast_issued_at_utc, if(month(range) = 7, 100.0::double, null) as forecast_mw
         from range(timestamp '2024-06-01', timestamp '2024-10-01', interval 1 hour)
         """,
         [iso],

@@ -22,7 +22,7 @@ def load_files(market: SyntheticMarket) -> Iterator[File]:
     hours = pl.concat(map(_hours, spans))
     stamp = pl.col("utc").dt.strftime("%Y-%m-%d %H:%M:%S+00:00")
     day_start = pl.col("utc").min().over("day")
-    issued = (day_start - pl.duration(hours=14)).dt.strftime("%Y-%m-%d %H:%M:%S+00:00")
+    issued = (day_start - pl.duration(hours=20)).dt.strftime("%Y-%m-%d %H:%M:%S+00:00")
     yield f"{iso}_load_act.csv", csv_bytes(hours.select(Time=stamp, RTO="load"))
     yield f"{iso}_load_fcst.csv", csv_bytes(hours.select(Issue_time=issued, Forecast_time=stamp, RTO="forecast"))
 

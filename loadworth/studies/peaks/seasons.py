@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 import duckdb
 
-from loadworth.notes import Code, Note
+from loadworth.notes import Code, Note, once_each
 from loadworth.settle import Rules
-from loadworth.settle.peak_calls import CallRule, Megawatts, calendar_hours, called_hours, daily_peak, least_peak
-from loadworth.settle.peaks import Period, charging_isos, figure, periods, season_assumptions
+from loadworth.settle.peak_calls import CallRule, Megawatts, calendar_hours, called_hours, daily_peak, last_years_peak
+from loadworth.settle.peaks import Period, charging_isos, periods, season_assumptions
+from loadworth.studies.peaks.calls import SeasonCalls, has_mart, megawatts, season_calls
 
 _WHOLE = 0.98
 """A period with this share of its load counts as whole."""
@@ -34,14 +35,12 @@ class Peak(NamedTuple):
 
 
 class PeriodCalls(NamedTuple):
-    """Of one period."""
+    """It holds one period's peaks, and the calls of a plant that can react within the hour."""
 
     period: Period
     peaks: list[Peak]
     called: list[datetime]
     """The hours' local starts."""
-    share_per_call: float
-    """The part of the year's charge that each of them is expected to hold."""
     by_calendar: bool
     notes: list[Note]
 
@@ -54,8 +53,11 @@ class Season:
     outcomes: list[PeriodCalls]
     """Of the periods that have a peak."""
     peaks_expected: int
+    calls: SeasonCalls
+    """Those made a day ahead, which a load is valued on."""
     notes: list[Note]
     assumptions: list[Note]
+    """These and the notes are on the peaks, and so hold whichever way the hours are called."""
 
     @property
     def peaks(self) -> list[Peak]:
@@ -74,6 +76,28 @@ class Season:
         return sum(len(outcome.called) for outcome in self.outcomes)
 
     @property
+    def hours_called_day_ahead(self) -> list[datetime]:
+        """Give the local starts of those in the periods that have a peak."""
+        days = {day for outcome in self.outcomes for day in outcome.period.days}
+        return [hour for call in self.calls.day_ahead if call.day in days for hour in call.shares]
+
+    @property
+    def caught_day_ahead(self) -> list[Peak]:
+        called = self.hours_called_day_ahead
+        return [peak for peak in self.peaks if peak.hour in called]
+
+    @property
+    def notes_within_the_hour(self) -> tuple[Note, ...]:
+        return once_each(note for outcome in self.outcomes for note in outcome.notes)
+
+    @property
+    def assumptions_within_the_hour(self) -> Iterator[Note]:
+        if any(each.by_calendar for each in self.outcomes):
+            yield Note(Code.PEAK_CALLS, "with no system load, a fixed calendar calls the peak hours")
+        if not all(each.by_calendar for each in self.outcomes):
+            yield Note(Code.PEAK_CALLS, "but for the calls a day ahead, a call may come as its hour begins")
+
+    @property
     def is_complete(self) -> bool:
         """Whether every peak is known, and the calls had all the load that they need."""
         has_load = (each.by_calendar or each.peaks[0].load_coverage >= _WHOLE for each in self.outcomes)
@@ -81,8 +105,7 @@ class Season:
 
 
 def has_peak_tables(connection: duckdb.DuckDBPyConnection) -> bool:
-    found = connection.sql("from duckdb_tables() where schema_name = 'marts' and table_name = 'system_peaks'")
-    return bool(found.fetchall())
+    return has_mart(connection, "system_peaks")
 
 
 def seasons_with_load(
@@ -98,24 +121,32 @@ def seasons_with_load(
     ]
 
 
-def season_of(connection: duckdb.DuckDBPyConnection, iso: str, year: int, rules: Rules) -> Season | Note:
-    """Give an ISO's season of that year, or a note that says why there is none."""
+def why_no_season(connection: duckdb.DuckDBPyConnection, iso: str, year: int, rules: Rules) -> Note | None:
     if iso not in charging_isos():
         return Note(Code.NO_PEAK_CHARGE, f"no charge on the system's peaks is known for {iso}")
-    if not (its_periods := periods(rules, iso, year)):
+    if not periods(rules, iso, year):
         return not_valued(f"{iso}'s peak charge has no rule for {year}")
     if not has_peak_tables(connection):
         return not_valued("the warehouse is from before there were peaks, so run `loadworth refresh --offline`")
+    return None
+
+
+def season_of(connection: duckdb.DuckDBPyConnection, iso: str, year: int, rules: Rules) -> Season | Note:
+    """Give an ISO's season of that year, or a note that says why there is none."""
+    if why := why_no_season(connection, iso, year, rules):
+        return why
+    its_periods = periods(rules, iso, year)
     rows = connection.execute(
         f"select {', '.join(Peak._fields)} from marts.system_peaks where iso = ? and year = ? order by 1", [iso, year]
     ).fetchall()
     peaks = [Peak(*row) for row in rows]
-    load, forecast = (_megawatts(connection, column, iso, year) for column in ("load_mw", "forecast_mw"))
-    outcomes, notes = [], []
+    load, forecast = (megawatts(connection, column, iso, year) for column in ("load_mw", "forecast_mw"))
+    outcomes: list[PeriodCalls] = []
+    notes: list[Note] = []
     for period in its_periods:
         if own := [peak for peak in peaks if period.first_day <= peak.hour.date() <= period.last_day]:
-            outcomes.append(_outcome(rules, iso, period, own, load, forecast, len(its_periods)))
-            notes += outcomes[-1].notes
+            outcomes.append(_outcome(rules, iso, period, own, load, forecast))
+            notes += _if_only_so_far(period, own[0])
         else:
             words = f"{_named(period)} has no listed peak and no system load, so the season is partial"
             notes.append(Note(Code.PARTIAL_SEASON, words))
@@ -123,55 +154,42 @@ def season_of(connection: duckdb.DuckDBPyConnection, iso: str, year: int, rules:
         lacking = f"{iso} has no listed peak and no system load in the season of {year}"
         return not_valued(f"{lacking}, so import or refresh its load")
     assumptions = [*season_assumptions(rules, iso, year), *_assumptions(outcomes)]
-    return Season(outcomes, sum(period.peaks for period in its_periods), list(dict.fromkeys(notes)), assumptions)
+    calls = season_calls(connection, iso, year, rules)
+    return Season(outcomes, sum(period.peaks for period in its_periods), calls, notes, assumptions)
 
 
 def not_valued(why: str) -> Note:
     return Note(Code.PEAKS_NOT_VALUED, why)
 
 
-def _megawatts(connection: duckdb.DuckDBPyConnection, column: str, iso: str, year: int) -> Megawatts:
-    rows = connection.execute(
-        f"""
-        select interval_start_local, max({column}) from marts.system_load_hourly
-        where iso = $1 and year(interval_start_local) in ($2 - 1, $2) and {column} is not null
-        group by all
-        """,
-        [iso, year],
-    )
-    return dict(rows.fetchall())
-
-
 def _outcome(
-    rules: Rules, iso: str, period: Period, peaks: list[Peak], load: Megawatts, forecast: Megawatts, period_count: int
+    rules: Rules, iso: str, period: Period, peaks: list[Peak], load: Megawatts, forecast: Megawatts
 ) -> PeriodCalls:
     year = period.first_day.year
-    hit_rate = figure(rules, iso, "peak_call_hit_rate", year)
     if not all(daily_peak(load, peak.hour.date()) for peak in peaks):
         called = calendar_hours(rules, iso, period)
         words = f"{_named(period)} lacks the system load of its peak's day, so every day that counts is called"
         note = Note(Code.PARTIAL_SEASON, words)
-        return PeriodCalls(period, peaks, called, hit_rate / period_count / max(len(called), 1), True, [note])
-    last_year_mw = _last_years_peak(period, load)
+        return PeriodCalls(period, peaks, called, True, [note])
+    last_year_mw = last_years_peak(period, load)
     called = called_hours(CallRule.of(rules, iso, year), period, load, forecast, last_year_mw)
     notes = []
     if not last_year_mw:
         notes.append(Note(Code.PEAK_CALLS, f"the load of {year - 1} is absent, so more hours are called than with it"))
     if (coverage := peaks[0].load_coverage) < _WHOLE:
-        state = "is still running" if period.last_day >= date.today() else "is partial"
-        words = f"{_named(period)} {state}: {coverage:.0%} of it has system load, and no hour without is called"
-        if peaks[0].basis == "derived":
-            words += ", and its peak is the highest so far"
-        notes.append(Note(Code.PARTIAL_SEASON, words))
-    return PeriodCalls(
-        period, peaks, called, hit_rate / figure(rules, iso, "peak_call_usual_hours", year), False, notes
-    )
+        words = f"{_named(period)} {_state(period)}: {coverage:.0%} of it has system load"
+        notes.append(Note(Code.PARTIAL_SEASON, f"{words}, and no hour without is called as it begins"))
+    return PeriodCalls(period, peaks, called, False, notes)
 
 
-def _last_years_peak(period: Period, load: Megawatts) -> float:
-    first = period.first_day.replace(year=period.first_day.year - 1)
-    days = period._replace(first_day=first, last_day=first + (period.last_day - period.first_day)).days
-    return least_peak([daily_peak(load, day) for day in days], period.peaks)
+def _if_only_so_far(period: Period, peak: Peak) -> Iterator[Note]:
+    if peak.basis == "derived" and peak.load_coverage < _WHOLE:
+        words = f"{_named(period)} {_state(period)}, and its peak is the highest so far"
+        yield Note(Code.PARTIAL_SEASON, f"{words}, with {peak.load_coverage:.0%} of its system load")
+
+
+def _state(period: Period) -> str:
+    return "is still running" if period.last_day >= date.today() else "is partial"
 
 
 def _assumptions(outcomes: list[PeriodCalls]) -> Iterator[Note]:
@@ -182,10 +200,6 @@ def _assumptions(outcomes: list[PeriodCalls]) -> Iterator[Note]:
         )
     if "recalled" in bases:
         yield Note(Code.ESTIMATED_PEAK, "a peak's time is recalled, with no source")
-    if any(each.by_calendar for each in outcomes):
-        yield Note(Code.PEAK_CALLS, "with no system load, a fixed calendar calls the peak hours")
-    if not all(each.by_calendar for each in outcomes):
-        yield Note(Code.PEAK_CALLS, "the load can act on a peak call, which may come as its hour begins")
 
 
 def _named(period: Period) -> str:

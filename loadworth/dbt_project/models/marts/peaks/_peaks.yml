@@ -20,6 +20,22 @@ models:
       - name: forecast_source_file_id
         description: The file of the forecast.
 
+  - name: system_load_forecasts
+    description: >-
+      Each edition of an ISO's load forecast from the three days before its hour, but none from the hour's own day. A
+      peak call takes the last one from before the day-ahead market closed. A row per ISO, hour and edition.
+    columns:
+      - {name: iso, description: '{{ doc("iso") }}'}
+      - {name: interval_start_utc, description: '{{ doc("interval_start_utc") }}'}
+      - {name: interval_start_local, description: '{{ doc("interval_start_local") }}'}
+      - name: forecast_issued_at_utc
+        description: When the edition was out.
+      - name: forecast_mw
+        description: Its forecast of the hour's mean load.
+      - {name: is_synthetic, description: '{{ doc("is_synthetic") }}'}
+      - name: source_file_id
+        description: Its file, in source_files.
+
   - name: system_peaks
     description: >-
       The intervals whose draw sets a peak charge: ERCOT's 4CP, and the other markets' capacity tags. A row per
