@@ -247,8 +247,8 @@ def _tables(sheets: list[Sheet], document: Document, notes: list[str]) -> Iterat
 
 
 def _header(sheet: Sheet) -> tuple[Dataset, int] | None:
-    # A copy may keep enough of the ISO's columns to pass for its report.
-    copies_first = sorted(datasets(), key=lambda dataset: not dataset.is_copy)
+    # A copy may keep enough of the ISO's columns to pass for its report. Among copies, the longer header leads.
+    copies_first = sorted(datasets(), key=lambda dataset: -len(dataset.header) if dataset.is_copy else 0)
     for index, row in enumerate(_top_rows(sheet, HEADER_SEARCH_ROWS)):
         keys = {key: list(map(key, row)) for key in {dataset.column_key for dataset in copies_first}}
         for dataset in copies_first:

@@ -134,3 +134,31 @@ def test_each_day_is_downloaded_with_the_forecast_of_the_day_before(downloader, 
     hour = downloader.prices().filter(pl.col("interval_start_utc") == at("2026-11-03 18:00")).sort("issued_at_utc")
     assert [issued.day for issued in hour["issued_at_utc"]] == [1, 2]
     assert hour["issued_at_utc"][-1] <= at("2026-11-02 17:00")
+
+
+EIA_FORECAST = (
+    "UTC Timestamp (Interval Ending),Local Timestamp Central Time (Interval Beginning),Hour Number,"
+    "SystemTotal Forecast Load (MW),Houston Forecast Load (MW)"
+)
+
+
+@pytest.mark.parametrize("title", [(), ("ERCOT Hourly Forecast Load (megawatt) by Region",)])
+def test_the_eias_ercot_forecast_goes_by_its_utc_ends_and_is_taken_as_the_eves(title):
+    rows = (
+        "2021-11-07 05:00:00,2021-11-06 23:00:00,24,33000.5,9000",
+        "2021-11-07 07:00:00,2021-11-07 01:00:00,2,32000,9000",
+        "2021-11-07 08:00:00,2021-11-07 01:00:00,3,31000,9000",
+        "2021-11-08 07:00:00,2021-11-08 00:00:00,1,30000,9000",
+    )
+    read = prices(lines(*title, EIA_FORECAST, *rows))
+    assert read.select("market", "interval_start_utc", "issued_at_utc", "load_mw").rows() == [
+        ("day_ahead", at("2021-11-07 04:00"), at("2021-11-05 14:30"), 33000.5),
+        ("day_ahead", at("2021-11-07 06:00"), at("2021-11-06 14:30"), 32000),
+        ("day_ahead", at("2021-11-07 07:00"), at("2021-11-06 14:30"), 31000),
+        ("day_ahead", at("2021-11-08 06:00"), at("2021-11-07 15:30"), 30000),
+    ]
+
+
+def test_an_eia_forecast_that_is_not_known_to_be_ercots_is_refused():
+    header = EIA_FORECAST.replace("Houston", "Central")
+    assert "only ERCOT's" in problem(lines(header, "2021-07-07 05:00:00,2021-07-06 23:00:00,24,33000,9000"))

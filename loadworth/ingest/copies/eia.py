@@ -16,14 +16,15 @@ from loadworth.ingest.errors import UnreadableFile
 from loadworth.ingest.prices import Kind, PriceRows, RowIntervals, energy_prices
 from loadworth.ingest.table import Table
 
-_END = "utctimestampintervalending"
+END = "utctimestampintervalending"
+OTHER_STAMPS = ("localtimestamp.*", "localdate", "hournumber", r"unnamed\d+")
 _LOCAL_START = "localtimestamp(?:(.*)time)?intervalbeginning"
 _PRICE = re.compile("(.+?)lb?mp")
 _LENGTHS = (FIVE_MINUTES, QUARTER_HOUR, HOUR)
 _TIME_ZONES = {"eastern": "America/New_York", "central": "America/Chicago", "pacific": "America/Los_Angeles"}
 
 
-def _column_key(header: str) -> str:
+def column_key(header: str) -> str:
     """Here the brackets hold no unit, but which part of the price it is."""
     return spellings.column_key(unicodedata.normalize("NFKC", header).replace("(", " "))
 
@@ -38,7 +39,7 @@ def copied_iso(table: Table) -> Iso:
     places = _price_columns(table)
     if not places:
         raise UnreadableFile(
-            "it is an EIA file without prices, as of load, fuel mix or weather; theirs have lmp in the name"
+            "it is an EIA file without prices, as of actual load, fuel mix or weather; theirs have lmp in the name"
         )
     if title := re.search(r"(?:collected from|prices for) ([\w-]+)", " ".join(table.preamble), re.IGNORECASE):
         found = [profile for profile in PROFILES if profile.iso.name == spellings.column_key(title[1])]
@@ -85,7 +86,7 @@ def _congestion_signs(
 
 def _intervals(table: Table, profile: IsoConventions) -> RowIntervals:
     """The UTC stamp decides. The local ones repeat in autumn, and the hour numbers run to 25."""
-    end = table.instants(_END, offset_required=False)
+    end = table.instants(END, offset_required=False)
     length = _length(table, end, profile)
     if length == HOUR:
         market: str | None = named_market(table, {"day_ahead": "lmp da", "real_time": "lmp rt"})
@@ -97,7 +98,7 @@ def _intervals(table: Table, profile: IsoConventions) -> RowIntervals:
     is_off_grid = end != end.dt.truncate(length)
     if profile.restamped and length == FIVE_MINUTES and is_off_grid.any():
         return profile.restamped(table, table.constant(""), rows)
-    table.refuse(is_off_grid, _END, f"does not end a {length.seconds // 60}-minute interval")
+    table.refuse(is_off_grid, END, f"does not end a {length.seconds // 60}-minute interval")
     return rows
 
 
@@ -158,10 +159,10 @@ DATASETS = tuple(
         "eia",
         "Energy prices at hubs and zones, as the Energy Information Administration passes them on.",
         (Kind.ENERGY,),
-        header=(_END,),
+        header=(END,),
         read=read,
-        ignored_columns=("localtimestamp.*", "localdate", "hournumber", r"unnamed\d+"),
-        column_key=_column_key,
+        ignored_columns=OTHER_STAMPS,
+        column_key=column_key,
         copied_iso=copied_iso,
     )
     for profile in PROFILES
