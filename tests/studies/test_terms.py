@@ -211,7 +211,9 @@ def test_ers_by_time_period(ers):
 
 def test_a_term_with_other_periods_pays_evenly():
     term = {"first_day": date(2019, 2, 1), "last_day": date(2019, 5, 31), "time_period": ["BH1", "NBH"]}
-    tables = {"ers_prices": pl.DataFrame(term | {"hours": [880, 2000], "usd_per_mw_hour": [10.0, 1.0], "market_mw": None})}
+    tables = {
+        "ers_prices": pl.DataFrame(term | {"hours": [880, 2000], "usd_per_mw_hour": [10.0, 1.0], "market_mw": None})
+    }
     rates = choice(terms("ercot", 2019, tables=tables), "ers").usd_per_mw
     assert rates[starts(2019).dt.month().is_between(2, 5)] == pytest.approx(10_800 / 2880)
 
