@@ -33,9 +33,13 @@ class ProgrammeChoice(NamedTuple):
     def is_open(self) -> bool:
         return not self.admission.reasons
 
+    @property
+    def is_held_to_a_share(self) -> bool:
+        return self.is_open and self.limit_mw >= self.terms.most_mw
+
     def held_to_its_share(self) -> Note:
         terms = self.terms
-        words = f"it is held to {terms.most_mw:,.0f} MW in {terms.programme.upper()}, a share of the programme's size"
+        words = f"it may commit at most {terms.most_mw:,.0f} MW to {terms.programme.upper()}, a share of its size"
         return Note(Code.HELD_TO_A_SHARE, f"{words}, since more would lower the price", terms.programme)
 
 

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
+import numpy as np
+
 from loadworth.notes import Code, Note, once_each
 from loadworth.optimize import accounts
 from loadworth.optimize.accounts import Audited, Parts, Realism
@@ -13,7 +15,7 @@ from loadworth.optimize.linear_program import CannotKeepLimits
 from loadworth.optimize.load import InfeasibleLoad, InvalidLoad
 from loadworth.optimize.problem import Problem
 from loadworth.optimize.realistic.awards import awarded
-from loadworth.optimize.realistic.enrolment import Enrolled, Registration, committable_mw, enrolled
+from loadworth.optimize.realistic.enrolment import Enrolled, Registration, at_peaks, committable_mw, enrolled
 from loadworth.optimize.situation import situation_of
 from loadworth.optimize.size_search import SizeSearch
 from loadworth.optimize.terms import MarketTerms
@@ -46,6 +48,7 @@ class Bridge:
     """It values a problem by day-ahead bids."""
     solved: list[tuple[Problem, Audited]] = field(default_factory=list)
     """A step that changes nothing costs no solve."""
+    _without_products: dict[bytes, float] = field(default_factory=dict)
 
     def realistic(self, terms: MarketTerms, bids_usd: float, upper_bound_usd: float) -> tuple[Audited, Realism]:
         """The role is chosen on its awards, and then the capacity programme."""
@@ -114,8 +117,9 @@ class Bridge:
             to_beat = best.value_usd + _WORTH_JOINING_USD
             if free.value_usd + pay_usd <= to_beat:
                 break
-            found = self._sizes(choices, free, choice, most_mw, pay_usd, to_beat)
-            best = max([best, *(each for each in found if each.value_usd > to_beat)], key=lambda each: each.value_usd)
+            if (base_usd := self._before_pay(choices, free, choice)) + pay_usd > to_beat:
+                found = self._sizes(choices, role, choice, most_mw, (base_usd, pay_usd, to_beat))
+                best = max([best, *(each for each in found if each.value_usd > to_beat)], key=_value_usd)
         return best
 
     def _candidates(self, choices: Choices, role: str) -> list[tuple[float, float, ProgrammeChoice]]:
@@ -127,19 +131,30 @@ class Bridge:
                 found.append((pay_usd * (1 - choices.fee_share), mw, choice))
         return sorted(found, key=lambda each: -each[0])
 
+    def _before_pay(self, choices: Choices, free: _Valued, choice: ProgrammeChoice) -> float:
+        """Give the value with the least commitment, which already costs the products of the days on call."""
+        if not (choice.terms.voids_products and choices.roles):
+            return free.value_usd
+        days = np.unique(choices.situation.day[choice.terms.on_call]).tobytes()
+        if days not in self._without_products:
+            problem = at_peaks(awarded(choices.beside(free.registration.role, choice.terms, 0), choices), choices)
+            self._without_products[days] = self._plain(choices, problem).value_usd
+        return self._without_products[days]
+
     def _sizes(
-        self, choices: Choices, free: _Valued, choice: ProgrammeChoice, most_mw: float, pay_usd: float, to_beat: float
+        self, choices: Choices, role: str, choice: ProgrammeChoice, most_mw: float, usd: tuple[float, float, float]
     ) -> list[_Valued]:
+        """`usd` is the value before pay, the pay for the most MW, and the value to beat."""
+        base_usd, pay_usd, to_beat = usd
         terms, found = choice.terms, []
 
         def value_of(mw: float) -> float | None:
-            if valued := self._if_it_can(choices, Registration(free.registration.role, terms.name, mw)):
+            if valued := self._if_it_can(choices, Registration(role, terms.name, mw)):
                 found.append(valued)
             return valued.value_usd if valued else None
 
-        has_entry_cost = (terms.voids_products and bool(choices.roles)) or self.given.load.on_off
         limits = terms.least_mw, most_mw, terms.block_mw
-        SizeSearch(value_of, *limits, pay_usd / most_mw, free.value_usd, has_entry_cost).run(to_beat)
+        SizeSearch(value_of, *limits, pay_usd / most_mw, base_usd, has_entry_cost=self.given.load.on_off).run(to_beat)
         return found
 
     def _as_stated(self, choices: Choices, free: _Valued) -> _Valued | None:
@@ -153,7 +168,8 @@ class Bridge:
         most_mw = committable_mw(choices, choice)
         if load.committed_mw is None:
             pay_usd = enrolled(choices, Registration(role, choice.terms.name, most_mw)).pay_usd
-            found = self._sizes(choices, free, choice, most_mw, pay_usd, free.value_usd) if most_mw else []
+            base_usd = self._before_pay(choices, free, choice)
+            found = self._sizes(choices, role, choice, most_mw, (base_usd, pay_usd, base_usd)) if most_mw else []
         elif choice.terms.least_mw <= load.committed_mw <= choice.limit_mw + 1e-9:
             found = list(
                 filter(None, [self._if_it_can(choices, Registration(role, choice.terms.name, load.committed_mw))])
@@ -165,7 +181,7 @@ class Bridge:
             )
         if not found:
             raise InfeasibleLoad(f"it cannot keep a commitment to {choice.terms.name}; lower committed_mw")
-        return max(found, key=lambda each: each.value_usd)
+        return max(found, key=_value_usd)
 
     def _low(self, worse: Choices, usual: Choices, best: _Valued, free: _Valued) -> float:
         """It keeps its programme, unless it is free to leave and would then do better."""
@@ -197,6 +213,10 @@ class Bridge:
             result = result._replace(flat_cost_usd=accounts.flat_cost_usd(billed.priced()))
         check_peak_saving(self.given, choices.terms.peaks, result.schedule, result.parts, actual_usd)
         return result, actual_usd
+
+
+def _value_usd(valued: _Valued) -> float:
+    return valued.value_usd
 
 
 def _scaled(registration: Registration, usual: Choices, other: Choices) -> Registration:
@@ -233,7 +253,12 @@ def _assumptions(choices: Choices, best: _Valued) -> Iterator[Note]:
 
 
 def _notes(choices: Choices, best: _Valued) -> Iterator[Note]:
-    if (choice := best.entry.choice) and best.registration.mw >= 0.99 * choice.terms.most_mw:
-        yield choice.held_to_its_share()
+    yield from (each.held_to_its_share() for each in choices.programmes if each.is_held_to_a_share)
+    for product, award in best.result.schedule.awards_mw.items():
+        if award.max() >= 0.999 * (most_mw := choices.terms.most_mw.get(product, np.inf)):
+            words = (
+                f"it is held to {most_mw:,.0f} MW of {product}, a share of the market, since more would lower the price"
+            )
+            yield Note(Code.HELD_TO_A_SHARE, words, product)
     if choices.problem.load.coincident_peak_usd_per_kw_year:
         yield Note(Code.OWN_PEAKS_KNOWN, "no rule calls the load's own peaks, so it is taken to know them in advance")

@@ -110,7 +110,7 @@ def _on_events(comparison: Comparison, choice: ProgrammeChoice, said: list[Note]
         said.append(Note(Code.PROGRAMME_TERMS, words, terms.programme))
     elif not terms.shares_mw_with_products:
         said.append(Note(Code.PROGRAMME_TERMS, "a committed MW sells no ancillary service", terms.programme))
-    if choice.limit_mw >= terms.most_mw:
+    if choice.is_held_to_a_share:
         said.append(choice.held_to_its_share())
     return {"called_hours": float(pay.called.sum()), "energy_usd_per_mwh": pay.mean_usd_per_mwh}
 

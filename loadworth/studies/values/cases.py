@@ -98,7 +98,8 @@ def value_row(case: ValueCase, valuation: Valuation, notes: Sequence[Note]) -> d
     coverage = min(valuation.hours / year.place.hours_in_year, 1)
     demand = case.profile[0].demand_mw
     average_mw = load.average_mw if demand is None else float(np.mean(np.asarray(demand)))
-    rated_mw, tariff = average_mw or load.rated_mw, case.plant.tariff
+    # A battery with a little demand behind it is still measured by its power.
+    rated_mw, tariff = max(average_mw, -load.min_mw if load.storage_mwh else 0) or load.rated_mw, case.plant.tariff
     return {
         **{name: figure for name, figure in vars(valuation).items() if name in ANNUAL_VALUE.schema},
         **{f"{product}_revenue_usd": revenue for product, revenue in valuation.revenue_usd.items()},
