@@ -1,7 +1,7 @@
-"""A refresh that fails is posted to the user's webhook."""
+"""Posting to the user's webhook."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import requests
 
@@ -17,16 +17,24 @@ _DEADLINE_SECONDS = 15
 _ERRORS_SENT = 20
 
 
-def report_failure(home: Home, errors: Sequence[str]) -> str | None:
-    """Post to the webhook, if one is set. Gives a warning if that fails, without the address, which may be secret."""
+def address(home: Home) -> str | None:
     try:
-        url = os.environ.get(ENVIRONMENT_VARIABLE) or Settings.of(home).refresh.webhook_url
-    except UserError:  # The wrong settings may be the failure itself.
+        return os.environ.get(ENVIRONMENT_VARIABLE) or Settings.of(home).refresh.webhook_url
+    except UserError:  # The wrong settings may be the failure that is to be posted.
         return None
-    if not url:
+
+
+def report_failure(home: Home, errors: Sequence[str]) -> str | None:
+    """Post a failed run, if a webhook is set. Give a warning if that fails."""
+    if not (url := address(home)):
         return None
     sent = list(errors[:_ERRORS_SENT])
-    body = {"text": "\n".join([f"loadworth failed in {home.root}", *sent]), "home": str(home.root), "errors": sent}
+    text = "\n".join([f"loadworth failed in {home.root}", *sent])
+    return post(url, {"text": text, "home": str(home.root), "errors": sent})
+
+
+def post(url: str, body: Mapping[str, object]) -> str | None:
+    """Give a warning if the post fails, without the address, which may be secret."""
     try:
         with requests.Session() as session:
             headers = {"User-Agent": USER_AGENT}

@@ -2,9 +2,13 @@
 
 import hashlib
 import time
+from datetime import date, timedelta
 
+from loadworth.alerts.peak_calls import post_called_days
 from loadworth.cli.progress import TerminalProgress
 from loadworth.cli.terminal import tell
+from loadworth.home import reference
+from loadworth.home.downloads import today_in
 from loadworth.home.fingerprint import code_fingerprint
 from loadworth.home.folder import Home
 from loadworth.home.loads import home_plants
@@ -12,7 +16,9 @@ from loadworth.home.settings import Settings
 from loadworth.ingest import atomic
 from loadworth.ingest.archive import Archive
 from loadworth.processes.garbage_collector import import_without_gc
+from loadworth.settle.peaks import periods
 from loadworth.warehouse.dbt_setup import DbtSetup
+from loadworth.warehouse.published import open_published
 
 PIPELINE = "loadworth.orchestration.build_run"
 
@@ -26,6 +32,7 @@ def build(home: Home, *, prices_only: bool, skip_if_current: bool = False, dbt: 
         done = {_stamp(home, inputs, valued=True), _stamp(home, inputs, valued=not prices_only)}
         if record.read_text() in done:
             tell(f"Nothing has changed; {home.database} is up to date.")
+            _post_peak_calls(home)
             return []
 
     started, dbt = time.monotonic(), dbt or DbtSetup(home)
@@ -65,7 +72,22 @@ def _inputs(home: Home) -> str:
     for path in sorted(path for folder in (home.meters, home.programmes) for path in folder.rglob("*")):
         version = path.is_file() and (path.stat().st_size, path.stat().st_mtime_ns)
         digest.update(ascii((path.relative_to(home.root), version)).encode())
+    digest.update(ascii(_days_to_call(home)).encode())
     return digest.hexdigest()
+
+
+def _days_to_call(home: Home) -> list[date]:
+    """Give tomorrow on each ISO's clock if it lies in a peak season, since the calls must then reach it."""
+    rules = Settings.of(home).market_rules
+    days = {row["iso"]: today_in(row["time_zone"]) + timedelta(days=1) for row in reference.seed("isos")}
+    return [day for iso, day in days.items() for period in periods(rules, iso, day.year) if day in period.days]
+
+
+def _post_peak_calls(home: Home) -> None:
+    """A post that failed in the last run is tried again, though nothing is built."""
+    with open_published(home) as warehouse:
+        for warning in post_called_days(home, warehouse):
+            tell(f"warning: {warning}")
 
 
 def _stamp(home: Home, inputs: str, *, valued: bool) -> str:

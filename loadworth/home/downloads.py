@@ -27,7 +27,11 @@ def now() -> datetime:
 
 
 def today() -> date:
-    return now().astimezone(ZoneInfo(TIME_ZONE)).date()
+    return today_in(TIME_ZONE)
+
+
+def today_in(time_zone: str) -> date:
+    return now().astimezone(ZoneInfo(time_zone)).date()
 
 
 def new_refresh(home: Home) -> Refresh:

@@ -45,6 +45,10 @@ class Home:
         return self.root / "downloads"
 
     @property
+    def alerts(self) -> Path:
+        return self.root / "alerts"
+
+    @property
     def build(self) -> Path:
         return self.root / "build"
 

@@ -4,6 +4,7 @@ import dagster as dg
 
 from loadworth.home.folder import Home
 from loadworth.home.progress import Progress
+from loadworth.orchestration.assets.alerts import peak_calls_are_posted
 from loadworth.orchestration.assets.checks import mart_check
 from loadworth.orchestration.assets.dbt import dbt_models
 from loadworth.orchestration.assets.downloads import download_definitions
@@ -27,7 +28,7 @@ def definitions(home: Home, progress: Progress | None = None, dbt: DbtSetup | No
     assets = [parsed_files, raw_tables, *tables, published_warehouse(published), report]
     building = dg.Definitions(
         assets=[archive, *OWN_FILES, *assets],
-        asset_checks=[*map(mart_check, MART_SCHEMAS), feeds_are_fresh],
+        asset_checks=[*map(mart_check, MART_SCHEMAS), feeds_are_fresh, peak_calls_are_posted],
         jobs=[dg.define_asset_job(BUILD_JOB, assets, description="From the archive to the published warehouse.")],
         resources={
             "inventory": inventory_resource(home, progress),

@@ -16,7 +16,7 @@ from loadworth.settle.peaks import Period, figure, periods
 from loadworth.settle.rules import Rules, Scope
 
 _DAY = timedelta(days=1)
-_RECENT_DAYS = 7
+RECENT_DAYS = 7
 """Older load says nothing of a day."""
 
 
@@ -125,7 +125,7 @@ def _calls_with_load(
 
 def _from_past_load(window: list[datetime], load: Megawatts, days: int) -> dict[datetime, float]:
     """Give each hour's highest load on the last days that were over before the eve began."""
-    recent = (back * _DAY for back in range(2, 2 + max(_RECENT_DAYS, days)))
+    recent = (back * _DAY for back in range(2, 2 + max(RECENT_DAYS, days)))
     known = [back for back in recent if all(hour - back in load for hour in window)][:days]
     return {hour: max(load[hour - back] for back in known) for hour in window} if known else {}
 

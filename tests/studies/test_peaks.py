@@ -195,3 +195,18 @@ def test_real_load_in_a_home_without_prices(shared, tmp_path):
     loadworth(tmp_path, "refresh", "--offline")
     [row] = loadworth_json(tmp_path, "peaks", "--iso", "ercot", "--year", 2024)
     assert (row["peaks"], row["peaks_caught"]) == (4, 3)
+
+
+@pytest.mark.slow
+def test_calls_a_day_ahead_on_summers_that_chose_no_threshold(shared, tmp_path):
+    ercot = [*(shared / "history").glob("Native_Load_*"), shared / "history" / "eia_ercot_load_forecast_2021-2024.zip"]
+    loadworth(tmp_path, "import", *ercot, shared / "system-load" / "pjm", "--prices-only")
+    seasons = pl.DataFrame(loadworth_json(tmp_path, "peaks"))
+    for iso, years, caught, most_hours in (("ercot", (2021, 2022), 8, 240), ("pjm", (2020, 2023), 18, 320)):
+        its = seasons.filter(pl.col("year").is_between(*years), iso=iso)
+        assert its["day_ahead_peaks_caught"].sum() == caught
+        assert its["day_ahead_hours_curtailed"].mean() <= most_hours
+    [(error,)] = query(
+        tmp_path, "select avg(abs(forecast_mw / load_mw - 1)) from marts.system_load_hourly where iso = 'ercot'"
+    )
+    assert error < 0.03

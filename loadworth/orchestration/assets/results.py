@@ -1,4 +1,4 @@
-"""The result tables as assets: values, programmes and meter studies."""
+"""The result tables as assets: values, programmes, plans, peak calls and meter studies."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -12,6 +12,7 @@ from loadworth.home.settings import Settings
 from loadworth.orchestration.assets.metadata import table_metadata
 from loadworth.studies.fleet import FLEET_RESULTS
 from loadworth.studies.meters.update import METER_RESULTS
+from loadworth.studies.peaks.update import PEAK_CALL_RESULTS
 from loadworth.studies.plans import PLANS
 from loadworth.studies.programmes.update import PROGRAMME_RESULTS
 from loadworth.studies.result_sets import Inputs, ResultSet, update
@@ -99,7 +100,8 @@ def _require_current(due: Sequence[str], after: Sequence[str]) -> None:
         raise UserError(f"the tables of {stale[0]} are not built from the newest prices yet; materialize them first")
 
 
-RESULT_SETS = (VALUES, PROGRAMME_RESULTS, FLEET_RESULTS, PLANS, METER_RESULTS)
+_CALL_INPUTS = ("marts/system_load_hourly", "marts/system_load_forecasts", "reference/listed_peaks")
+RESULT_SETS = (VALUES, PROGRAMME_RESULTS, FLEET_RESULTS, PLANS, PEAK_CALL_RESULTS, METER_RESULTS)
 RESULT_ASSETS = [
     result_assets(
         VALUES,
@@ -109,7 +111,7 @@ RESULT_ASSETS = [
         inputs=[
             *("marts/market_prices_hourly", "marts/price_coverage", "marts/price_locations"),
             *("reference/product_rules", "reference/unvalued_products", "load_files", "programme_files"),
-            *("marts/capacity_prices_monthly", "marts/system_load_hourly", "marts/system_peaks"),
+            *("marts/capacity_prices_monthly", "marts/system_peaks", *_CALL_INPUTS),
         ],
         check=("all_were_valued", "Every load is valid and feasible, and every location in the settings has prices."),
         before=[PROGRAMME_RESULTS.name],
@@ -138,9 +140,17 @@ RESULT_ASSETS = [
         task="Planning the next day",
         inputs=[
             *("marts/market_prices_hourly", "marts/price_coverage", "marts/price_locations"),
-            *("reference/product_rules", "load_files"),
+            *("reference/product_rules", "load_files", *_CALL_INPUTS),
         ],
         check=("all_were_planned", "Every load has bids for the day after the newest prices."),
+    ),
+    result_assets(
+        PEAK_CALL_RESULTS,
+        "value",
+        op_name="peak_call_tables",
+        task="Calling peak hours",
+        inputs=["marts/system_peaks", *_CALL_INPUTS],
+        check=("all_were_called", "Every season with system load or a forecast has its calls."),
     ),
     result_assets(
         METER_RESULTS,

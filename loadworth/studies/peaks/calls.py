@@ -42,9 +42,9 @@ class SeasonCalls(NamedTuple):
         """Say what the calls of those days rest on."""
         calls = [call for call in self.day_ahead if first_day <= call.day <= last_day]
         days = Counter(call.basis for call in calls)
-        if bases := [f"{days[basis]} by {words}" for basis, words in _CALLED_BY.items() if days[basis]]:
-            words = f"peak hours are called before the day-ahead market closes, and of {len(calls)} days"
-            yield Note(Code.PEAK_CALLS, f"{words} {', '.join(bases)}")
+        if bases := [f"on {days[basis]} days by {words}" for basis, words in _CALLED_BY.items() if days[basis]]:
+            words = "peak hours are called before the day-ahead market closes"
+            yield Note(Code.PEAK_CALLS, f"{words}, {' and '.join(bases)}")
         if late := sum(call.day in self.days_forecast_late for call in calls):
             words = f"the load forecasts of {late} days were issued after the day-ahead market closed"
             yield Note(Code.PEAK_CALLS, f"{words}, so no call made a day ahead uses them")

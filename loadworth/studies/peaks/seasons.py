@@ -95,7 +95,7 @@ class Season:
         if any(each.by_calendar for each in self.outcomes):
             yield Note(Code.PEAK_CALLS, "with no system load, a fixed calendar calls the peak hours")
         if not all(each.by_calendar for each in self.outcomes):
-            yield Note(Code.PEAK_CALLS, "but for the calls a day ahead, a call may come as its hour begins")
+            yield Note(Code.PEAK_CALLS, "a plant that reacts within the hour may be called as the hour begins")
 
     @property
     def is_complete(self) -> bool:
