@@ -162,3 +162,8 @@ def test_the_eias_ercot_forecast_goes_by_its_utc_ends_and_is_taken_as_the_eves(t
 def test_an_eia_forecast_that_is_not_known_to_be_ercots_is_refused():
     header = EIA_FORECAST.replace("Houston", "Central")
     assert "only ERCOT's" in problem(lines(header, "2021-07-07 05:00:00,2021-07-06 23:00:00,24,33000,9000"))
+
+
+def test_an_eia_forecast_whose_dates_were_saved_day_first_is_refused():
+    row = "07/11/2021 00:00:00,06/11/2021 18:00:00,19,33000,9000"
+    assert "is not the hour of its UTC stamp" in problem(lines(EIA_FORECAST, row))

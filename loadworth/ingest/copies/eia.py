@@ -18,7 +18,7 @@ from loadworth.ingest.table import Table
 
 END = "utctimestampintervalending"
 OTHER_STAMPS = ("localtimestamp.*", "localdate", "hournumber", r"unnamed\d+")
-_LOCAL_START = "localtimestamp(?:(.*)time)?intervalbeginning"
+LOCAL_START = "localtimestamp(?:(.*)time)?intervalbeginning"
 _PRICE = re.compile("(.+?)lb?mp")
 _LENGTHS = (FIVE_MINUTES, QUARTER_HOUR, HOUR)
 _TIME_ZONES = {"eastern": "America/New_York", "central": "America/Chicago", "pacific": "America/Los_Angeles"}
@@ -46,7 +46,7 @@ def copied_iso(table: Table) -> Iso:
         if not found:
             raise UnreadableFile(f"it holds the prices of {title[1]}, and not of {any_iso()}")
         return found[0].iso
-    zones = {_TIME_ZONES.get(match[1]) for key in table.headers if (match := re.fullmatch(_LOCAL_START, key))}
+    zones = {_TIME_ZONES.get(match[1]) for key in table.headers if (match := re.fullmatch(LOCAL_START, key))}
     found = [each for each in PROFILES if zones <= {each.iso.time_zone} and _kinds_with_all(each, table)]
     if len(found) != 1:
         raise UnreadableFile("its places do not tell which ISO it is from; import it with the EIA's three title lines")
@@ -103,7 +103,7 @@ def _intervals(table: Table, profile: IsoConventions) -> RowIntervals:
 
 
 def _length(table: Table, end: pl.Series, profile: IsoConventions) -> timedelta:
-    if column := next((key for key in table.headers if re.fullmatch(_LOCAL_START, key)), None):
+    if column := next((key for key in table.headers if re.fullmatch(LOCAL_START, key)), None):
         lengths = clock.to_local(end, profile.iso.time_zone) - table.wall_clock(column)
     else:
         lengths = end.unique().sort().diff()

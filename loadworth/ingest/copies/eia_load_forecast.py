@@ -1,5 +1,6 @@
 """ERCOT's hourly load forecast, as the Energy Information Administration passes it on."""
 
+import re
 from collections.abc import Iterator
 from datetime import timedelta
 
@@ -19,7 +20,11 @@ _OUT_BEFORE_ITS_DAY = timedelta(hours=14, minutes=30)
 def read(table: Table) -> Iterator[PriceRows]:
     zone = ercot.ISO.time_zone
     hours = system_load.hours(table, eia.END, table.instants(eia.END, offset_required=False) - HOUR)
-    issued_at = clock.to_utc(clock.to_local(hours.start_utc, zone).dt.truncate("1d") - _OUT_BEFORE_ITS_DAY, zone)
+    local = clock.to_local(hours.start_utc, zone)
+    for column in (key for key in table.headers if re.fullmatch(eia.LOCAL_START, key)):
+        is_other_hour = (table.wall_clock(column) - local).abs() > HOUR
+        table.refuse(is_other_hour, column, "is not the hour of its UTC stamp; write both with the year or month first")
+    issued_at = clock.to_utc(local.dt.truncate("1d") - _OUT_BEFORE_ITS_DAY, zone)
     load = system_load.megawatts(table, "systemtotalforecastloadmw", "systemtotalforecastload")
     table.note("it tells no time of issue, so each day's forecast is taken as issued at 09:30 on its eve")
     yield system_load.forecast(table, hours, load, issued_at, zone)
