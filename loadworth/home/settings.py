@@ -11,6 +11,7 @@ from loadworth.home import reference, user_files
 from loadworth.home.errors import UserError, check_names
 from loadworth.home.folder import Home
 from loadworth.optimize import STRATEGIES
+from loadworth.optimize.deadline import CASE_TIME_LIMIT_SECONDS
 from loadworth.settle import Rule, Rules
 from loadworth.settle.peaks import OwnPeak, check_own
 
@@ -35,6 +36,7 @@ class ValuationSettings(Section):
     )
     solver: str = "auto"
     time_limit_seconds: float = Field(default=60, gt=0, le=86400)
+    case_time_limit_seconds: float = Field(default=CASE_TIME_LIMIT_SECONDS, gt=0, le=7 * 86400)
     dask_scheduler: str | None = None
     workers: int = Field(default=os.cpu_count() or 1, ge=1, le=1024)
     compare_programmes: bool = True

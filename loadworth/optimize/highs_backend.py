@@ -1,5 +1,7 @@
 """Solve a program with HiGHS, straight from its arrays."""
 
+import threading
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -7,7 +9,9 @@ import highspy
 import numpy as np
 from numpy.typing import NDArray
 
+from loadworth.optimize.deadline import NO_DEADLINE, Deadline
 from loadworth.optimize.linear_program import (
+    PATIENCE_WITH_LINEAR,
     Columns,
     Family,
     Infeasible,
@@ -23,7 +27,9 @@ _Status = highspy.HighsModelStatus
 _DEVEX_PRICING = 1
 _BLOCK_INTERVALS = 500
 _NEAR_INTERVALS = 100
-_PATIENCE_WITH_LINEAR = 10
+
+Bases = dict[object, highspy.HighsBasis]
+"""The last basis of each shape of program."""
 
 
 class _Arrays(NamedTuple):
@@ -39,34 +45,34 @@ class Highs:
 
     time_limit_seconds: float
     good_enough_gap: float
-    _bases: dict[object, highspy.HighsBasis] = field(default_factory=dict)
+    deadline: Deadline = NO_DEADLINE
+    bases: Bases = field(default_factory=dict)
 
     def solve(self, program: LinearProgram, start: Floats | None = None) -> Solution:
         """`start` is a feasible solution for a mixed-integer program to improve on."""
         arrays = _arrays(program)
         if (whole := program.integrality()).any():
             highs = _loaded(arrays, program.offset, whole)
-            highs.setOptionValue("time_limit", float(self.time_limit_seconds))
             highs.setOptionValue("mip_rel_gap", float(self.good_enough_gap))
             if start is not None:
                 given = np.flatnonzero(~np.isnan(start)).astype(np.int32)
                 highs.setSolution(given.size, given, start[given])
-            _run(highs)
+            _search(highs, self.deadline.within(self.time_limit_seconds))
             return Solution(_values(highs), max(highs.getInfo().mip_gap, 0))
         highs = _loaded(arrays)
         shape = tuple((family.name, family.lower.size) for family in (*program.variables, *program.constraints))
-        if basis := self._bases.get(shape) or _basis_from_blocks(program, arrays):
+        limit = self.deadline.within(PATIENCE_WITH_LINEAR * self.time_limit_seconds)
+        if basis := self.bases.get(shape) or _basis_from_blocks(program, arrays, limit):
             highs.setBasis(basis)
-        highs.setOptionValue("time_limit", _PATIENCE_WITH_LINEAR * float(self.time_limit_seconds))
-        _run(highs)
+        _run(highs, limit.seconds_left)
         if highs.getModelStatus() == _Status.kTimeLimit:
-            raise SolverError(f"HiGHS did not finish in {_PATIENCE_WITH_LINEAR} times the time limit; raise it")
+            raise SolverError(f"HiGHS did not finish in {PATIENCE_WITH_LINEAR} times the time limit; raise it")
         values = _values(highs)
-        self._bases[shape] = highs.getBasis()
+        self.bases[shape] = highs.getBasis()
         return Solution(values, 0.0)
 
 
-def refute_before(program: LinearProgram, interval: int) -> None:
+def refute_before(program: LinearProgram, interval: int, seconds: float = np.inf) -> None:
     """Raises `Infeasible` if the last intervals up to that one have no solution, whatever all others do."""
     arrays, is_near = _arrays(program), np.zeros(program.intervals, dtype=bool)
     is_near[max(interval - _NEAR_INTERVALS, 0) : interval + 1] = True
@@ -75,7 +81,7 @@ def refute_before(program: LinearProgram, interval: int) -> None:
     starts, columns, _ = arrays.matrix
     lengths, kept = np.diff(starts), np.diff(np.append(0, is_kept[columns].cumsum())[starts])
     highs = _loaded(_block(arrays, np.flatnonzero(is_kept), np.flatnonzero((kept == lengths) & (kept > 0))))
-    _run(highs)
+    _run(highs, seconds)
     if highs.getModelStatus() == _Status.kInfeasible:
         raise Infeasible
 
@@ -115,8 +121,20 @@ def _loaded(arrays: _Arrays, offset: float = 0, whole: NDArray[np.int32] | None 
     return highs
 
 
-def _run(highs: highspy.Highs) -> None:
+def _search(highs: highspy.Highs, limit: Deadline) -> None:
+    """Run a search for whole numbers in a thread of its own, so that this one can hear Ctrl-C and stop it."""
+    is_abandoned = threading.Event()
+    highs.cbMipInterrupt.subscribe(lambda event: event.interrupt(is_abandoned.is_set() or not limit.seconds_left))
+    with ThreadPoolExecutor(1) as thread:
+        try:
+            thread.submit(_run, highs, limit.seconds_left).result()
+        finally:
+            is_abandoned.set()
+
+
+def _run(highs: highspy.Highs, seconds: float) -> None:
     """HiGHS keeps one pool of threads, and will not start if other code in this process has made it another size."""
+    highs.setOptionValue("time_limit", float(seconds))
     highs.run()
     if highs.getModelStatus() == _Status.kNotset:
         highspy.Highs.resetGlobalScheduler(True)
@@ -128,14 +146,15 @@ def _values(highs: highspy.Highs) -> Floats:
     if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible):
         raise Infeasible
     solution = highs.getSolution()
-    if status == _Status.kTimeLimit and not solution.value_valid:
+    is_cut_short = status in (_Status.kTimeLimit, _Status.kInterrupt)
+    if is_cut_short and not solution.value_valid:
         raise SolverError("HiGHS found no schedule within the time limit; raise it")
-    if status not in (_Status.kOptimal, _Status.kTimeLimit):
+    if status != _Status.kOptimal and not is_cut_short:
         raise SolverError(f"HiGHS found no schedule: {highs.modelStatusToString(status)}")
     return np.array(solution.col_value)
 
 
-def _basis_from_blocks(program: LinearProgram, arrays: _Arrays) -> highspy.HighsBasis | None:
+def _basis_from_blocks(program: LinearProgram, arrays: _Arrays, limit: Deadline) -> highspy.HighsBasis | None:
     """The optimal bases of short stretches, each solved as if alone, side by side.
 
     A simplex step costs more the larger the program, and this start is only a few steps per stretch from the optimum.
@@ -153,8 +172,8 @@ def _basis_from_blocks(program: LinearProgram, arrays: _Arrays) -> highspy.Highs
     for block in np.unique(column_block):
         columns, rows = np.flatnonzero(column_block == block), np.flatnonzero(row_block == block)
         highs = _loaded(_block(arrays, columns, rows))
-        _run(highs)
-        if not (basis := highs.getBasis()).valid:
+        _run(highs, limit.seconds_left)
+        if not (basis := highs.getBasis()).valid or not limit.seconds_left:
             return None
         column_status[columns], row_status[rows] = basis.col_status, basis.row_status
     basis = highspy.HighsBasis()

@@ -15,6 +15,10 @@ Term = tuple[ArrayLike, Columns]
 """A coefficient, or one for each interval, and the variable that it multiplies in each interval."""
 
 
+PATIENCE_WITH_LINEAR = 10
+"""A linear program has no answer until it is solved, so it gets this multiple of the time limit."""
+
+
 class SolverError(RuntimeError):
     """The solver is not there, or gave no schedule."""
 

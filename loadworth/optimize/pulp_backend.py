@@ -6,16 +6,27 @@ from typing import Any
 import numpy as np
 import pulp
 
-from loadworth.optimize.linear_program import Family, Infeasible, LinearProgram, Solution, SolverError, bounds
+from loadworth.optimize.deadline import Deadline
+from loadworth.optimize.linear_program import (
+    PATIENCE_WITH_LINEAR,
+    Family,
+    Infeasible,
+    LinearProgram,
+    Solution,
+    SolverError,
+    bounds,
+)
 
 _OPTIMAL, _INFEASIBLE = 1, -1
 
 
-def solve(program: LinearProgram, solver_name: str, time_limit_seconds: float) -> Solution:
+def solve(program: LinearProgram, solver_name: str, time_limit_seconds: float, deadline: Deadline) -> Solution:
     is_mixed_integer = bool(program.integrality().any())
     solver = find_solver(solver_name)
-    solver.timeLimit = time_limit_seconds if is_mixed_integer else None
     problem, variables = _problem(program)
+    seconds = min(time_limit_seconds * (1 if is_mixed_integer else PATIENCE_WITH_LINEAR), deadline.seconds_left)
+    deadline.check()
+    solver.timeLimit = seconds if seconds < np.inf else None
     try:
         result = problem.solve(solver)
     except pulp.PulpSolverError as error:
@@ -26,6 +37,8 @@ def solve(program: LinearProgram, solver_name: str, time_limit_seconds: float) -
     if status != _OPTIMAL and not getattr(result, "has_solution", False):
         raise SolverError(f"{solver_name} found no schedule: PuLP's status is {status}")
     is_proved = status == _OPTIMAL and getattr(problem, "sol_status", _OPTIMAL) == _OPTIMAL
+    if not (is_proved or is_mixed_integer):
+        raise SolverError(f"{solver_name} did not finish in {PATIENCE_WITH_LINEAR} times the time limit; raise it")
     # A variable that is in no constraint and costs nothing never reaches the solver.
     lower, _ = bounds(program.variables)
     values = np.array([variable.value() for variable in variables], dtype=float)

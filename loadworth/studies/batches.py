@@ -3,17 +3,21 @@
 Workers import this module, so it imports little.
 """
 
+import math
 import threading
+import time
 from collections import deque
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from itertools import chain, islice
 from typing import TYPE_CHECKING, NamedTuple, TypeVar
 
 from loadworth.home.errors import UserError
 from loadworth.notes import Code, Fault
 from loadworth.optimize import InfeasibleLoad, InvalidLoad, Load, Prices, Profile, Solver, SolverError, Valuation
+from loadworth.optimize.deadline import CASE_TIME_LIMIT_SECONDS, NO_DEADLINE, Deadline, OutOfTime
 from loadworth.optimize.problem import Problem
 from loadworth.optimize.strategies.catalogue import (
     DAY_AHEAD_BIDS,
@@ -47,22 +51,45 @@ class Job(NamedTuple):
     solver_name: str
     time_limit_seconds: float
     with_energy_only: bool = True
+    case_time_limit_seconds: float = CASE_TIME_LIMIT_SECONDS
+    """For each of the loads."""
+
+
+class _Workers(NamedTuple):
+    executor: Executor
+    width: int
+    run: Callable[[Job], list[JobResult]]
+
+
+def job_of(
+    loads: Sequence[tuple[Load, Profile]], prices: Prices, strategies: Sequence[str], settings: "ValuationSettings"
+) -> Job:
+    solver, seconds = settings.solver, settings.time_limit_seconds
+    return Job(loads, prices, strategies, solver, seconds, case_time_limit_seconds=settings.case_time_limit_seconds)
+
+
+def solver_of(settings: "ValuationSettings") -> Solver:
+    """Give the solver for one case that is not run as a job. Its time runs from now."""
+    seconds = settings.case_time_limit_seconds
+    return Solver(settings.solver, settings.time_limit_seconds, case_time_limit_seconds=seconds).for_a_case()
 
 
 def foresight_job(loads: Sequence[tuple[Load, Profile]], prices: Prices, settings: "ValuationSettings") -> Job:
     """For the best schedules and their values alone."""
-    solver, seconds = settings.solver, settings.time_limit_seconds
-    return Job(loads, prices, [PERFECT_FORESIGHT.name], solver, seconds, with_energy_only=False)
+    return job_of(loads, prices, [PERFECT_FORESIGHT.name], settings)._replace(with_energy_only=False)
 
 
 def fault_of(error: InvalidLoad | SolverError) -> Fault:
     if isinstance(error, InfeasibleLoad):
         return Fault(Code.INFEASIBLE, str(error))
+    if isinstance(error, OutOfTime):
+        return Fault(Code.SOLVER_FAILED, str(error), "case_time_limit_seconds")
     return Fault(Code.INVALID_LOAD if isinstance(error, InvalidLoad) else Code.SOLVER_FAILED, str(error))
 
 
-def run_job(job: Job) -> list[JobResult]:
-    solver = Solver(job.solver_name, job.time_limit_seconds)
+def run_job(job: Job, deadline: Deadline = NO_DEADLINE) -> list[JobResult]:
+    seconds = job.case_time_limit_seconds
+    solver = Solver(job.solver_name, job.time_limit_seconds, case_time_limit_seconds=seconds, deadline=deadline)
     outcomes: list[JobResult] = []
     for load, profile in job.loads:
         try:
@@ -99,10 +126,10 @@ def run_jobs(
     if workers == 1 and not dask_scheduler:
         yield from ((label, run_job(job)) for label, job in chain(first, waiting))
         return
-    with _cluster(dask_scheduler) if dask_scheduler else _pool(workers) as (executor, width):
+    with _cluster(dask_scheduler) if dask_scheduler else _pool(workers) as (executor, width, run):
         running: deque[tuple[Label, Future[list[JobResult]]]] = deque()
         for label, job in chain(first, waiting):
-            running.append((label, executor.submit(run_job, job)))
+            running.append((label, executor.submit(run, job)))
             while running and (running[0][1].done() or len(running) > max(4 * width, _JOBS_AHEAD)):
                 label, future = running.popleft()
                 yield label, future.result()
@@ -110,20 +137,23 @@ def run_jobs(
 
 
 @contextmanager
-def _pool(workers: int) -> Iterator[tuple[Executor, int]]:
+def _pool(workers: int) -> Iterator[_Workers]:
     if workers > _MOST_THREADS:
         with process_pool(workers, "lower valuation.workers") as processes:
-            yield processes, workers
+            yield _Workers(processes, workers, run_job)
         return
-    threads = ThreadPoolExecutor(workers)
+    # Ctrl-C does not reach a thread, so the time of its case is made to run out.
+    threads, is_abandoned = ThreadPoolExecutor(workers), threading.Event()
+    deadline = Deadline(lambda: math.inf if is_abandoned.is_set() else time.monotonic())
     try:
-        yield threads, workers
+        yield _Workers(threads, workers, partial(run_job, deadline=deadline))
     finally:
+        is_abandoned.set()
         threads.shutdown(cancel_futures=True)
 
 
 @contextmanager
-def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
+def _cluster(address: str) -> Iterator[_Workers]:
     """Dask gives a lost worker's jobs to another."""
     try:
         from distributed import Client
@@ -135,4 +165,4 @@ def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
     except (OSError, ValueError) as error:
         raise UserError(f"the Dask scheduler at {address} has no worker or does not answer ({error})") from None
     with client:
-        yield client.get_executor(pure=False), sum(client.nthreads().values())
+        yield _Workers(client.get_executor(pure=False), sum(client.nthreads().values()), run_job)

@@ -10,19 +10,25 @@ from loadworth.optimize.chain.linear import solve_linear
 from loadworth.optimize.chain.mixed import solve_mixed
 from loadworth.optimize.chain.recursion import Recursion, Stuck, Unproved
 from loadworth.optimize.chain.structure import Chain
+from loadworth.optimize.deadline import NO_DEADLINE, Deadline
 from loadworth.optimize.linear_program import LinearProgram, Solution
 
 
 def solve(
-    program: LinearProgram, chain: Chain, seconds: float = np.inf, if_stuck: Callable[[int], None] = lambda _: None
+    program: LinearProgram,
+    chain: Chain,
+    seconds: float = np.inf,
+    if_stuck: Callable[[int], None] = lambda _: None,
+    deadline: Deadline = NO_DEADLINE,
 ) -> Solution | None:
     """A solution meets every constraint of the program. Its cost meets the bound, unless it has whole numbers.
 
-    The search for whole numbers gives up at an amount of work that takes well under `seconds`.
+    The search for whole numbers gives up at an amount of work that takes well under `seconds`, and on a machine
+    that is too slow for that, once they have passed.
     `if_stuck` is told of an interval through which there seems to be no way.
     """
     try:
-        work = Branching(chain, program.states, seconds) if chain.whole_columns else Recursion(chain)
+        work = Branching(chain, program.states, seconds, deadline) if chain.whole_columns else Recursion(chain)
         answer = solve_mixed(work) if isinstance(work, Branching) else solve_linear(work)
     except Stuck as stuck:
         if_stuck(stuck.interval)

@@ -4,6 +4,7 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from propcache.api import cached_property
 
 from loadworth.optimize.chain.compiling import compiled, kernel, record, run
 from loadworth.optimize.chain.envelope import (
@@ -22,6 +23,7 @@ from loadworth.optimize.chain.recursion import Scales, Unproved, new_tableau
 from loadworth.optimize.chain.stage import GAVE_UP, INFEASIBLE, MOST_PIVOTS, SOLVED, lay_out, solve_stage
 from loadworth.optimize.chain.structure import IS_WHOLE, LOWER, MOST_COLUMNS, UPPER, Chain
 from loadworth.optimize.chain.tableau import Tableau
+from loadworth.optimize.deadline import Deadline
 from loadworth.optimize.linear_program import Columns, States
 from loadworth.optimize.prices import Floats
 
@@ -34,6 +36,9 @@ MOST_WHOLE_COLUMNS = 10
 _WORK_OF_A_STAGE = 12
 _WORK_PER_SECOND = 1e7
 _MOST_WORK_PER_INTERVAL = 50_000
+_WORK_BETWEEN_PAUSES = 1_000_000
+"""Compiled code can neither read a clock nor hear Ctrl-C, so it returns to Python this often."""
+_PAUSED = -1
 
 
 class Branch(NamedTuple):
@@ -47,8 +52,11 @@ class _Search:
     """The first branches of the array."""
     grown: int
     ancestors: int
+    step: int
+    """The next to be taken."""
     work: int
     most_work_per_interval: int
+    pause_at_work: int
     switches: int
     free: int
     """The first of `columns` take their values from a move. Each of the others is 0 or 1, by a bit of the choice."""
@@ -62,8 +70,9 @@ class _Search:
 class Branching:
     """A chain with whole numbers, and the memory in which it is solved."""
 
-    def __init__(self, chain: Chain, states: States | None, seconds: float) -> None:
+    def __init__(self, chain: Chain, states: States | None, seconds: float, deadline: Deadline) -> None:
         self.chain, self.scales = chain, Scales.of(chain)
+        self._seconds, self._deadline = seconds, deadline
         self.states = states or _one_state(chain.size)
         self._switches = [chain.families[name].column for name in self.states.variables]
         self._free = [column for column in chain.whole_columns if column not in self._switches]
@@ -91,7 +100,14 @@ class Branching:
         first_moves = np.searchsorted(moves[:, _BEFORE], np.arange(after_midnight.size + 1))
         heads: Columns = np.full(after_midnight.size, NO_BRANCH)
         given = search, tableau, common.copy(), places, series, order, moves, first_moves, after_midnight, begins_day
-        if run(_branch_forward)(*given, curves, policy, branches, heads, self._ancestors) != SOLVED:
+        status = _PAUSED
+        while status == _PAUSED:
+            search.pause_at_work = search.work + _WORK_BETWEEN_PAUSES
+            status = run(_branch_forward)(*given, curves, policy, branches, heads, self._ancestors)
+            self._deadline.check()
+            if not self._time_limit.seconds_left and status == _PAUSED:
+                raise Unproved
+        if status != SOLVED:
             raise Unproved
         alive = branches[: search.alive, [FIRST, LAST, STATE, PARENT]].tolist()
         return [Branch(curves[first : last + 1].copy(), state, ancestor) for first, last, state, ancestor in alive]
@@ -105,6 +121,11 @@ class Branching:
         for bit, column in enumerate(self._free):
             values[column] = np.where(self.chain.cells[IS_WHOLE, column], choices >> bit & 1, np.nan)
         return root, self.chain.fixed(values)
+
+    @cached_property
+    def _time_limit(self) -> Deadline:
+        """It runs from the first return to Python, so that compiling does not count."""
+        return self._deadline.within(self._seconds)
 
     def _search(self, roots: int) -> _Search:
         search, columns = record(_Search), [*self._switches, *self._free]
@@ -137,7 +158,10 @@ def _branch_forward(
     ancestors: NDArray[np.int32],
 ) -> int:
     half = curves.shape[0] // 2
-    for step in range(order.size):
+    for step in range(search.step, order.size):
+        if search.work >= search.pause_at_work:
+            search.step = step
+            return _PAUSED
         lay_out(stage, places, series, order[step])
         _save_bounds(search, stage)
         tableau.new_first, search.grown = half if step % 2 == 0 else 0, search.alive
@@ -158,10 +182,10 @@ def _branch_forward(
                     return status
         _restore_bounds(search, stage)
         # A search that is behind its share of the work will not catch up, so it stops early.
-        is_behind = search.work > search.most_work_per_interval * min(step + 1 + order.size // 8, order.size)
-        if is_behind or search.ancestors + search.grown - search.alive > len(ancestors):
+        share = search.most_work_per_interval * min(step + 1 + order.size // 8, order.size)
+        if search.work > share or search.ancestors + search.grown - search.alive > len(ancestors):
             return GAVE_UP
-        _keep_the_best(search, tableau, curves, branches, heads, ancestors)
+        _keep_the_best(search, tableau, curves, branches, heads, ancestors, share + search.most_work_per_interval)
     return SOLVED if search.alive else INFEASIBLE
 
 
@@ -212,14 +236,20 @@ def _grow(
 
 @compiled
 def _keep_the_best(
-    search: _Search, tableau: Tableau, curves: Floats, branches: Columns, heads: Columns, ancestors: NDArray[np.int32]
+    search: _Search,
+    tableau: Tableau,
+    curves: Floats,
+    branches: Columns,
+    heads: Columns,
+    ancestors: NDArray[np.int32],
+    most_work: int,
 ) -> None:
     """The new branches that are not cut take the place of the old, and each is noted for the way back."""
     for state in range(heads.size):
         count = 0
         while heads[state] != NO_BRANCH:
             search.rivals[count], heads[state], count = heads[state], branches[heads[state], RIVAL], count + 1
-        search.work += cut_to_envelope(tableau, curves, branches, search.rivals, count)
+        search.work += cut_to_envelope(tableau, curves, branches, search.rivals, count, most_work - search.work)
     alive = 0
     for branch in range(search.alive, search.grown):
         if branches[branch, STATE] != CUT:

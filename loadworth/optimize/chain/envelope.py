@@ -15,15 +15,24 @@ FIRST, LAST, STATE, PARENT, CHOICE, RIVAL = BRANCH_COLUMNS = range(6)
 NO_BRANCH = CUT = -1
 
 _ROUNDING = 4e-15
+_MOST_PASSES = 32
+"""Where two curves cross at a hair's angle, rounding lets each pass cut a hair more, without end."""
 
 
 @compiled
-def cut_to_envelope(tableau: Tableau, curves: Floats, branches: Columns, rivals: Columns, count: int) -> int:
-    """Among the first `count` rivals. One that is nowhere the lowest gets the state CUT. Gives the work done."""
-    work, has_changed = 0, count > 1
-    while has_changed:
-        has_changed, count = False, _sort_uncut(curves, branches, rivals, count)
+def cut_to_envelope(
+    tableau: Tableau, curves: Floats, branches: Columns, rivals: Columns, count: int, most_work: int
+) -> int:
+    """Among the first `count` rivals. One that is nowhere the lowest gets the state CUT. Gives the work done.
+
+    It may stop at any point, since a curve that is left too long costs time and changes no result.
+    """
+    work, passes, has_changed = 0, 0, count > 1
+    while has_changed and passes < _MOST_PASSES:
+        passes, has_changed, count = passes + 1, False, _sort_uncut(curves, branches, rivals, count)
         for position in range(count):
+            if work > most_work:
+                return work
             one = rivals[position]
             for later in range(position + 1, count):
                 other, highest = rivals[later], curves[branches[one, LAST], LEVEL] + tableau.level_tolerance

@@ -1,6 +1,7 @@
 """The best schedule of a chain with whole numbers, and a cost that no schedule can beat."""
 
 from contextlib import suppress
+from functools import reduce
 
 import numpy as np
 
@@ -10,6 +11,9 @@ from loadworth.optimize.chain.proof import meets, slack
 from loadworth.optimize.chain.recursion import Recursion, Unproved, flat_curve, heights
 from loadworth.optimize.chain.tableau import HEIGHT, LEVEL
 from loadworth.optimize.prices import Floats
+
+_MOST_COMPARISONS = 1_000_000_000
+"""Of curves at a level, for the bound on a cycle. That many take a few seconds."""
 
 
 def solve_mixed(branching: Branching) -> Answer:
@@ -63,8 +67,12 @@ def _least_rise(roots: list[Branch], ends: list[Branch], near: float) -> float:
     """It lies at a breakpoint, just beside one at which an envelope jumps, or where two roots cross."""
     levels = np.unique(np.concatenate([branch.curve[:, LEVEL] for branch in (*roots, *ends)]))
     levels = np.sort(np.concatenate([levels - 3 * near, levels, levels + 3 * near]))
+    if len(roots) ** 2 // 2 * levels.size > _MOST_COMPARISONS:
+        raise Unproved
     levels = np.concatenate([levels, _crossings(roots, levels, near)])
-    first, last = (np.min([_heights(each, levels, near) for each in side], axis=0) for side in (roots, ends))
+    if (len(roots) + len(ends)) * levels.size > _MOST_COMPARISONS:
+        raise Unproved
+    first, last = (reduce(np.minimum, (_heights(each, levels, near) for each in side)) for side in (roots, ends))
     is_reached = np.isfinite(first) & np.isfinite(last)
     return float((last[is_reached] - first[is_reached]).min())
 

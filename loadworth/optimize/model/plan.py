@@ -62,7 +62,7 @@ def best_plan(situation: Situation, boundary: Boundary, solver: Solver, first_gu
     """
     one_way = np.zeros(situation.size, dtype=bool)
     if situation.tariff and not isinstance(solver, SeriesSolver):
-        solver = SeriesSolver(solver.name, solver.time_limit_seconds, solver.good_enough_gap)
+        solver = solver.in_series(solver.good_enough_gap)
     while True:
         model = build_model(situation, boundary, one_way)
         values, gap = solver.solve(model.program, partial(_start, model, first_guess))

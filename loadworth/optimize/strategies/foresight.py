@@ -26,4 +26,5 @@ def _first_guess(situation: Situation, solver: Solver) -> Schedule | None:
     try:
         return day_by_day(situation, situation.take, solver, solver.time_limit_seconds).schedule
     except SolverError:
+        solver.deadline.check()
         return None

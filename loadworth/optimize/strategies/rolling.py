@@ -1,6 +1,5 @@
 """Planning a day at a time, with the store and the switches carried from each day to the next."""
 
-import time
 from collections.abc import Callable, Collection
 from dataclasses import replace
 from typing import TYPE_CHECKING
@@ -15,7 +14,7 @@ from loadworth.optimize.model.retail import peaks_after
 from loadworth.optimize.prices import Floats
 from loadworth.optimize.schedule import Plan, Schedule, combined, first_intervals, joined
 from loadworth.optimize.situation import Situation
-from loadworth.optimize.solver import SeriesSolver, Solver
+from loadworth.optimize.solver import Solver
 from loadworth.optimize.strategies.forecast import Method, blended
 from loadworth.optimize.strategies.lookahead import Day, Lookahead, days_of, resting_level
 
@@ -47,13 +46,15 @@ def day_by_day(
     start_mwh: float | None = None,
 ) -> Plan:
     """A program of its own for each day's window, as `view` shows it."""
-    boundary, daily_solver, deadline = _first_boundary(situation), _daily(solver), time.monotonic() + seconds
+    boundary, daily_solver = _first_boundary(situation), solver.in_series(_DAILY_GAP)
+    limit = solver.deadline.within(seconds)
     boundary = boundary if start_mwh is None else replace(boundary, store_mwh=start_mwh)
     month = np.unique(situation.month, return_inverse=True)[1]
     whole_charge = np.bincount(month, situation.demand_charge_usd_per_mw)[month]
     days: list[Schedule] = []
     for day in days_of(situation):
-        if time.monotonic() > deadline:
+        solver.deadline.check()
+        if not limit.seconds_left:
             raise SolverError("the time limit ran out")
         # A peak that is set in these few days is charged for the whole month.
         months = month[day.window]
@@ -67,7 +68,7 @@ def day_by_day(
 
 def _in_one_chain(lookahead: Lookahead, windows: "Windows", solver: Solver) -> Plan:
     """The chain solver runs through the days, and stops only at one that needs a program of its own."""
-    situation, days, daily_solver = lookahead.situation, lookahead.days, _daily(solver)
+    situation, days, daily_solver = lookahead.situation, lookahead.days, solver.in_series(_DAILY_GAP)
     opposed, noise = [name for name in OPPOSED if name in lookahead.model.named], noise_mw(situation)
     stops = [number for number, day in enumerate(days) if lookahead.is_blind[day.first]] + [len(days)]
     is_own, own_days = np.zeros(situation.size, dtype=bool), []
@@ -87,10 +88,6 @@ def _in_one_chain(lookahead: Lookahead, windows: "Windows", solver: Solver) -> P
         return whole
 
     return plan_of(situation, combined([schedule_of(lookahead.model, windows.program_values()), *own_days], merged))
-
-
-def _daily(solver: Solver) -> Solver:
-    return SeriesSolver(solver.name, solver.time_limit_seconds, _DAILY_GAP)
 
 
 def _first_boundary(situation: Situation) -> Boundary:
