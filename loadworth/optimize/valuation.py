@@ -76,7 +76,7 @@ def valuations(
     problem: Problem, strategies: Iterable[str], solver: Solver, *, with_energy_only: bool
 ) -> list[Valuation]:
     """`energy_only_cost_usd` takes a solve of its own, and is NaN unless it is asked for."""
-    valuer = _Valuer(situation_of(*problem), problem.prices, problem.profile, solver)
+    valuer = _Valuer(situation_of(*problem), problem.prices, problem.profile, solver.for_a_case())
     try:
         return [valuer.valuation(strategy, with_energy_only=with_energy_only) for strategy in strategies]
     except Infeasible:
@@ -170,6 +170,7 @@ class _Valuer:
     def valuation(self, strategy: str, *, with_energy_only: bool) -> Valuation:
         # Foresight comes first: only it can tell that the load is infeasible.
         situation, foresight, result = self.situation, self.foresight, self._result(strategy)
+        self.solver.deadline.check()  # No result stands that a step cut short may have shaped.
         reasons = reasons_ruled_out(situation.load, self.prices, self.with_gaps.offers)
         return Valuation(
             **vars(result.parts),
@@ -207,6 +208,7 @@ class _Valuer:
 
     def _audited(self, plan: Plan) -> Audited:
         """No plan becomes a number in any other way."""
+        self.solver.deadline.check()
         schedule, parts = _through_gaps(plan.schedule, self.with_gaps), accounts.parts(self.situation, plan)
         statement = replay(self.situation.load, self.prices, schedule, self.profile)
         statement.confirm(self.flat_cost_usd, "flat cost", statement.flat_cost_usd)
