@@ -88,7 +88,7 @@ def valuations(
 ) -> list[Valuation]:
     """`energy_only_cost_usd` takes a solve of its own, and is NaN unless it is asked for."""
     plain = problem.without_a_rate_that_has_no_peaks() if problem.prices.terms else problem
-    valuer = _Valuer(situation_of(*plain), problem, solver)
+    valuer = _Valuer(situation_of(*plain), problem, solver.for_a_case())
     try:
         return [valuer.valuation(strategy, with_energy_only=with_energy_only) for strategy in strategies]
     except Infeasible:
@@ -189,6 +189,7 @@ class _Valuer:
         reasons = (
             realism.ruled_out if realism else reasons_ruled_out(situation.load, self.prices, self.with_gaps.offers)
         )
+        self.solver.deadline.check()  # No result stands that a step cut short may have shaped.
         return Valuation(
             **vars(result.parts),
             strategy=strategy,
@@ -225,6 +226,7 @@ class _Valuer:
 
     def _audited(self, plan: Plan) -> Audited:
         """No plan becomes a number in any other way."""
+        self.solver.deadline.check()
         schedule, parts = _through_gaps(plan.schedule, self.with_gaps), accounts.parts(self.situation, plan)
         statement = replay(self.situation.load, self.prices, schedule, self.given.profile)
         statement.confirm(self.flat_cost_usd, "flat cost", statement.flat_cost_usd)
