@@ -3,6 +3,7 @@
 import csv
 import shutil
 
+import duckdb
 import numpy as np
 import pytest
 
@@ -395,3 +396,30 @@ def test_a_load_that_drops_out_at_all_four_peaks_saves_the_whole_rate(realistic_
     assert row["coincident_peak_saved_usd"] == pytest.approx(10_000 * 68.55 * available, rel=1e-3)
     [point] = loadworth_json(realistic_home, "sweep", load, *place, "--vary", "max_mw=10")
     assert point["value_usd"] == pytest.approx(row["value_usd"])
+
+
+def test_a_value_with_peaks_is_not_printed_as_a_share_of_foresight(realistic_home):
+    command = ("value", "electrolyser", "--location", "LZ_HOUSTON", "--strategy", "realistic", "--year", 2024)
+    for more in ((), ("--year", 2023)):
+        printed = loadworth(realistic_home, *command, *more).stdout
+        assert "  of perfect foresight" not in printed
+        assert "  of foresight" not in printed
+    assert loadworth_json(realistic_home, *command)[0]["share_of_foresight"] > 1
+
+
+@pytest.mark.parametrize("pays_peaks", [True, False])
+def test_a_sweeps_mean_leaves_out_a_year_without_peaks_if_the_load_pays_them(realistic_home, tmp_path, pays_peaks):
+    shutil.copy(realistic_home / "warehouse.duckdb", tmp_path)
+    with duckdb.connect(tmp_path / "warehouse.duckdb") as connection:
+        connection.execute("delete from marts.system_peaks where year = 2015")
+    load = tmp_path / "mine.toml"
+    load.write_text(
+        "average_mw = 10\nmin_mw = 0\nmax_mw = 10\nlost_production_usd_per_mwh = 100\nproducts = []\n"
+        f"capacity_programmes = false\npeak_charges = {str(pays_peaks).lower()}\n"
+    )
+    command = ("sweep", load, "--vary", "min_mw=2", "--location", "LZ_HOUSTON", "--year", 2015, "--year", 2023)
+    old, new = loadworth_json(tmp_path, *command, "--strategy", "realistic")
+    mean = new["value_usd"] if pays_peaks else (old["value_usd"] + new["value_usd"]) / 2
+    assert new["mean_value_usd"] == pytest.approx(mean)
+    printed = loadworth(tmp_path, *command, "--strategy", "realistic").stdout
+    assert ("capacity price: LZ_HOUSTON 2015." in printed) == pays_peaks

@@ -25,7 +25,7 @@ COMMANDS = {
     "init": "Write a load file to start from, out of a meter's data or a preset.",
     "value": "Value a load on the warehouse's prices, or on your own. It changes nothing in the home.",
     "sweep": "Value a load at each point of a grid, to see whether more capacity or storage is worth buying.",
-    "plan": "Print a load's bids for tomorrow, and the schedule that it expects, from the newest prices.",
+    "plan": "Print tomorrow's risk of a peak, what a load should run when, and its bids, from the newest prices.",
     "programmes": "Compare the demand response programmes that a load could join, and find the best combination.",
     "peaks": "Show a summer's system peaks, and how many of them a rule without foresight would have caught.",
     "report": "Write the report, as one HTML file that opens offline, and print its path.",
@@ -55,7 +55,28 @@ class _ImportedOnDemand(TyperGroup):
         name, _, rest = super().resolve_command(ctx, args)
         if any(argument.partition("=")[0] == "--home" for argument in rest):
             raise UserError(f"--home goes before the command: loadworth --home DIR {name} ...")
-        return name, name and command_named(name), rest
+        command = name and command_named(name)
+        if command:
+            _refuse_repeats(command, rest)
+        return name, command, rest
+
+
+def _refuse_repeats(command: Any, arguments: list[str]) -> None:  # noqa: ANN401
+    """Of an option that takes one value, the parser would keep the last in silence."""
+    options = {flag: each for each in command.params if each.param_type_name == "option" for flag in each.opts}
+    seen, left = set(), iter(arguments)
+    for argument in left:
+        flag, equals, _ = argument.partition("=")
+        if argument == "--":
+            return
+        if subcommand := getattr(command, "commands", {}).get(argument):
+            _refuse_repeats(subcommand, list(left))
+        elif (option := options.get(flag)) and not option.is_flag:
+            if option.name in seen and not option.multiple:
+                raise UserError(f"{command.name} takes one {flag}, and was given more; run it once for each")
+            seen.add(option.name)
+            if not equals:
+                next(left, None)
 
 
 app = typer.Typer(

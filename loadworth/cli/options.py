@@ -11,6 +11,11 @@ LoadArgument = Annotated[str, typer.Argument(help="A TOML file, or the name of a
 IsoOption = Annotated[str | None, typer.Option(help="One ISO, such as nyiso. Default: all.")]
 LocationOption = Annotated[str | None, typer.Option(help="A zone, hub or node. Default: one for each region.")]
 YearOption = Annotated[int | None, typer.Option(help="A local calendar year. Default: all.")]
+IsosOption = Annotated[list[str] | None, typer.Option(help="An ISO, such as nyiso. May be repeated. Default: all.")]
+LocationsOption = Annotated[
+    list[str] | None, typer.Option(help="A zone, hub or node. May be repeated. Default: one for each region.")
+]
+YearsOption = Annotated[list[int] | None, typer.Option(help="A local calendar year. May be repeated. Default: all.")]
 MarketOption = Annotated[str, typer.Option(help="day_ahead, hour_ahead, real_time_15min or real_time.")]
 PricesOption = Annotated[Path | None, typer.Option(help="Your own price series, in place of the warehouse's.")]
 TariffOption = Annotated[Path | None, typer.Option(help="A retail tariff, as JSON from OpenEI's rate database, URDB.")]

@@ -11,14 +11,14 @@ from loadworth.cli import terminal
 from loadworth.cli.note_printing import Detail, NotesOption
 from loadworth.cli.options import (
     FormatOption,
-    IsoOption,
+    IsosOption,
     LoadArgument,
-    LocationOption,
+    LocationsOption,
     MarketOption,
     PricesOption,
     TariffOption,
     TariffRecordOption,
-    YearOption,
+    YearsOption,
     finish,
 )
 from loadworth.cli.progress import working
@@ -42,9 +42,9 @@ from loadworth.warehouse.value_columns import VALUE_TABLES
 def command(
     context: typer.Context,
     load: LoadArgument,
-    iso: IsoOption = None,
-    location: LocationOption = None,
-    year: YearOption = None,
+    iso: IsosOption = None,
+    location: LocationsOption = None,
+    year: YearsOption = None,
     market: MarketOption = "day_ahead",
     strategy: Annotated[
         list[str] | None, typer.Option(help=f"{STRATEGIES_HELP} Default: the first. May be repeated.")
@@ -61,7 +61,7 @@ def command(
     hints: ReaderOptions,
 ) -> None:
     home = Home.at(context.obj)
-    selection = Selection(iso, location, year, market, prices, hints)
+    selection = Selection(iso or (), location or (), year or (), market, prices, hints)
     strategies = strategy or [PERFECT_FORESIGHT.name]
     plant = find_plant(load, home, TariffChoice(tariff, tariff_record))
     settings = Settings.of(home).valuation

@@ -18,6 +18,7 @@ from loadworth.studies.values.notes import percent
 from loadworth.warehouse.note_tables import note_of
 from loadworth.warehouse.value_columns import COSTS, GAINS
 
+_BEYOND_FORESIGHT = ("coincident_peak_saved_usd", "capacity_revenue_usd")
 STRATEGIES_HELP = f"One of {', '.join(CATALOGUE)}."
 
 
@@ -55,6 +56,8 @@ def print_overview(values: pl.DataFrame) -> None:
         for row in values.iter_rows(named=True)
     ]
     figures = ["coverage", "ancillary", "value $", f"$ {_per_mw(values['coverage'].to_list())}", "of foresight"]
+    if not any(row[-1] for row in rows):
+        rows, figures = [row[:-1] for row in rows], figures[:-1]
     print(terminal.printable(", ".join(values[key][0] for key in shared) + "\n"))
     terminal.print_table([*keys, *figures], rows, figures=range(len(keys), len(keys) + len(figures)), keys=len(keys))
 
@@ -96,7 +99,7 @@ def _print_statement(rows: list[dict[str, Any]]) -> None:
         line("VALUE", "value_usd"),
         line("  " + _per_mw(row["coverage"] for row in rows), "value_usd_per_mw_year"),
         line("  per MWh", "value_usd_per_mwh"),
-        ("  of perfect foresight", *map(_share, rows)),
+        *([("  of perfect foresight", *map(_share, rows))] if any(map(_share, rows)) else []),
         line("Flat cost", "flat_cost_usd"),
         line("Least cost with energy only", "energy_only_cost_usd"),
     ]
@@ -118,4 +121,6 @@ def _print_realistic(row: dict[str, Any], bridge: pl.DataFrame) -> None:
 
 
 def _share(row: dict[str, Any]) -> str:
-    return "" if row["share_of_foresight"] is None else f"{row['share_of_foresight']:.1%}"
+    """Foresight leaves out the system's peak charges and capacity, so a value that has them is no share of it."""
+    has_more = row["strategy"] == REALISTIC.name and any(row[column] for column in _BEYOND_FORESIGHT)
+    return "" if has_more or row["share_of_foresight"] is None else f"{row['share_of_foresight']:.1%}"

@@ -77,6 +77,14 @@ def test_the_published_file_stands_alone_in_a_format_that_older_clients_open(edg
         (("value", "tank", "--location", "LZ_HOUSTON", "--year", 1999), "there are for 2021, 2023"),
         (("value", "tank", "--strategy", "rolling"), "choose from day_ahead_rolling"),
         (("value", "tank", *CASE, "--strategy", "five_minute_rule"), "needs five-minute prices"),
+        (("value", "tank", "--location", "LZ_HOUSTON", "--year", 1999, "--year", 2023), "no prices for --year 1999"),
+        (("value", "tank", "--iso", "nyiso", "--iso", "ercot", "--location", "LZ_HOUSTON"), "for --iso nyiso with"),
+        (("value", "tank", "--market", "real_time", "--strategy", "realistic"), "bids in the day-ahead market"),
+        (("sweep", "tank", "--vary", "min_mw=5", "--market", "hour_ahead", "--strategy", "realistic"), "day-ahead"),
+        (("value", "tank", "--market", "real_time", "--market=day_ahead"), "takes one --market"),
+        (("report", "--year", 2021, "--year=2023"), "takes one --year"),
+        (("peaks", "--iso", "ercot", "--iso", "pjm"), "takes one --iso"),
+        (("settle", "rules", "--iso", "ercot", "--iso", "pjm"), "takes one --iso"),
         (("sweep", "tank", "--vary", "storage=1,2"), "with a key such as storage_mwh"),
         (("sweep", "tank", "--vary", "storage_mwh=9:1"), "first:last:step"),
         (("sweep", "tank", "--vary", "storage_mwh=0:1e9:1"), "limit of 2000 points"),
@@ -117,6 +125,21 @@ def test_mistakes_get_a_message(edge_home, arguments, message):
 def test_a_wrong_home_gets_a_message(tmp_path, name, content, message):
     (tmp_path / name).write_text(content)
     assert message in loadworth(tmp_path, "value", "electrolyser", status=1).stderr
+
+
+@pytest.mark.parametrize("command", [("value", "tank"), ("sweep", "tank", "--vary", "storage_mwh=5"), ("plan", "tank")])
+def test_a_repeated_option_gives_what_each_value_gives_alone(edge_home, command):
+    def rows(*options):
+        return sorted(
+            map(str, ((row["location"], row.get("year")) for row in loadworth_json(edge_home, *command, *options)))
+        )
+
+    first = "select min(location) from marts.next_day_bids where iso != 'ercot'"
+    [(other,)] = query(edge_home, first)
+    repeats = [("--location", "LZ_HOUSTON", other, ())]
+    repeats += [("--year", 2021, 2023, ("--location", "LZ_HOUSTON"))] if command[0] != "plan" else []
+    for flag, one, two, rest in repeats:
+        assert rows(flag, one, flag, two, *rest) == sorted(rows(flag, one, *rest) + rows(flag, two, *rest))
 
 
 def test_a_misplaced_home_and_a_missing_load_file_are_named(tmp_path):

@@ -3,7 +3,8 @@
 import calendar
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from datetime import date
+from typing import NamedTuple, TypeVar
 
 import duckdb
 
@@ -12,6 +13,7 @@ from loadworth.home.settings import ValuationSettings
 from loadworth.notes import Code, Fault
 
 _NEARLY_AS_COMPLETE = 0.9
+_Value = TypeVar("_Value", str, int)
 
 
 class Place(NamedTuple):
@@ -38,12 +40,18 @@ class Place(NamedTuple):
         return Fault(cause.code, f"{load} at {self.location} in {self.year}, {self.market}: {cause}", load)
 
 
-def priced_places(connection: duckdb.DuckDBPyConnection) -> list[Place]:
-    rows = connection.sql("""
+def priced_places(connection: duckdb.DuckDBPyConnection, before: date | None = None) -> list[Place]:
+    """Give all that have hourly prices. With `before`, only the hours before that day count."""
+    counts = f"""(
+        select iso, market, location, interval_start_local as month, 1 as intervals_present, 60 as interval_minutes
+        from marts.market_prices_hourly
+        where lmp_usd_per_mwh is not null and interval_start_local < '{before}'
+    )"""
+    rows = connection.sql(f"""
         select
             iso, market, year(month), locations.region, location, region_is_assumed, preference,
             sum(intervals_present)
-        from marts.price_coverage
+        from {counts if before else "marts.price_coverage"}
         inner join marts.price_locations as locations using (iso, location)
         where interval_minutes = 60
         group by all
@@ -88,36 +96,48 @@ def requested_places(
     places: Sequence[Place],
     settings: ValuationSettings,
     *,
-    iso: str | None,
-    location: str | None,
-    year: int | None,
+    iso: str | Sequence[str] | None,
+    location: str | Sequence[str] | None,
+    year: int | Sequence[int] | None,
     market: str | None,
 ) -> list[Place]:
-    """Those that a command asks for. If there are none, the error says what there is instead."""
-    asked = {"iso": iso and iso.lower(), "location": location and location.upper(), "market": market, "year": year}
+    """Give those that a command asks for. If any value that it names has none, the error says what there is instead."""
+    asked: dict[str, Sequence[str | int]] = {
+        "iso": [name.lower() for name in _listed(iso)],
+        "location": [name.upper() for name in _listed(location)],
+        "market": _listed(market),
+        "year": _listed(year),
+    }
     everywhere = places
     matched: list[str] = []
     for field, wanted in asked.items():
-        if wanted is None:
-            continue
-        if not (matching := [place for place in places if getattr(place, field) == wanted]):
-            present = {str(getattr(place, field)) for place in places}
-            there_are = ", ".join(sorted(present)) if field == "year" else nearest(str(wanted), present)
+        present = {getattr(place, field) for place in places}
+        if missing := [each for each in wanted if each not in present]:
+            names = sorted(map(str, present))
+            there_are = ", ".join(names) if field == "year" else nearest(str(missing[0]), names)
             raise UserError(
-                f"there are no prices for --{field} {wanted}{' with ' if matched else ''}{' '.join(matched)}; "
+                f"there are no prices for --{field} {missing[0]}{' with ' if matched else ''}{' '.join(matched)}; "
                 + (f"there are for {there_are}" if present else "the warehouse has no energy prices")
             )
-        places = matching
-        matched.append(f"--{field} {wanted}")
-    if location:
-        return list(places)
-    if faults := unpriced_locations(
-        [place for place in everywhere if place.iso in {each.iso for each in places}], settings
-    ):
-        raise UserError(faults[0].text)
-    if not (configured := configured_places(places, settings)):
-        raise UserError(f"the locations in the settings have no prices for {' '.join(matched)}; pass --location")
-    return configured
+        places = [place for place in places if not wanted or getattr(place, field) in wanted]
+        matched += [f"--{field} {each}" for each in dict.fromkeys(wanted)]
+    if not location:
+        of_its_isos = [place for place in everywhere if place.iso in {each.iso for each in places}]
+        if faults := unpriced_locations(of_its_isos, settings):
+            raise UserError(faults[0].text)
+        if not (places := configured_places(places, settings)):
+            raise UserError(f"the locations in the settings have no prices for {' '.join(matched)}; pass --location")
+    # A later option may have taken away all that an earlier value had.
+    for field, wanted in asked.items():
+        if lost := [each for each in wanted if each not in {getattr(place, field) for place in places}]:
+            others = " ".join(flag for flag in matched if not flag.startswith(f"--{field} "))
+            where = "" if location else " at the locations in the settings"
+            raise UserError(f"there are no prices for --{field} {lost[0]} with {others}{where}")
+    return list(places)
+
+
+def _listed(given: _Value | Sequence[_Value] | None) -> Sequence[_Value]:
+    return [] if given is None else [given] if isinstance(given, str | int) else given
 
 
 def _one_per_region(places: Sequence[Place]) -> list[Place]:

@@ -1,6 +1,6 @@
 """The prices that a command asks for."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
@@ -18,6 +18,7 @@ from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.prices import read_prices
 from loadworth.optimize import STRATEGIES
 from loadworth.optimize.strategies.catalogue import (
+    REALISTIC,
     need_five_minutes,
     need_terms,
 )
@@ -30,9 +31,9 @@ from loadworth.warehouse.published import open_published
 
 
 class Selection(NamedTuple):
-    iso: str | None
-    location: str | None
-    year: int | None
+    isos: Sequence[str]
+    locations: Sequence[str]
+    years: Sequence[int]
     market: str
     own_prices: Path | None
     hints: Mapping[str, object]
@@ -48,15 +49,16 @@ class Selection(NamedTuple):
         """Under the plant's tariff, if it has one."""
         check_names("strategy", strategies, STRATEGIES)
         check_names("market", [self.market], reference.market_names())
-        check_names("ISO", [self.iso.lower()] if self.iso and self.own_prices else [], reference.iso_names())
+        check_names("ISO", [iso.lower() for iso in self.isos if self.own_prices], reference.iso_names())
         rules = Settings.of(home).market_rules
         if plant and plant.tariff:
             if need_five_minutes(strategies):
                 raise UserError("a load on a tariff pays no five-minute prices; pass another --strategy")
             if not self.own_prices and not self._needs_warehouse(plant, home, strategies):
-                if self.year is not None and not 1900 <= self.year <= 2200:
-                    raise UserError(f"--year should be from 1900 to 2200, not {self.year}")
-                places = tariff_places(plant, plant.tariff, self.year)
+                if wrong := [year for year in self.years if not 1900 <= year <= 2200]:
+                    raise UserError(f"--year should be from 1900 to 2200, not {wrong[0]}")
+                asked: Sequence[int | None] = sorted(set(self.years)) or [None]
+                places = [place for year in asked for place in tariff_places(plant, plant.tariff, year)]
                 return [tariff_year(plant, plant.tariff, place, rules) for place in places]
 
         def faced(years: list[PriceYear], terms: TermsSource | None) -> list[PriceYear]:
@@ -67,6 +69,11 @@ class Selection(NamedTuple):
         if self.own_prices:
             years = faced(self._own(self.own_prices, rules, on_notes), TermsSource.wanted_by(strategies, None, home))
         else:
+            if need_terms(strategies) and self.market != "day_ahead":
+                raise UserError(
+                    f"{REALISTIC.name} bids in the day-ahead market, and its awards are that market's, so it cannot "
+                    f"run on --market {self.market}; leave out --market, or pass another --strategy"
+                )
             with open_published(home) as connection:
                 years = self._published(connection, settings, strategies, rules)
                 years = faced(years, TermsSource.wanted_by(strategies, connection, home))
@@ -83,7 +90,7 @@ class Selection(NamedTuple):
         """For a load on a tariff, which holds in one place. Only products that are named are worth an error."""
         load = plant.load
         may_sell = bool(load.products) or (load.capacity_programmes and need_terms(strategies))
-        return bool(self.iso or self.location) and (names_its_products(load) or (may_sell and home.database.exists()))
+        return bool(self.isos or self.locations) and (names_its_products(load) or (may_sell and home.database.exists()))
 
     def _published(
         self,
@@ -92,21 +99,29 @@ class Selection(NamedTuple):
         strategies: Collection[str],
         rules: Rules,
     ) -> list[PriceYear]:
-        asked = {"iso": self.iso, "location": self.location, "market": self.market}
-        places = requested_places(priced_places(connection), settings, year=self.year, **asked)
+        places = requested_places(
+            priced_places(connection),
+            settings,
+            iso=self.isos,
+            location=self.locations,
+            year=self.years,
+            market=self.market,
+        )
         price_digests = digests_of(connection, places, strategies, rules)
         return [price_year(connection, place, rules, digest) for place, digest in price_digests.items()]
 
     def _own(self, path: Path, rules: Rules, on_notes: OnNotes) -> list[PriceYear]:
-        time_zone = time_zones()[self.iso.lower()] if self.iso else None
+        if len(isos := {iso.lower() for iso in self.isos}) > 1:
+            raise UserError("a file of --prices follows the rules of one ISO; pass --iso once")
+        iso = next(iter(isos), None)
         hints = user_files.validated(Hints, self.hints, "the options")
-        series = user_files.read_table(
-            path, partial(read_prices, hints=hints, local_zone=time_zone, location=self.location)
-        )
-        on_notes(path, series.notes)
-        years = own_price_years(series, self.location or path.stem, self.iso and self.iso.lower(), self.market, rules)
-        if not (asked := [year for year in years if self.year in (None, year.place.year)]):
-            raise UserError(
-                f"{path} has no prices for {self.year}; it has {', '.join(str(year.place.year) for year in years)}"
-            )
-        return asked
+        read = partial(read_prices, hints=hints, local_zone=time_zones()[iso] if iso else None)
+        years: list[PriceYear] = []
+        for location in dict.fromkeys(self.locations or [""]):
+            series = user_files.read_table(path, partial(read, location=location or None))
+            on_notes(path, series.notes)
+            years += own_price_years(series, location or path.stem, iso, self.market, rules)
+        present = sorted({year.place.year for year in years})
+        if missing := [year for year in self.years if year not in present]:
+            raise UserError(f"{path} has no prices for {missing[0]}; it has {', '.join(map(str, present))}")
+        return [year for year in years if year.place.year in (self.years or present)]

@@ -8,13 +8,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-import numpy as np
 import polars as pl
 
 from loadworth.home.errors import UserError, nearest
 from loadworth.home.loads import Plant
 from loadworth.home.settings import ValuationSettings
-from loadworth.notes import Fault, Note
+from loadworth.notes import LACKS_A_RATE, Code, Fault, Note
 from loadworth.optimize import InvalidLoad, Load, Valuation, sizing
 from loadworth.studies.batches import Job, fault_of, run_jobs
 from loadworth.studies.values.cases import ValueCase, notes_on, value_row
@@ -98,7 +97,7 @@ def sweep_table(
             )
         )
     in_order = table.sort("iso", "location", "point", "year")
-    return Sweep(in_order.select(pl.exclude("point", "lacks_peaks", "notes"), "notes"), faults, notes)
+    return Sweep(in_order.select(pl.exclude("point", "notes"), "notes"), faults, notes)
 
 
 def _key_and_text(option: str) -> tuple[str, str]:
@@ -167,14 +166,24 @@ def _row(
     value, demand = value_row(case, valuation, notes), case.profile[0].demand_mw
     demand_mw = case.year.prices.each_interval(case.plant.load.average_mw if demand is None else demand)
     modes = sizing.hours_in_modes(valuation.schedule, demand_mw, case.year.prices.interval_hours)
-    peaks = case.profile[0].coincident_peak_share
     return {
-        "lacks_peaks": peaks is not None and not np.any(peaks),
+        "lacks_a_rate": _lacks_a_rate(case.plant, notes),
         "load": value["load"],
         **{key: each if isinstance(each, int | float) else str(each) for key, each in point.items()},
         **{column: value[column] for column in (*_CASE_COLUMNS, "is_synthetic", "notes")},
         **{f"hours_{mode}": hours for mode, hours in modes.items()},
     }
+
+
+def _lacks_a_rate(plant: Plant, notes: Sequence[Note]) -> bool:
+    """Whether the year lacks the rate of a peak charge or of capacity, and the load takes part in that."""
+    load = plant.load
+    has_demand = bool(load.average_mw) or (plant.profile is not None and "demand_mw" in plant.profile.columns)
+    takes_part = {
+        Code.PEAKS_NOT_VALUED: plant.peaks is not None or (load.peak_charges and has_demand),
+        Code.NO_CAPACITY_PRICE: load.capacity_programmes,
+    }
+    return any(note.code in LACKS_A_RATE and takes_part.get(note.code, True) for note in notes)
 
 
 def _with_marginals(table: pl.DataFrame, grid: Grid) -> pl.DataFrame:
@@ -190,7 +199,10 @@ def _with_marginals(table: pl.DataFrame, grid: Grid) -> pl.DataFrame:
 
 def _with_years(table: pl.DataFrame) -> pl.DataFrame:
     same_point, sold = ("location", "point"), pl.col("ancillary_hours")
-    is_whole = (pl.col("coverage") >= WHOLE_YEAR) & (sold >= WHOLE_YEAR * sold.max()) & ~pl.col("lacks_peaks")
+    # All points keep the same years, or their means could not be compared.
+    lacks_a_rate = pl.col("lacks_a_rate").any().over("location", "year")
+    table = table.with_columns(lacks_a_rate)
+    is_whole = (pl.col("coverage") >= WHOLE_YEAR) & (sold >= WHOLE_YEAR * sold.max()) & ~pl.col("lacks_a_rate")
     value, year, gain = (pl.col(name).filter(is_whole) for name in ("value_usd", "year", "gain_usd"))
     return table.with_columns(
         is_in_mean=is_whole,
