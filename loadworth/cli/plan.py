@@ -1,6 +1,6 @@
 """loadworth plan"""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Annotated
 from zoneinfo import ZoneInfo
 
@@ -8,7 +8,8 @@ import polars as pl
 import typer
 
 from loadworth.cli import terminal
-from loadworth.cli.options import FormatOption, IsoOption, LoadArgument, LocationOption, finish
+from loadworth.cli.note_printing import Detail, NotesOption, print_notes
+from loadworth.cli.options import FormatOption, IsosOption, LoadArgument, LocationsOption, finish
 from loadworth.cli.progress import working
 from loadworth.cli.terminal import Format
 from loadworth.home import downloads
@@ -18,49 +19,64 @@ from loadworth.home.settings import Settings
 from loadworth.ingest.dataset import time_zones
 from loadworth.notes import Fault
 from loadworth.optimize import PRODUCTS
-from loadworth.studies.plans import PlanningDay, PlanRequest, newest_places, planned
-from loadworth.studies.values.places import priced_places, requested_places
+from loadworth.studies.planning_days import NoHistory, PlanningDay, places_to_plan
+from loadworth.studies.plans import DayPlan, PlanRequest, planned
 from loadworth.warehouse.published import open_published
 
 _HOW_TO_READ = """\
 energy: the draw in MW at any price, then the larger draws below each price in $/MWh. An export is negative.
-A product: the MW offered above each price in $/MW, if energy clears as expected and no other product takes the room."""
+A product: the MW offered above that price in $/MW. Submit them all: whatever clears in an hour fits together."""
 
 
 def command(
     context: typer.Context,
     load: LoadArgument,
-    iso: IsoOption = None,
-    location: LocationOption = None,
+    iso: IsosOption = None,
+    location: LocationsOption = None,
+    day: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"], help="A past day, planned from what was known on its eve. Default: the next."
+        ),
+    ] = None,
     store_mwh: Annotated[
         float | None, typer.Option(help="What the store will hold as the day begins. Default: its resting level.")
     ] = None,
     form: FormatOption = Format.TABLE,
+    notes: NotesOption = Detail.MAIN,
 ) -> None:
     home = Home.at(context.obj)
-    plant, settings = find_plant(load, home), Settings.of(home)
+    plant, settings, asked_day = find_plant(load, home), Settings.of(home), day.date() if day else None
+    plans: list[tuple[PlanningDay, DayPlan]] = []
+    errors: list[object] = []
     with working("Planning"), open_published(home) as connection:
-        places = requested_places(
-            priced_places(connection), settings.valuation, iso=iso, location=location, year=None, market="day_ahead"
-        )
-        coming_days = [PlanningDay.at(connection, place, settings.market_rules) for place in newest_places(places)]
-        results = [planned(PlanRequest(plant, coming, store_mwh), settings.valuation) for coming in coming_days]
-    plans = [result.rows for result in results if not isinstance(result, Fault)]
-    is_synthetic = any(rows["is_synthetic"].any() for rows in plans)
+        for place in places_to_plan(connection, settings.valuation, iso or (), location or (), asked_day):
+            try:
+                coming = PlanningDay.at(connection, place, settings.market_rules, asked_day)
+            except NoHistory as error:
+                errors.append(error)
+                continue
+            plan = planned(PlanRequest(plant, coming, store_mwh), settings.valuation)
+            if isinstance(plan, Fault):
+                errors.append(plan)
+            else:
+                plans.append((coming, plan))
+    is_synthetic = any(plan.rows["is_synthetic"].any() for _, plan in plans)
     if form == Format.TABLE:
         if is_synthetic:
             print(terminal.SYNTHETIC_BANNER)
-        for rows in plans:
-            _print_plan(rows)
+        for _, plan in plans:
+            _print_plan(plan)
     elif plans:
-        terminal.print_rows(plans[0].columns, pl.concat(plans).iter_rows(), form, synthetic=is_synthetic)
-    for coming, result in zip(coming_days, results, strict=True):
-        if isinstance(result, Fault):
-            terminal.tell(f"error: {result}")
-        else:
-            terminal.tell_notes(f"{coming.span.place.location} on {coming.day}", map(str, result.notes))
-            _warn_if_stale(coming)
-    finish(len(plans) == len(results))
+        rows = pl.concat(plan.rows for _, plan in plans)
+        terminal.print_rows(rows.columns, rows.iter_rows(), form, synthetic=is_synthetic)
+    said = ((coming.span.place.location, note) for coming, plan in plans for note in plan.notes)
+    print_notes(said, notes, print if form == Format.TABLE else terminal.tell)
+    for coming, _ in () if day else plans:
+        _warn_if_stale(coming)
+    for each in errors:
+        terminal.tell(f"error: {each}")
+    finish(not errors)
 
 
 def _warn_if_stale(coming: PlanningDay) -> None:
@@ -73,15 +89,20 @@ def _warn_if_stale(coming: PlanningDay) -> None:
         )
 
 
-def _print_plan(rows: pl.DataFrame) -> None:
-    first = rows.row(0, named=True)
+def _print_plan(plan: DayPlan) -> None:
+    rows, first = plan.rows, plan.rows.row(0, named=True)
     hours = rows.partition_by("interval_start_utc")
     products = [name for name in ("energy", *PRODUCTS) if name in rows["product"]]
     where = f"{first['load']} at {first['location']} ({first['iso']})"
-    print(terminal.printable(f"Bids of {where} for {first['day']:%A %Y-%m-%d}, by the hour's local start\n"))
+    print(terminal.printable(f"Plan of {where} for {first['day']:%A %Y-%m-%d}, in local time"), end="\n\n")
+    print(*map(terminal.printable, filter(None, [plan.peak_risk, plan.commitments])), sep="\n")
+    has_store = first["start_store_mwh"] or rows["expected_store_mwh"].max()
+    start = f", from a store of {first['start_store_mwh']:g} MWh" if has_store else ""
+    print(f"\nWhat to run if prices are as forecast{start}:", *plan.what_to_run, sep="\n  ")
+    print("\nBids, by the hour's start\n")
     bids = [[_start(hour), *(_curve(hour.filter(product=name)) for name in products)] for hour in hours]
     terminal.print_table(["hour", *products], bids)
-    print(f"\n{_HOW_TO_READ}\n\nExpected schedule, from a store of {first['start_store_mwh']:g} MWh\n")
+    print(f"\n{_HOW_TO_READ}\n\nExpected schedule\n")
     headers = ["hour", "price $/MWh", "draw MW", *(f"{name} MW" for name in products[1:]), "store MWh"]
     terminal.print_table(headers, [_expected(hour, products) for hour in hours], figures=range(1, len(headers)))
     print()

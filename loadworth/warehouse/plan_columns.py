@@ -9,6 +9,7 @@ from loadworth.warehouse.result_tables import (
     Column,
     ResultTable,
     count,
+    flag,
     moment,
     number,
     text,
@@ -18,7 +19,8 @@ from loadworth.warehouse.value_columns import LOAD_AND_PLACE
 NEXT_DAY_BIDS = ResultTable(
     "next_day_bids",
     "What each load would bid for the day after the newest day-ahead prices, and what it expects to clear. "
-    "A row per load, location, hour, product and step. Each run replaces the day before.",
+    "A row per load, location, hour, product and step, all of which can be submitted together. "
+    "Each run replaces the day before.",
     (
         *LOAD_AND_PLACE[:3],
         moment("interval_start_utc", "The start of the hour, in UTC."),
@@ -38,6 +40,7 @@ NEXT_DAY_BIDS = ResultTable(
         number("expected_lmp_usd_per_mwh", "The forecast price of energy."),
         number("expected_store_mwh", "The level of the store at the end of the hour, at the forecast prices."),
         number("start_store_mwh", "The level at which the store is taken to begin the day."),
+        flag("is_peak_call", "Whether the hour is called as a possible peak of the system."),
         NOTES,
         IS_SYNTHETIC,
         CASE_ID,

@@ -5,7 +5,18 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from loadworth.optimize import AuditError, Load, Prices, preset, preset_names, replay, value_load, value_strategies
+from loadworth.optimize import (
+    AuditError,
+    Load,
+    Prices,
+    Profile,
+    preset,
+    preset_names,
+    replay,
+    value_load,
+    value_strategies,
+)
+from loadworth.optimize.problem import Problem
 from loadworth.optimize.solver import Solver
 from loadworth.optimize.strategies.bids.steps import day_bids
 from tests.optimize.random_plants import random_case
@@ -57,7 +68,9 @@ def test_a_days_printed_bids_do_not_move_with_its_prices_or_later_ones(seed):
     load, prices, profile = random_case(seed, 75)
     first = round(27 / prices.interval_hours)
     other = shaken(prices, np.arange(prices.energy.size) >= first, seed)
-    before, after = (day_bids(load, each, profile, first, None, Solver()).steps for each in (prices, other))
+    before, after = (
+        day_bids(Problem(load, each, profile or Profile()), first, None, Solver()).steps for each in (prices, other)
+    )
     assert list(before) == list(after)
     for name in before:
         for one, two in zip(before[name], after[name], strict=True):
@@ -70,18 +83,19 @@ def test_what_clears_is_what_the_printed_curve_gives_at_the_actual_price(load):
     energy[first : first + 24] += np.tile([0, 130, -700, 900, 20, 8000], 4)
     prices = Prices(energy)
     schedule = bids(load, prices).schedule
-    sheet = day_bids(load, prices, None, first, schedule.store_mwh[first - 1], Solver())
+    sheet = day_bids(Problem(load, prices, Profile()), first, schedule.store_mwh[first - 1], Solver())
     curves = zip(sheet.steps["energy"], prices.energy[first:], strict=False)
     read_off = [max(step.mw for step in curve if price < step.usd) for curve, price in curves]
     assert read_off == pytest.approx(schedule.cleared_mw[first : first + 24], abs=1e-6)
     assert read_off != pytest.approx(sheet.expected.draw_mw)
 
 
-def test_a_load_that_curtails_bids_its_own_costs():
-    load = Load(**CURTAILS, opt_out_usd_per_mw_hour=2)
-    steps = day_bids(load, days(5), None, 48, None, Solver()).steps
-    assert np.ravel(steps["energy"]) == pytest.approx(24 * [np.inf, 5, 150, 20])
-    assert np.ravel(steps["spin"]) == pytest.approx(24 * [2, 15], abs=1e-3)
+@pytest.mark.parametrize(("lmp", "energy", "spin"), [(40.0, [np.inf, 20], [2, 15]), (400.0, [np.inf, 5, 150, 20], [])])
+def test_a_load_that_curtails_gives_its_room_to_the_better_use_at_its_own_cost(lmp, energy, spin):
+    load, prices = Load(**CURTAILS, opt_out_usd_per_mw_hour=2), Prices(120 * [lmp], {"spin": 120 * [10.0]})
+    steps = day_bids(Problem(load, prices, Profile()), 48, None, Solver()).steps
+    assert np.ravel(steps["energy"]) == pytest.approx(24 * energy)
+    assert np.ravel(steps["spin"]) == pytest.approx(24 * spin)
 
 
 @pytest.mark.parametrize("keys", [{}, {"on_off": True}, {"min_offer_mw": 4}, {"ramp_mw_per_minute": 1}])
