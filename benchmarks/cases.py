@@ -20,7 +20,7 @@ POTLINE = Load(
 def prices_at(location: str, year: int, market: str = "day_ahead", *, five_minute: bool = False) -> Prices:
     """From $LOADWORTH_HOME."""
     strategies = STRATEGIES if five_minute else ()
-    [found] = Selection(None, location, year, market, None, {}).price_years(
+    [found] = Selection((), [location], [year], market, None, {}).price_years(
         Home.at(None), ValuationSettings(), strategies, print
     )
     return found.prices

@@ -14,6 +14,7 @@ from loadworth.home.errors import UserError
 from loadworth.ingest.errors import DamagedStore
 from loadworth.processes.garbage_collector import collect_seldom
 
+_PLACE_FLAGS = ("--iso", "--location", "--year")
 COMMANDS = {
     "demo": "Run the whole pipeline on synthetic prices, in a home of their own.",
     "import": "Add price files to the archive, then build and publish the warehouse.",
@@ -62,7 +63,7 @@ class _ImportedOnDemand(TyperGroup):
 
 
 def _refuse_repeats(command: Any, arguments: list[str]) -> None:  # noqa: ANN401
-    """Of an option that takes one value, the parser would keep the last in silence."""
+    """Of two places or years, the parser would answer for the last in silence."""
     options = {flag: each for each in command.params if each.param_type_name == "option" for flag in each.opts}
     seen, left = set(), iter(arguments)
     for argument in left:
@@ -72,7 +73,7 @@ def _refuse_repeats(command: Any, arguments: list[str]) -> None:  # noqa: ANN401
         if subcommand := getattr(command, "commands", {}).get(argument):
             _refuse_repeats(subcommand, list(left))
         elif (option := options.get(flag)) and not option.is_flag:
-            if option.name in seen and not option.multiple:
+            if option.name in seen and flag in _PLACE_FLAGS and not option.multiple:
                 raise UserError(f"{command.name} takes one {flag}, and was given more; run it once for each")
             seen.add(option.name)
             if not equals:

@@ -17,10 +17,13 @@ from loadworth.home.folder import Home
 from loadworth.home.loads import find_plant
 from loadworth.home.settings import Settings
 from loadworth.ingest.dataset import time_zones
+from loadworth.ingest.own.hints import Hints
 from loadworth.notes import Fault
 from loadworth.optimize import PRODUCTS
 from loadworth.studies.planning_days import NoHistory, PlanningDay, places_to_plan
-from loadworth.studies.plans import DayPlan, PlanRequest, planned
+from loadworth.studies.plans import DayPlan, plan_request, planned
+from loadworth.studies.programmes.inputs import home_files, read_files
+from loadworth.studies.values.market_terms import TermsSource
 from loadworth.warehouse.published import open_published
 
 _HOW_TO_READ = """\
@@ -50,13 +53,14 @@ def command(
     plans: list[tuple[PlanningDay, DayPlan]] = []
     errors: list[object] = []
     with working("Planning"), open_published(home) as connection:
+        source = TermsSource(connection, settings.market_rules, read_files(home_files(home)[0], Hints()))
         for place in places_to_plan(connection, settings.valuation, iso or (), location or (), asked_day):
             try:
                 coming = PlanningDay.at(connection, place, settings.market_rules, asked_day)
             except NoHistory as error:
                 errors.append(error)
                 continue
-            plan = planned(PlanRequest(plant, coming, store_mwh), settings.valuation)
+            plan = planned(plan_request(connection, source, plant, coming, store_mwh), settings.valuation)
             if isinstance(plan, Fault):
                 errors.append(plan)
             else:

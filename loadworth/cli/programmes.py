@@ -9,7 +9,7 @@ import typer
 
 from loadworth.cli import terminal
 from loadworth.cli.note_printing import Detail, NotesOption, print_notes
-from loadworth.cli.options import FormatOption, IsoOption, LoadArgument, LocationOption, YearOption, finish
+from loadworth.cli.options import FormatOption, IsosOption, LoadArgument, LocationsOption, YearsOption, finish
 from loadworth.cli.progress import working
 from loadworth.cli.reader_options import ReaderOptions, with_reader_options
 from loadworth.cli.terminal import Format
@@ -43,9 +43,9 @@ _ISO_OF_FILE = {"capacity_prices": "nyiso", "ers_prices": "ercot"}
 def command(
     context: typer.Context,
     load: LoadArgument,
-    iso: IsoOption = None,
-    location: LocationOption = None,
-    year: YearOption = None,
+    iso: IsosOption = None,
+    location: LocationsOption = None,
+    year: YearsOption = None,
     market: Annotated[str | None, typer.Option(help="Default: day_ahead, or real_time in a year without it.")] = None,
     events: Annotated[Path | None, typer.Option(help="When the ISO called its emergency programmes.")] = None,
     capacity_prices: Annotated[Path | None, typer.Option(help="NYISO's capacity prices, by month.")] = None,

@@ -3,6 +3,7 @@
 from loadworth.optimize.accounts import Valuation
 from loadworth.optimize.audit import AuditError, replay
 from loadworth.optimize.clearing import Clearing, Market, clear_in_sequence, clear_jointly
+from loadworth.optimize.deadline import OutOfTime
 from loadworth.optimize.linear_program import SolverError
 from loadworth.optimize.load import InfeasibleLoad, InvalidLoad, Load, preset, preset_names
 from loadworth.optimize.prices import PRODUCTS, Prices, Profile
@@ -20,6 +21,7 @@ __all__ = [
     "InvalidLoad",
     "Load",
     "Market",
+    "OutOfTime",
     "Prices",
     "Profile",
     "Schedule",

@@ -89,7 +89,9 @@ class Choices:
     def selling(self, role: str | None, committed_mw: float = 0) -> Problem:
         """Give the load in a role, or in none. It drops a product for which a commitment leaves too little."""
         left_mw, least_mw = float(range_mw(self.situation).max()) - committed_mw, self.class_terms.least_mw
-        products = tuple(name for name in self.roles.get(role or "", ()) if left_mw >= least_mw.get(name, 0) - 1e-9)
+        in_role = self.class_terms.roles.get(role or "", ())
+        admitted = (name for name, admission in self.products.items() if name in in_role and not admission.reasons)
+        products = tuple(name for name in admitted if left_mw >= least_mw.get(name, 0) - 1e-9)
         if set(products) == set(self.situation.offers):
             return self.problem
         return self.problem.with_keys(products=products)

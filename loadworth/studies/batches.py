@@ -7,12 +7,11 @@ import math
 import threading
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import partial
 from itertools import chain, islice
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeVar
 
 from loadworth.home.errors import UserError
 from loadworth.notes import Code, Fault
@@ -38,8 +37,19 @@ _JOBS_AHEAD = 32
 _CONNECT_SECONDS = 15
 
 Label = TypeVar("Label")
+Done = TypeVar("Done", covariant=True)
 JobResult = list[Valuation] | Fault
 """A valuation for each strategy, or why there is none."""
+
+
+class Task(Protocol[Done]):
+    """It is work that a thread, a process or a cluster can take."""
+
+    @property
+    def intervals(self) -> int:
+        """Roughly how many intervals it solves."""
+
+    def run(self, deadline: Deadline) -> Done: ...
 
 
 class Job(NamedTuple):
@@ -54,11 +64,18 @@ class Job(NamedTuple):
     case_time_limit_seconds: float = CASE_TIME_LIMIT_SECONDS
     """For each of the loads."""
 
+    @property
+    def intervals(self) -> int:
+        return len(self.loads) * self.prices.energy.size * len(self.strategies)
+
+    def run(self, deadline: Deadline) -> list[JobResult]:
+        return run_job(self, deadline)
+
 
 class _Workers(NamedTuple):
     executor: Executor
     width: int
-    run: Callable[[Job], list[JobResult]]
+    deadline: Deadline = NO_DEADLINE
 
 
 def job_of(
@@ -68,10 +85,11 @@ def job_of(
     return Job(loads, prices, strategies, solver, seconds, case_time_limit_seconds=settings.case_time_limit_seconds)
 
 
-def solver_of(settings: "ValuationSettings") -> Solver:
+def solver_of(settings: "ValuationSettings", deadline: Deadline = NO_DEADLINE) -> Solver:
     """Give the solver for one case that is not run as a job. Its time runs from now."""
     seconds = settings.case_time_limit_seconds
-    return Solver(settings.solver, settings.time_limit_seconds, case_time_limit_seconds=seconds).for_a_case()
+    solver = Solver(settings.solver, settings.time_limit_seconds, case_time_limit_seconds=seconds, deadline=deadline)
+    return solver.for_a_case()
 
 
 def foresight_job(loads: Sequence[tuple[Load, Profile]], prices: Prices, settings: "ValuationSettings") -> Job:
@@ -108,15 +126,15 @@ def prepare_solver(name: str) -> None:
 
 
 def run_jobs(
-    jobs: Iterable[tuple[Label, Job]], workers: int, dask_scheduler: str | None
-) -> Iterator[tuple[Label, list[JobResult]]]:
+    jobs: Iterable[tuple[Label, Task[Done]]], workers: int, dask_scheduler: str | None
+) -> Iterator[tuple[Label, Done]]:
     """In order, with few jobs in memory at once."""
     waiting = iter(jobs)
-    first: list[tuple[Label, Job]] = []
+    first: list[tuple[Label, Task[Done]]] = []
     intervals = 0
     for label, job in islice(waiting, _JOBS_LOOKED_AT):
         first.append((label, job))
-        intervals += len(job.loads) * job.prices.energy.size * len(job.strategies)
+        intervals += job.intervals
         if len(first) > 1 and intervals > _INTERVALS_WORTH_A_POOL:
             break
     else:
@@ -124,29 +142,33 @@ def run_jobs(
         if not first or (not dask_scheduler and len(first) < _JOBS_LOOKED_AT):
             workers, dask_scheduler = 1, None
     if workers == 1 and not dask_scheduler:
-        yield from ((label, run_job(job)) for label, job in chain(first, waiting))
+        yield from ((label, job.run(NO_DEADLINE)) for label, job in chain(first, waiting))
         return
-    with _cluster(dask_scheduler) if dask_scheduler else _pool(workers) as (executor, width, run):
-        running: deque[tuple[Label, Future[list[JobResult]]]] = deque()
+    with _cluster(dask_scheduler) if dask_scheduler else _pool(workers) as (executor, width, deadline):
+        running: deque[tuple[Label, Future[Done]]] = deque()
         for label, job in chain(first, waiting):
-            running.append((label, executor.submit(run, job)))
+            running.append((label, executor.submit(_run, job, deadline)))
             while running and (running[0][1].done() or len(running) > max(4 * width, _JOBS_AHEAD)):
                 label, future = running.popleft()
                 yield label, future.result()
         yield from ((label, future.result()) for label, future in running)
 
 
+def _run(task: Task[Done], deadline: Deadline) -> Done:
+    return task.run(deadline)
+
+
 @contextmanager
 def _pool(workers: int) -> Iterator[_Workers]:
     if workers > _MOST_THREADS:
         with process_pool(workers, "lower valuation.workers") as processes:
-            yield _Workers(processes, workers, run_job)
+            yield _Workers(processes, workers)
         return
     # Ctrl-C does not reach a thread, so the time of its case is made to run out.
     threads, is_abandoned = ThreadPoolExecutor(workers), threading.Event()
     deadline = Deadline(lambda: math.inf if is_abandoned.is_set() else time.monotonic())
     try:
-        yield _Workers(threads, workers, partial(run_job, deadline=deadline))
+        yield _Workers(threads, workers, deadline)
     finally:
         is_abandoned.set()
         threads.shutdown(cancel_futures=True)
@@ -165,4 +187,4 @@ def _cluster(address: str) -> Iterator[_Workers]:
     except (OSError, ValueError) as error:
         raise UserError(f"the Dask scheduler at {address} has no worker or does not answer ({error})") from None
     with client:
-        yield _Workers(client.get_executor(pure=False), sum(client.nthreads().values()), run_job)
+        yield _Workers(client.get_executor(pure=False), sum(client.nthreads().values()))

@@ -1,28 +1,37 @@
 """Each load's bids for the first day that has no day-ahead prices yet."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
-from functools import partial
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, NamedTuple
 
+import duckdb
 import numpy as np
 import polars as pl
 
 from loadworth.home import reference
+from loadworth.home.errors import UserError
 from loadworth.home.fingerprint import code_fingerprint
 from loadworth.home.loads import Plant, home_plants
 from loadworth.home.settings import Settings, ValuationSettings
-from loadworth.notes import Code, Fault, Note, joined, once_each
+from loadworth.notes import ON_PEAKS_AND_CAPACITY, Code, Fault, Note, joined, once_each
 from loadworth.optimize import PRODUCTS, InvalidLoad, Profile, Solver, SolverError
+from loadworth.optimize.choices import CLASS_WORDS, Choices, choices_of
 from loadworth.optimize.problem import Problem
-from loadworth.settle.peaks import charging_isos
-from loadworth.studies.batches import fault_of
+from loadworth.optimize.realistic.enrolment import Registration, enrolled
+from loadworth.optimize.strategies.catalogue import REALISTIC
+from loadworth.optimize.terms import MarketTerms
+from loadworth.studies.batches import fault_of, solver_of
 from loadworth.studies.instructions import peak_risk, what_to_run
+from loadworth.studies.plan_terms import day_terms, registration_on, stored_registration, year_of_registration
 from loadworth.studies.planning_days import DAYS_THAT_SHOW_A_MARKET_IS_OPEN, PlanningDay, newest_places
 from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase, case_id_of
+from loadworth.studies.values.advice import programme_words
+from loadworth.studies.values.market_terms import TermsSource
 from loadworth.studies.values.notes import SYNTHETIC
-from loadworth.studies.values.places import configured_places, priced_places
+from loadworth.studies.values.places import Place, configured_places, priced_places
+from loadworth.studies.values.price_years import PriceYear, digests_of, price_year
 from loadworth.studies.values.profiles import profile_for
 from loadworth.warehouse.plan_columns import NEXT_DAY_BIDS
 from loadworth.warehouse.result_tables import Results
@@ -37,16 +46,27 @@ class PlanRequest:
     coming: PlanningDay
     store_mwh: float | None = None
     """As the day begins. None is the resting level."""
+    terms: MarketTerms = field(default_factory=MarketTerms)
+    registration: Registration | PriceYear | None = None
+    """Its role and its programme, or the year on which `realistic` chooses them. With None it joins no programme."""
+    case_id: str = ""
 
-    def case_id(self, settings: ValuationSettings) -> str:
-        inputs = (
-            self.plant.fingerprint,
-            self.coming.span.fingerprint,
-            self.coming.formats,
-            self.store_mwh,
-            settings.solver,
-        )
-        return case_id_of(*inputs, code_fingerprint("optimize"))
+
+def plan_request(
+    connection: duckdb.DuckDBPyConnection,
+    source: TermsSource,
+    plant: Plant,
+    coming: PlanningDay,
+    store_mwh: float | None,
+) -> PlanRequest:
+    place = year_of_registration(priced_places(connection), coming)
+    year = source.added_to(price_year(connection, place, source.rules))
+    case_id = _case_id(plant, coming, store_mwh, year.fingerprint)
+    return PlanRequest(plant, coming, store_mwh, day_terms(connection, source, coming), year, case_id)
+
+
+def _case_id(plant: Plant, coming: PlanningDay, *more: object) -> str:
+    return case_id_of(plant.fingerprint, coming.span.fingerprint, coming.formats, *more, code_fingerprint("optimize"))
 
 
 class DayPlan(NamedTuple):
@@ -72,33 +92,48 @@ class PosedDay(NamedTuple):
     """A sentence, if the load watches for no peak. Without one, a day with no called hour is said to have none."""
 
 
-def _posed(request: PlanRequest) -> PosedDay:
-    """Make the problem. This is the one place that says what the load may do, and what it has promised."""
-    plant, coming = request.plant, request.coming
-    profile, notes = _profile(plant, coming)
+def _posed(request: PlanRequest, solver: Solver) -> PosedDay:
+    """Make the problem that `realistic` values, for the coming days."""
+    plant, terms = request.plant, request.terms
+    profile, notes = _profile(plant, request.coming)
     profile = replace(profile, expected_peak_share=profile.coincident_peak_share)
-    problem = Problem(plant.load, coming.span.prices, profile)
-    return PosedDay(problem, notes, why_no_calls=_why_no_calls(problem, coming.span.place.iso))
+    choices = choices_of(Problem(plant.load, request.coming.span.prices, profile), terms)
+    registration = request.registration or Registration(next(iter(choices.roles), ""))
+    if isinstance(registration, PriceYear):
+        registration = registration_on(plant, registration, solver)
+    if registration.role and registration.role not in choices.class_terms.roles:
+        registration = registration._replace(role=next(iter(choices.roles), ""))
+    said = [*notes, *choices.notes, *terms.notes]
+    problem = enrolled(choices, registration).problem
+    return PosedDay(problem, said, _commitments(choices, problem, registration), _why_no_calls(choices, said))
 
 
-def _why_no_calls(problem: Problem, iso: str) -> str:
-    load, profile = problem.load, problem.profile
-    if load.coincident_peak_usd_per_kw_year:
+def _commitments(choices: Choices, problem: Problem, registration: Registration) -> str:
+    products = [name for name in choices.situation.offers if name in problem.load.wanted_products]
+    sells = f"offers {', '.join(products)}, up to its class's usual awards" if products else "offers no product"
+    if registration.programme:
+        sells += f", and keeps {round(registration.mw, 2):,g} MW ready for {programme_words(registration.programme)}"
+    return f"As {CLASS_WORDS[choices.load_class]}, it {sells}."
+
+
+def _why_no_calls(choices: Choices, notes: Sequence[Note]) -> str:
+    if choices.peak_calls or choices.problem.load.coincident_peak_usd_per_kw_year:
         return ""
-    if iso not in charging_isos():
-        return f"No charge on the system's peaks is known for {iso}."
-    if not load.peak_charges or not np.any(load.average_mw if profile.demand_mw is None else profile.demand_mw):
+    if not (choices.problem.load.peak_charges and choices.situation.demand_mw.any()):
         return "This load pays no charge on the system's peaks."
-    return "The day's risk of a peak is not known, so no hour is called."
+    why = next(
+        (note.text for note in notes if note.code in ON_PEAKS_AND_CAPACITY), "the day's risk of a peak is not known"
+    )
+    return f"No hour is called: {why}."
 
 
 def planned(request: PlanRequest, settings: ValuationSettings) -> DayPlan | Fault:
     from loadworth.optimize.strategies.bids.steps import day_bids  # numba is slow to import.
 
     load, coming, place = request.plant.load, request.coming, request.coming.span.place
-    solver = Solver(settings.solver, settings.time_limit_seconds)
+    solver = solver_of(settings)
     try:
-        posed = _posed(request)
+        posed = _posed(request, solver)
         bids = day_bids(posed.problem, coming.first, request.store_mwh, solver, coming.formats)
     except (InvalidLoad, SolverError) as error:
         return Fault(
@@ -121,7 +156,7 @@ def planned(request: PlanRequest, settings: ValuationSettings) -> DayPlan | Faul
         start_store_mwh=float(bids.store_mwh),
         notes=joined(said),
         is_synthetic=coming.span.rows["is_synthetic"].any(),
-        case_id=request.case_id(settings),
+        case_id=request.case_id,
     )
     starts = hours["interval_start_local"].to_list()
     risk = posed.why_no_calls if posed.why_no_calls and not shares.any() else peak_risk(starts, shares)
@@ -190,15 +225,33 @@ def _notes(request: PlanRequest, problem: Problem, bids: "DayBids") -> Iterator[
 
 
 def _wanted(inputs: Inputs) -> Iterator[WantedCase[PlanRequest]]:
-    """The value tables already report a load's file that is at fault. A load on a tariff bids no energy."""
+    """The value tables already report a file that is at fault. A load on a tariff bids no energy."""
     settings, plants = inputs.settings.valuation, [plant for plant in home_plants(inputs.home)[0] if not plant.tariff]
-    priced = [place for place in priced_places(inputs.connection) if place.market == "day_ahead"]
-    for place in newest_places(configured_places(priced, settings)) if "day_ahead" in settings.markets else ():
-        coming = PlanningDay.at(inputs.connection, place, inputs.settings.market_rules)
-        yield from (
-            WantedCase(PlanRequest(plant, coming).case_id(settings), partial(PlanRequest, plant, coming))
-            for plant in plants
-        )
+    connection = inputs.connection
+    try:
+        source = TermsSource.wanted_by([REALISTIC.name], connection, inputs.home)
+    except UserError:
+        return
+    if not source or "day_ahead" not in settings.markets:
+        return
+    priced = [place for place in priced_places(connection) if place.market == "day_ahead"]
+    places = newest_places(configured_places(priced, settings))
+
+    @lru_cache(1)  # The loads at one place follow each other.
+    def terms_of(place: Place) -> MarketTerms:
+        return day_terms(connection, source, days[place])
+
+    def request(plant: Plant, place: Place, case_id: str) -> PlanRequest:
+        stored = stored_registration(connection, plant.load.name, place)
+        year = stored or source.added_to(price_year(connection, place, source.rules))
+        return PlanRequest(plant, days[place], None, terms_of(place), year, case_id)
+
+    days = {place: PlanningDay.at(connection, place, source.rules) for place in places}
+    for place, digest in digests_of(connection, places, settings.strategies, source.rules, keep=True).items():
+        terms = [source.fingerprint(each, digest.fingerprint) for each in (place, days[place].span.place)]
+        for plant in plants:
+            case_id = _case_id(plant, days[place], terms, settings.solver)
+            yield WantedCase(case_id, partial(request, plant, place, case_id))
 
 
 def _solve(requests: Iterable[PlanRequest], settings: Settings) -> Iterator[Results | Fault]:

@@ -21,7 +21,7 @@ from loadworth.optimize.convex_tariff import inexact_parts
 from loadworth.optimize.model.plan import build_model, whole_span
 from loadworth.optimize.situation import situation_of
 from loadworth.optimize.tariff import first_tier_usd_per_mwh
-from loadworth.optimize.terms import MarketTerms, PeakTerms
+from loadworth.optimize.terms import MarketTerms, PeakCalls, PeakTerms
 from loadworth.settle.tariffs.tariff import Tariff
 from tests.optimize.random_plants import random_case
 from tests.random_tariffs import EVENINGS, random_record, record_of, schedules, starts, tariff_of
@@ -159,7 +159,7 @@ def test_an_award_lasts_its_hour_though_the_meter_has_quarters():
 
 def test_the_realistic_value_has_no_wholesale_peak_charge():
     peaks = 1.0 * (np.arange(48) == 17)
-    prices = on_tariff(BY_TIME, terms=MarketTerms(peaks=PeakTerms("4CP", 60, peaks, peaks)))
+    prices = on_tariff(BY_TIME, terms=MarketTerms(peaks=PeakTerms("4CP", 60, peaks, (PeakCalls(peaks, peaks, 1440),))))
     result = value_load(TANK, prices, strategy="realistic")
     assert (result.coincident_peak_saved_usd, result.realism.peak_charge) == (0, "")
 

@@ -125,7 +125,9 @@ def test_generators_and_lost_production_back_a_call(value):
 def test_a_store_that_starts_empty_joins_once_it_has_filled(value):
     empty, usual = (value(name, HUB_2019, peak_charges=False) for name in ("starts_empty", "mill"))
     assert empty.realism.programme == usual.realism.programme == "fcm"
-    assert 0.97 * usual.capacity_revenue_usd < empty.capacity_revenue_usd < usual.capacity_revenue_usd
+    # It fills on New Year's Day, and is ready by the first workday's afternoon.
+    assert empty.capacity_revenue_usd == pytest.approx(usual.capacity_revenue_usd, rel=0.01)
+    assert empty.schedule.store_mwh[0] <= 3
 
 
 def test_tag_and_capacity_on_one_mw_count_in_the_high_figure_alone(value):

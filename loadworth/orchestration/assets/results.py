@@ -114,7 +114,7 @@ RESULT_ASSETS = [
             *("marts/capacity_prices_monthly", "marts/system_peaks", *_CALL_INPUTS),
         ],
         check=("all_were_valued", "Every load is valid and feasible, and every location in the settings has prices."),
-        before=[PROGRAMME_RESULTS.name],
+        before=[PROGRAMME_RESULTS.name, PLANS.name],
     ),
     result_assets(
         PROGRAMME_RESULTS,
@@ -140,9 +140,10 @@ RESULT_ASSETS = [
         task="Planning the next day",
         inputs=[
             *("marts/market_prices_hourly", "marts/price_coverage", "marts/price_locations"),
-            *("reference/product_rules", "load_files", *_CALL_INPUTS),
+            *("reference/product_rules", "load_files", "programme_files", "marts/annual_value", *_CALL_INPUTS),
         ],
         check=("all_were_planned", "Every load has bids for the day after the newest prices."),
+        after=[VALUES.name],
     ),
     result_assets(
         PEAK_CALL_RESULTS,

@@ -9,12 +9,13 @@ import numpy as np
 
 from loadworth.home.settings import ValuationSettings
 from loadworth.notes import ON_PEAKS_AND_CAPACITY, Code, Fault, Note, joined
-from loadworth.optimize import InvalidLoad, Solver, SolverError, Valuation
+from loadworth.optimize import InvalidLoad, SolverError, Valuation
 from loadworth.optimize.choices import ProgrammeChoice
+from loadworth.optimize.deadline import Deadline
 from loadworth.optimize.terms import Admission
 from loadworth.settle import ers_periods
 from loadworth.settle.capacity import DAY_AHEAD_PROGRAMME
-from loadworth.studies.batches import fault_of
+from loadworth.studies.batches import fault_of, run_jobs, solver_of
 from loadworth.studies.programmes.comparison import Comparison
 from loadworth.studies.programmes.solving import Solved
 from loadworth.studies.programmes.tables import PROGRAMME_NOTES, PROGRAMME_RATES, PROGRAMME_VALUE
@@ -39,10 +40,10 @@ class ComparisonTask(NamedTuple):
     def intervals(self) -> int:
         return self.comparison.year.rows.height * self.comparison.settings.programme_steps
 
-    def run(self) -> Results | Fault:
+    def run(self, deadline: Deadline) -> Results | Fault:
         comparison = self.comparison
         try:
-            solved = Solved(comparison, Solver(comparison.settings.solver, comparison.settings.time_limit_seconds))
+            solved = Solved(comparison, solver_of(comparison.settings, deadline))
             solved.run()
             return _results(solved)
         except (InvalidLoad, SolverError) as error:
@@ -51,7 +52,8 @@ class ComparisonTask(NamedTuple):
 
 def compare_all(comparisons: Iterable[Comparison], settings: ValuationSettings) -> Iterator[Results | Fault]:
     """Give each one's rows, or a fault that says why it has none."""
-    return (ComparisonTask(each).run() for each in comparisons)
+    tasks = ((None, ComparisonTask(each)) for each in comparisons)
+    return (results for _, results in run_jobs(tasks, settings.workers, settings.dask_scheduler))
 
 
 def _results(solved: Solved) -> Results:

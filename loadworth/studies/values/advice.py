@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from loadworth.optimize import PRODUCTS
+from loadworth.optimize.choices import CLASS_WORDS
 
 STEP_NAMES = {
     "upper_bound": "Upper bound",
@@ -25,9 +26,12 @@ def advice(row: Mapping[str, Any]) -> str:
     if row["peak_charge"] and row["coincident_peak_saved_usd"] >= 1:
         steps.append(f"curtail when a peak is called ({row['peak_charge']})")
     if row["capacity_programme"]:
-        initials, *words = re.split("(?=[ _])", row["capacity_programme"])
-        programme = initials.upper() + "".join(words).replace("_", " ")
-        steps.append(f"commit {round(row['committed_mw'], 2):,g} MW to {programme}")
+        steps.append(f"commit {round(row['committed_mw'], 2):,g} MW to {programme_words(row['capacity_programme'])}")
     listed = f"{', '.join(steps[:-1])} and {steps[-1]}" if len(steps) > 1 else f"{steps[0]}, and join no programme"
-    subject = {"storage": "storage", "controllable": "a controllable load", "interruptible": "an interruptible load"}
-    return f"As {subject[row['load_class']]}, it should {listed}."
+    return f"As {CLASS_WORDS[row['load_class']]}, it should {listed}."
+
+
+def programme_words(name: str) -> str:
+    """Give a programme's label as people write it: `ers in the dear periods` is ERS in the dear periods."""
+    initials, *words = re.split("(?=[ _])", name)
+    return initials.upper() + "".join(words).replace("_", " ")

@@ -15,7 +15,7 @@ from loadworth.home.settings import ValuationSettings
 from loadworth.notes import ON_PEAKS_AND_CAPACITY, Fault, Note, joined, once_each
 from loadworth.optimize import InvalidLoad, Profile, Valuation
 from loadworth.optimize.accounts import Realism
-from loadworth.studies.batches import Job, fault_of, run_jobs
+from loadworth.studies.batches import Job, fault_of, job_of, run_jobs
 from loadworth.studies.result_sets import case_id_of
 from loadworth.studies.values.notes import value_notes
 from loadworth.studies.values.price_years import PriceYear
@@ -63,7 +63,7 @@ def solve_all(cases: Iterable[ValueCase], settings: ValuationSettings) -> Iterat
             except InvalidLoad as error:
                 faults.append(case.fault(fault_of(error)))
                 continue
-            yield case, Job(loads, case.year.prices, case.strategies, settings.solver, settings.time_limit_seconds)
+            yield case, job_of(loads, case.year.prices, case.strategies, settings)
 
     for case, [outcome] in run_jobs(jobs(), settings.workers, settings.dask_scheduler):
         yield case.fault(outcome) if isinstance(outcome, Fault) else _results(case, outcome)

@@ -69,9 +69,9 @@ class TermsSource:
         if (its_year := (year.place.iso, year.place.year)) not in self._seasons:
             self._seasons[its_year] = season_of(self.connection, *its_year, self.rules)
         peaks = peak_terms(self._seasons[its_year], year.place, year.rows["interval_start_utc"], self.rules, estimate)
-        return _noted(terms, peaks) if isinstance(peaks, Note) else self._charged(terms, peaks, year.place, estimate)
+        return _noted(terms, peaks) if isinstance(peaks, Note) else self.with_charge(terms, peaks, year.place, estimate)
 
-    def _charged(self, terms: MarketTerms, peaks: PeakTerms, place: Place, estimate: Estimate) -> MarketTerms:
+    def with_charge(self, terms: MarketTerms, peaks: PeakTerms, place: Place, estimate: Estimate) -> MarketTerms:
         day, zone = mid_year(place.year), capacity_zone(place.iso, place.location, place.region)
         figures = Figures(self.rules, day, day, estimate, zone.scope)
         least_kw = figures.mean("peak_minimum_kw") if figures.has("peak_minimum_kw") else 0

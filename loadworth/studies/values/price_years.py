@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from datetime import date
 from typing import Any, NamedTuple
 
 import duckdb
@@ -144,18 +145,18 @@ def price_year(
     return replace(_with_rules(place, rows, 1, real_time, rules), fingerprint=digest.fingerprint)
 
 
-def newest_hours(connection: duckdb.DuckDBPyConnection, place: Place, days: int) -> pl.DataFrame:
-    """The rows of a location's last days with prices, whatever year they lie in."""
+def hours_before(connection: duckdb.DuckDBPyConnection, place: Place, day: date, days: int) -> pl.DataFrame:
+    """The rows of a location's last days with prices before that day, whatever year they lie in."""
     rows: pl.DataFrame = connection.sql(
         f"""
         select {_COLUMNS}, null::double as imbalance_usd_per_mwh
         from marts.market_prices_hourly
         where iso = $1 and market = $2 and location = $3
-            and interval_start_local >= make_date($4, 1, 1) - $5::int and lmp_usd_per_mwh is not null
+            and interval_start_local < $4::date and lmp_usd_per_mwh is not null
         qualify interval_start_local::date > max(interval_start_local::date) over () - $5::int
         order by interval_start_utc
         """,
-        params=[place.iso, place.market, place.location, place.year, days],
+        params=[place.iso, place.market, place.location, day, days],
     ).pl()
     return rows
 

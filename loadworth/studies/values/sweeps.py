@@ -15,7 +15,7 @@ from loadworth.home.loads import Plant
 from loadworth.home.settings import ValuationSettings
 from loadworth.notes import LACKS_A_RATE, Code, Fault, Note
 from loadworth.optimize import InvalidLoad, Load, Valuation, sizing
-from loadworth.studies.batches import Job, fault_of, run_jobs
+from loadworth.studies.batches import Job, fault_of, job_of, run_jobs
 from loadworth.studies.values.cases import ValueCase, notes_on, value_row
 from loadworth.studies.values.notes import WHOLE_YEAR
 from loadworth.studies.values.price_years import PriceYear
@@ -132,7 +132,7 @@ def _are_numbers(values: Sequence[object]) -> bool:
 
 def _varied(load: Load, point: Mapping[str, object]) -> Load:
     try:
-        return Load.from_keys(load.model_dump() | dict(point))
+        return Load.from_keys(load.model_dump() | {"programmes": load.programmes} | dict(point))
     except InvalidLoad as error:
         raise UserError(f"the grid's point {point} is no valid load: {error}") from None
 
@@ -152,7 +152,7 @@ def _solved(
                 raise UserError(case.fault(fault_of(error)).text) from None
             for first in range(0, len(loads), length):
                 some = [(load, profile) for load in loads[first : first + length]]
-                yield (year, first), Job(some, year.prices, [strategy], settings.solver, settings.time_limit_seconds)
+                yield (year, first), job_of(some, year.prices, [strategy], settings)
 
     for (year, first), outcomes in run_jobs(jobs(), settings.workers, settings.dask_scheduler):
         for number, outcome in enumerate(outcomes, start=first):

@@ -48,10 +48,11 @@ def day_bids(
     """
     load, prices, whole = problem.load, problem.prices, situation_of(*problem)
     situation = as_planned_daily(whole.take(~np.isnan(whole.energy)))
-    level = resting_level(situation) if store_mwh is None else store_mwh
+    start = int(np.searchsorted(situation.position, first))
+    resting_mwh = max(resting_level(situation), float(situation.min_store_before_mwh[start]))
+    level = resting_mwh if store_mwh is None else store_mwh
     if not 0 <= level <= load.storage_mwh:
         raise InvalidLoad(f"its store holds from 0 to {load.storage_mwh:g} MWh, and cannot stand at {level:g}")
-    start = int(np.searchsorted(situation.position, first))
     lookahead = Lookahead(situation, prices.known_a_day_late).since(start, level)
     faced, count = lookahead.expected.take(slice(lookahead.situation.size)), lookahead.days[0].end
     try:
