@@ -84,9 +84,9 @@ def check_capacity_pay(situation: Situation, schedule: Schedule, terms: Capacity
 
 
 def check_peak_saving(
-    given: Problem, peaks: PeakTerms | None, schedule: Schedule, parts: Parts, actual_usd: float
+    given: Problem, peaks: PeakTerms | None, metered_mw: Floats, parts: Parts, actual_usd: float
 ) -> None:
-    """Raise `AuditError` unless the savings are the schedule's, at the load's own peaks and rate if it has them."""
+    """Raise `AuditError` unless the savings are the meter's, at the load's own peaks and rate if it has them."""
     load, prices, profile, _ = given
     own = profile.coincident_peak_share
     if not (parts.coincident_peak_saved_usd or actual_usd):
@@ -96,12 +96,12 @@ def check_peak_saving(
     share = prices.each_interval(own if own is not None else peaks.share if peaks else 0)
     usd_per_mw = 1000 * (load.coincident_peak_usd_per_kw_year or (peaks.usd_per_kw_year if peaks else 0))
     demand = prices.each_interval(load.average_mw if profile.demand_mw is None else profile.demand_mw)
-    shed = np.maximum(demand, 0) - np.maximum(schedule.draw_mw, 0)
-    # Calls on its awards move the meter, and the flat load may not be able to draw all of its demand.
+    shed = np.maximum(demand, 0) - np.maximum(metered_mw, 0)
+    # The flat load may not be able to draw all of its demand.
     beyond = np.maximum(
         demand - np.max(prices.each_interval(load.max_mw if profile.max_mw is None else profile.max_mw)), 0
     )
-    slack = beyond + sum(schedule.awards_mw.values()) + _TOLERANCE * max(load.rated_mw, 1)
+    slack = beyond + _TOLERANCE * max(load.rated_mw, 1)
     if abs(actual_usd - usd_per_mw * float(share @ shed)) > usd_per_mw * float(share @ slack):
         raise AuditError(f"the peaks are said to save ${actual_usd:,.0f}, and save ${usd_per_mw * share @ shed:,.0f}")
     days = np.asarray(prices.local_start, "M8[D]") if prices.local_start is not None else np.zeros(share.size)

@@ -211,7 +211,8 @@ class Bridge:
             billed = situation_of(load, prices, replace(profile, coincident_peak_share=peaks.share))
             actual_usd = accounts.peak_saving_usd(billed, result.schedule)
             result = result._replace(flat_cost_usd=accounts.flat_cost_usd(billed.priced()))
-        check_peak_saving(self.given, choices.terms.peaks, result.schedule, result.parts, actual_usd)
+        metered_mw = accounts.metered_mw(situation_of(load, prices, profile), result.schedule)
+        check_peak_saving(self.given, choices.terms.peaks, metered_mw, result.parts, actual_usd)
         return result, actual_usd
 
 
