@@ -10,11 +10,14 @@ from typing import Self
 from rich.console import Console
 from rich.progress import BarColumn, ProgressColumn, TaskProgressColumn, TextColumn, TimeElapsedColumn
 from rich.progress import Progress as Bars
+from rich.text import Text
 
-from loadworth.cli.terminal import tell
+from loadworth.cli.terminal import printable, tell
 from loadworth.home.progress import Progress
+from loadworth.processes.awaited import slow_case
 
 FIRST_SIGN_SECONDS = 5.0
+SLOW_CASE_SECONDS = 5.0
 _LONGEST_SILENCE_SECONDS = 60
 
 
@@ -25,6 +28,7 @@ class TerminalProgress(Progress):
         self._bars = Bars(
             *(TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn()),
             clock or TimeElapsedColumn(),
+            _SlowCaseColumn(),
             console=Console(stderr=True),
             transient=True,
             redirect_stdout=False,
@@ -70,7 +74,17 @@ class TerminalProgress(Progress):
             patience = min(max(self._told_at - self._began_at, FIRST_SIGN_SECONDS), _LONGEST_SILENCE_SECONDS)
             if self._task and (now := time.monotonic()) - self._told_at >= patience:
                 self._told_at = now
-                tell(f"  {self._task}: {now - self._began_at:.0f} s so far{self._count}")
+                tell(f"  {self._task}: {now - self._began_at:.0f} s so far{self._count}{_waiting_for('; ')}")
+
+
+class _SlowCaseColumn(ProgressColumn):
+    def render(self, _: object) -> Text:
+        return Text(printable(_waiting_for("")))
+
+
+def _waiting_for(opening: str) -> str:
+    case = slow_case(SLOW_CASE_SECONDS)
+    return case and f"{opening}waiting for {case}"
 
 
 @contextmanager

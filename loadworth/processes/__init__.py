@@ -1,1 +1,1 @@
-"""This package starts worker processes, and tunes the garbage collector in each of our processes."""
+"""This package starts, watches and ends worker processes, and tunes the garbage collector in each of ours."""

@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import signal
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ProcessPoolExecutor
@@ -31,5 +32,7 @@ def _begin_worker() -> None:
             parent.join()
             os._exit(1)
 
+    # Ctrl-C reaches every process of a terminal, and the parent speaks for them all.
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
     collect_seldom()
     threading.Thread(target=die_with_parent, daemon=True).start()

@@ -23,6 +23,7 @@ from loadworth.optimize.strategies.catalogue import (
     PERFECT_FORESIGHT,
 )
 from loadworth.optimize.valuation import valuations
+from loadworth.processes.awaited import awaiting
 from loadworth.processes.pool import process_pool
 
 if TYPE_CHECKING:
@@ -46,6 +47,10 @@ class Task(Protocol[Done]):
     """It is work that a thread, a process or a cluster can take."""
 
     @property
+    def title(self) -> str:
+        """Name it for someone who waits."""
+
+    @property
     def intervals(self) -> int:
         """Roughly how many intervals it solves."""
 
@@ -63,6 +68,12 @@ class Job(NamedTuple):
     with_energy_only: bool = True
     case_time_limit_seconds: float = CASE_TIME_LIMIT_SECONDS
     """For each of the loads."""
+    case: str = ""
+    """It names the load and the place, where the caller knows them."""
+
+    @property
+    def title(self) -> str:
+        return self.case or ", ".join(dict.fromkeys(load.name for load, _ in self.loads))
 
     @property
     def intervals(self) -> int:
@@ -142,16 +153,23 @@ def run_jobs(
         if not first or (not dask_scheduler and len(first) < _JOBS_LOOKED_AT):
             workers, dask_scheduler = 1, None
     if workers == 1 and not dask_scheduler:
-        yield from ((label, job.run(NO_DEADLINE)) for label, job in chain(first, waiting))
+        for label, job in chain(first, waiting):
+            with awaiting(job.title):
+                done = job.run(NO_DEADLINE)
+            yield label, done
         return
     with _cluster(dask_scheduler) if dask_scheduler else _pool(workers) as (executor, width, deadline):
-        running: deque[tuple[Label, Future[Done]]] = deque()
+        running: deque[tuple[Label, str, Future[Done]]] = deque()
         for label, job in chain(first, waiting):
-            running.append((label, executor.submit(_run, job, deadline)))
-            while running and (running[0][1].done() or len(running) > max(4 * width, _JOBS_AHEAD)):
-                label, future = running.popleft()
-                yield label, future.result()
-        yield from ((label, future.result()) for label, future in running)
+            running.append((label, job.title, executor.submit(_run, job, deadline)))
+            while running and (running[0][-1].done() or len(running) > max(4 * width, _JOBS_AHEAD)):
+                yield _awaited(*running.popleft())
+        yield from (_awaited(*each) for each in running)
+
+
+def _awaited(label: Label, title: str, future: Future[Done]) -> tuple[Label, Done]:
+    with awaiting(title):
+        return label, future.result()
 
 
 def _run(task: Task[Done], deadline: Deadline) -> Done:

@@ -1,5 +1,6 @@
 import time
 from datetime import datetime, timedelta
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import given
@@ -8,6 +9,8 @@ from hypothesis import strategies as st
 from loadworth.cli import progress
 from loadworth.cli.tables import TerminalColumn, table_lines
 from loadworth.cli.terminal import print_table
+from loadworth.processes.awaited import slow_case
+from loadworth.studies.batches import run_jobs
 from tests.support import lines, loadworth
 
 words = st.text("abcdef", min_size=1, max_size=12)
@@ -55,6 +58,25 @@ def test_a_long_step_shows_that_it_is_alive_and_a_short_one_says_nothing(monkeyp
                 break
             time.sleep(0.01)
     assert told.count("  Waiting: ") >= 2
+
+
+@pytest.mark.parametrize("workers", [1, 2])
+def test_the_progress_line_names_the_case_that_is_slow(monkeypatch, capsys, workers):
+    def until_named(_):
+        told = ""
+        for _ in range(2000):
+            if "s so far; waiting for mill at WEST" in (told := told + capsys.readouterr().err):
+                return True
+            time.sleep(0.01)
+        return False
+
+    monkeypatch.setattr(progress, "FIRST_SIGN_SECONDS", 0.01)
+    monkeypatch.setattr(progress, "SLOW_CASE_SECONDS", 0.01)
+    quick = SimpleNamespace(title="pump at WEST", intervals=10**6, run=lambda _: True)
+    slow = SimpleNamespace(title="mill at WEST", intervals=10**6, run=until_named)
+    with progress.working("Valuing"):
+        assert list(run_jobs(enumerate([quick, slow]), workers, None)) == [(0, True), (1, True)]
+    assert slow_case(0) == ""
 
 
 @pytest.mark.parametrize(("hours", "words"), [(168, "per MW in these hours"), (8760, "per MW-year")])
