@@ -58,7 +58,8 @@ def test_the_ui_serves_the_pipeline_with_its_daemon(scratch_home, sites, tmp_pat
             time.sleep(1)
         if command[0] == "loadworth":
             server.terminate()
-            server.wait(timeout=60)
+            assert server.wait(timeout=60) == 143
+            assert ask(port) is None
     finally:
         with suppress(ProcessLookupError):
             os.killpg(server.pid, signal.SIGKILL)
