@@ -80,3 +80,11 @@ value_load(Load(average_mw=1, min_mw=0, max_mw=2, storage_mwh=1), Prices([1, 2])
 sys.exit("numba" in sys.modules)
 """
     subprocess.run([sys.executable, "-c", program], cwd=Path(__file__).parents[2], check=True)
+
+
+@pytest.mark.parametrize("suffix", ["nbi", "nbc"])
+def test_a_file_of_the_cache_that_is_cut_short_is_made_again(package, tmp_path, suffix):
+    told(start(package, tmp_path / "home"))
+    [path] = package.rglob(f"*.{suffix}")
+    path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
+    assert [told(start(package, tmp_path / "home")) for _ in range(2)] == ["42 compiled", "42 loaded"]

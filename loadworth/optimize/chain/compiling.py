@@ -52,17 +52,30 @@ def run(function: _Function) -> _Function:
     """The kernel, ready to call. Of processes that start together one compiles it, and the others wait and load it."""
     dispatcher: Any = function
 
+    def compile_for(arguments: tuple[object, ...]) -> None:
+        with suppress(OSError):  # On a full disk it is compiled all the same.
+            dispatcher.compile(tuple(map(numba.typeof, arguments)))
+
     def first_call(*arguments: object) -> object:
         with ExitStack() as stack:
             if folder := cache_folder():
                 with suppress(OSError):
                     stack.enter_context(FileLock(folder / f"{dispatcher.__name__}.lock", _PATIENCE_SECONDS))
-            # On a full disk it is compiled all the same.
-            with suppress(OSError):
-                dispatcher.compile(tuple(map(numba.typeof, arguments)))
+            try:
+                compile_for(arguments)
+            except Exception:  # A damaged cache can fail in any way. A fault of the kernel's own comes again.
+                _discard_cached()
+                compile_for(arguments)
         return function(*arguments)
 
     return function if getattr(dispatcher, "signatures", True) else cast(_Function, first_call)
+
+
+def _discard_cached() -> None:
+    """Delete every kernel's files, since the damaged one may be that of a kernel which this one calls."""
+    if folder := cache_folder():
+        for path in folder.rglob("*.nb[ic]"):
+            path.unlink(missing_ok=True)
 
 
 @cache
