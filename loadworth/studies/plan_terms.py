@@ -27,6 +27,8 @@ from loadworth.studies.values.places import Place
 from loadworth.studies.values.price_years import PriceYear
 from loadworth.studies.values.profiles import profile_for
 
+_MOST_OF_A_YEAR = 0.75
+
 
 def day_terms(connection: duckdb.DuckDBPyConnection, source: TermsSource, coming: PlanningDay) -> MarketTerms:
     """Give the day's own awards, its peak calls, and the programmes as they are offered for its whole year."""
@@ -64,12 +66,16 @@ def _in_hours(terms: CapacityTerms, hour: Counts) -> CapacityTerms:
 
 
 def year_of_registration(places: Sequence[Place], coming: PlanningDay) -> Place:
-    """Give the day's year at its location, or the newest before it that has prices."""
+    """Give the day's year at its location, or the newest before it that has most of its prices, or else any.
+
+    A choice that was made on a spring's prices alone would leave no room for the summer's peaks.
+    """
     place = coming.span.place
     there = [
         each for each in places if (each.iso, each.location, each.market) == (place.iso, place.location, place.market)
     ]
-    return max((each for each in there if each.year <= place.year), key=lambda each: each.year)
+    so_far = (each for each in there if each.year <= place.year)
+    return max(so_far, key=lambda each: (each.hours >= _MOST_OF_A_YEAR * each.hours_in_year, each.year))
 
 
 def registration_on(plant: Plant, year: PriceYear, solver: Solver) -> Registration:

@@ -99,13 +99,15 @@ def _posed(request: PlanRequest, solver: Solver) -> PosedDay:
     profile = replace(profile, expected_peak_share=profile.coincident_peak_share)
     choices = choices_of(Problem(plant.load, request.coming.span.prices, profile), terms)
     registration = request.registration or Registration(next(iter(choices.roles), ""))
+    basis = ""
     if isinstance(registration, PriceYear):
+        basis = f" That is the realistic choice on the prices of {registration.place.year}."
         registration = registration_on(plant, registration, solver)
     if registration.role and registration.role not in choices.class_terms.roles:
         registration = registration._replace(role=next(iter(choices.roles), ""))
     said = [*notes, *choices.notes, *terms.notes]
     problem = enrolled(choices, registration).problem
-    return PosedDay(problem, said, _commitments(choices, problem, registration), _why_no_calls(choices, said))
+    return PosedDay(problem, said, _commitments(choices, problem, registration) + basis, _why_no_calls(choices, said))
 
 
 def _commitments(choices: Choices, problem: Problem, registration: Registration) -> str:
@@ -242,13 +244,15 @@ def _wanted(inputs: Inputs) -> Iterator[WantedCase[PlanRequest]]:
         return day_terms(connection, source, days[place])
 
     def request(plant: Plant, place: Place, case_id: str) -> PlanRequest:
-        stored = stored_registration(connection, plant.load.name, place)
-        year = stored or source.added_to(price_year(connection, place, source.rules))
+        stored = stored_registration(connection, plant.load.name, chosen_on[place])
+        year = stored or source.added_to(price_year(connection, chosen_on[place], source.rules))
         return PlanRequest(plant, days[place], None, terms_of(place), year, case_id)
 
     days = {place: PlanningDay.at(connection, place, source.rules) for place in places}
-    for place, digest in digests_of(connection, places, settings.strategies, source.rules, keep=True).items():
-        terms = [source.fingerprint(each, digest.fingerprint) for each in (place, days[place].span.place)]
+    chosen_on = {place: year_of_registration(priced, days[place]) for place in places}
+    digests = digests_of(connection, list(chosen_on.values()), settings.strategies, source.rules, keep=True)
+    for place, year in chosen_on.items():
+        terms = [source.fingerprint(each, digests[year].fingerprint) for each in (year, days[place].span.place)]
         for plant in plants:
             case_id = _case_id(plant, days[place], terms, settings.solver)
             yield WantedCase(case_id, partial(request, plant, place, case_id))

@@ -29,7 +29,7 @@ IN_FULL = (Rule(name="nyiso_capacity_4h_accreditation", value=1),)
 def comparison(keys, *events, starts=STARTS, energy=30.0, spin=5.0, capacity=7.2, rules=(), iso="nyiso", **plant):
     """Events are (hour, length). In June, capacity is accredited in full and pays $10 a MW-hour, as does ERS."""
     rules, keys = (*IN_FULL, *rules), keys | {"programmes": plant.pop("enrolment", Enrolment()).model_dump()}
-    prices = starts.to_frame("local_start").with_columns(energy=energy, spin=spin)
+    prices = starts.to_frame("local_start").with_columns(energy=energy, spin=spin, **plant.pop("prices", {}))
     [year] = own_price_years(Series(prices), "WEST", iso, "day_ahead", Rules(rules))
     spans = [[starts[0] + timedelta(hours=hours) for hours in (hour, hour + length)] for hour, length in events]
     term = {"first_day": starts[0].date(), "last_day": starts[-1].date(), "time_period": "all", "hours": starts.len()}
