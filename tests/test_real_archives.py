@@ -302,7 +302,7 @@ def test_dadrp_pays_the_day_ahead_price_above_the_bid(real_home, tmp_path):
     )
     assert (found["dadrp"]["market_payment_usd"], found["dadrp"]["gain_usd"]) == pytest.approx((paid, paid))
     assert "ASSUMED" in found["scr"]["notes"]
-    assert "no events were given" in found["edrp"]["notes"]
+    assert "no capacity events were given" in found["edrp"]["notes"]
     rates = loadworth_json(
         real_home, "programmes", tmp_path / "mill.toml", "--location", "WEST", "--year", 2019, "--show", "rates"
     )
@@ -381,10 +381,10 @@ def test_the_bridge_leads_from_the_upper_bound_to_the_realistic_value(realistic_
         assert low <= value <= high
 
 
-def test_a_battery_earns_within_30_percent_of_ercots_fleet(realistic_home):
+def test_a_battery_earns_within_20_percent_of_ercots_fleet(realistic_home):
     where = "location = 'LZ_HOUSTON' and year in (2023, 2024)"
     rows = query(realistic_home, f"select realistic_usd_per_kw from marts.fleet_comparison where {where} order by year")
-    assert [usd for (usd,) in rows] == pytest.approx([192, 55], rel=0.3)
+    assert [usd for (usd,) in rows] == pytest.approx([192, 55], rel=0.2)
 
 
 def test_a_load_that_drops_out_at_all_four_peaks_saves_the_whole_rate(realistic_home, tmp_path):
@@ -393,7 +393,9 @@ def test_a_load_that_drops_out_at_all_four_peaks_saves_the_whole_rate(realistic_
     place = ("--iso", "ercot", "--location", "LZ_HOUSTON", "--year", 2024, "--strategy", "realistic")
     [row] = loadworth_json(realistic_home, "value", load, *place)
     available = 0.95
-    assert row["coincident_peak_saved_usd"] == pytest.approx(10_000 * 68.55 * available, rel=1e-3)
+    assert row["actual_peak_saving_usd"] == pytest.approx(10_000 * 68.55 * available, rel=1e-3)
+    # It runs through the called hours in which a peak is too unlikely to be worth its production.
+    assert row["coincident_peak_saved_usd"] < row["actual_peak_saving_usd"]
     [point] = loadworth_json(realistic_home, "sweep", load, *place, "--vary", "max_mw=10")
     assert point["value_usd"] == pytest.approx(row["value_usd"])
 

@@ -14,7 +14,7 @@ from loadworth.home.errors import UserError
 from loadworth.ingest.errors import DamagedStore
 from loadworth.processes.garbage_collector import collect_seldom
 
-_PLACE_FLAGS = ("--iso", "--location", "--year")
+_PLACE_FLAGS = ("--iso", "--location", "--year", "--market")
 COMMANDS = {
     "demo": "Run the whole pipeline on synthetic prices, in a home of their own.",
     "import": "Add price files to the archive, then build and publish the warehouse.",

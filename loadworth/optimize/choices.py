@@ -110,7 +110,7 @@ def class_of(load: Load, situation: Situation) -> str:
 def choices_of(problem: Problem, terms: MarketTerms) -> Choices:
     stated = problem.load
     problem = problem.without_a_rate_that_has_no_peaks()
-    if stated.lost_production_usd_per_mwh is not None or stated.generator_mw:
+    if terms.classes and (stated.lost_production_usd_per_mwh is not None or stated.generator_mw):
         problem = problem.with_keys(backup_backs_calls=True)
     situation = situation_of(*problem)
     load_class = class_of(stated, situation)

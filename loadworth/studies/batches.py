@@ -42,7 +42,7 @@ JobResult = list[Valuation] | Fault
 """A valuation for each strategy, or why there is none."""
 
 
-class Task(Protocol[Done]):
+class Solvable(Protocol[Done]):
     """It is work that a thread, a process or a cluster can take."""
 
     @property
@@ -126,11 +126,11 @@ def prepare_solver(name: str) -> None:
 
 
 def run_jobs(
-    jobs: Iterable[tuple[Label, Task[Done]]], workers: int, dask_scheduler: str | None
+    jobs: Iterable[tuple[Label, Solvable[Done]]], workers: int, dask_scheduler: str | None
 ) -> Iterator[tuple[Label, Done]]:
     """In order, with few jobs in memory at once."""
     waiting = iter(jobs)
-    first: list[tuple[Label, Task[Done]]] = []
+    first: list[tuple[Label, Solvable[Done]]] = []
     intervals = 0
     for label, job in islice(waiting, _JOBS_LOOKED_AT):
         first.append((label, job))
@@ -154,7 +154,7 @@ def run_jobs(
         yield from ((label, future.result()) for label, future in running)
 
 
-def _run(task: Task[Done], deadline: Deadline) -> Done:
+def _run(task: Solvable[Done], deadline: Deadline) -> Done:
     return task.run(deadline)
 
 

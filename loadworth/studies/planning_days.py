@@ -56,11 +56,11 @@ class PlanningDay:
         ahead = _hours_from(start, place).with_columns(pl.lit(0.0).alias(name) for name in open_markets)
         rows = pl.concat([known, ahead], how="diagonal_relaxed")
         return cls(
-            at_hours(place._replace(year=day.year), rows, rules), day, known.height, _formats(rules, place.iso, day)
+            at_hours(place._replace(year=day.year), rows, rules), day, known.height, bid_formats(rules, place.iso, day)
         )
 
 
-def _formats(rules: Rules, iso: str, day: date) -> BidFormats:
+def bid_formats(rules: Rules, iso: str, day: date) -> BidFormats:
     in_force = rules.on(day, iso=iso)
 
     def of(bid: str, unit: str) -> BidFormat:

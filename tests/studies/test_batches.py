@@ -23,8 +23,8 @@ def test_a_job_out_of_time_is_no_infeasible_one():
 def test_threads_give_up_their_cases_once_their_pool_is_left():
     job = batches.foresight_job(TANK, Prices([10, 50]), ValuationSettings())
     with batches._pool(2) as workers:
-        assert workers.run(job)[0][0].value_usd == 160
-    assert workers.run(job)[0].code is Code.SOLVER_FAILED
+        assert job.run(workers.deadline)[0][0].value_usd == 160
+    assert job.run(workers.deadline)[0].code is Code.SOLVER_FAILED
 
 
 @pytest.mark.parametrize("command", [["value"], ["sweep", "--vary", "storage_mwh=2,4"]])

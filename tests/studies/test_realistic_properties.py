@@ -35,6 +35,10 @@ def drawn_keys(random):
     return keys | {"storage_mwh": store}
 
 
+def rooms(keys):
+    return keys["average_mw"] - keys["min_mw"], keys["max_mw"] - keys["average_mw"]
+
+
 def valued(keys, prices):
     return value_load(Load(**keys), prices, strategy="realistic")
 
@@ -53,7 +57,10 @@ def test_more_flexibility_is_worth_no_less_and_a_small_change_moves_the_value_li
     for key, figure in wider.items():
         assert valued(keys | {key: figure}, prices).value_usd >= usd - 0.03 * size, (key, keys)
     for key in random.choice([key for key, figure in keys.items() if isinstance(figure, float) and figure], 2, False):
-        assert abs(valued(keys | {key: 1.01 * keys[key]}, prices).value_usd - usd) <= 0.05 * size, (key, keys)
+        changed = keys | {key: 1.01 * keys[key]}
+        # Where two keys nearly meet, 1% of one is a large share of the room between them, which is what earns.
+        share = max(0.05, *(abs(now / before - 1) for before, now in zip(rooms(keys), rooms(changed), strict=True)))
+        assert abs(valued(changed, prices).value_usd - usd) <= share * size, (key, keys)
 
 
 @pytest.mark.parametrize("seed", range(4))

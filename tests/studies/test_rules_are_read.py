@@ -1,8 +1,9 @@
 """Every published rule is read by some code. The look-up is watched while each part of the product runs."""
 
 from dataclasses import replace
-from datetime import datetime
+from datetime import date, datetime
 from importlib import resources
+from unittest.mock import Mock
 
 import duckdb
 import polars as pl
@@ -14,12 +15,15 @@ from loadworth.home.folder import Home
 from loadworth.home.product_rules import product_rules
 from loadworth.settle import Rule, Rules, peaks
 from loadworth.settle.capacity import capacity_zone
+from loadworth.settle.figures import Estimate
 from loadworth.settle.peak_calls import CallRule, calendar_hours
 from loadworth.settle.rules import published_rules
 from loadworth.studies.peaks.seasons import season_of
+from loadworth.studies.planning_days import bid_formats
 from loadworth.studies.programmes.inputs import ProgrammeFiles
 from loadworth.studies.statements import statement_of
 from loadworth.studies.terms import terms_for
+from loadworth.studies.values.market_terms import TermsSource
 from loadworth.studies.values.places import Place
 from tests.settle.examples import example
 from tests.settle.test_allocation import random_loads, times
@@ -39,6 +43,7 @@ def test_every_published_row_is_read(monkeypatch, tmp_path):
     # A rule of our own keeps the results that other tests have cached out of it.
     rules = Rules((Rule(quantity="tests_per_year", programme="icap_2h", value=1),))
     value_every_place(rules)
+    plan_every_iso(rules)
     compare_programmes()
     study_a_meter()
     vary_the_examples()
@@ -56,7 +61,8 @@ def value_every_place(rules):
         starts = pl.datetime_range(datetime(year, 10, 1), datetime(year, 10, 2), "1h", eager=True)
         for zone, row in places.items():
             place = Place(row["iso"], "day_ahead", year, row["region"], row["location"], False, None, 24)
-            terms_for(None, place, starts, 1, rules, ProgrammeFiles())
+            terms = terms_for(None, place, starts, 1, rules, ProgrammeFiles())
+            TermsSource(None, rules, ProgrammeFiles()).with_charge(terms, Mock(), place, Estimate.CENTRAL)
             for period in peaks.periods(rules, zone.iso, year):
                 peaks.rate(rules, zone, year)
                 CallRule.of(rules, zone.iso, year)
@@ -90,6 +96,11 @@ def season_with_load(connection, iso, rules):
         [iso],
     )
     season_of(connection, iso, 2024, rules)
+
+
+def plan_every_iso(rules):
+    for iso in (*reference.iso_names(), "miso"):
+        bid_formats(rules, iso, date(2025, 6, 2))
 
 
 def compare_programmes():

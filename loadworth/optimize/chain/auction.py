@@ -26,7 +26,7 @@ _SUM = 2 * MOST_PIVOTS + 4
 _NOTHING, _SOMETHING = 0, 1
 
 
-class Choices:
+class OpenChoices:
     """What a linear stage cannot say, and the search that settles it."""
 
     least: Annotated[Floats, float, (MOST_COLUMNS,)]
@@ -52,7 +52,7 @@ class Auction(NamedTuple):
     common: Floats
     places: Columns
     series: Floats
-    choices: Choices
+    choices: OpenChoices
     tableau: Tableau
     stage: Floats
     curves: Floats
@@ -82,7 +82,7 @@ def new_auction(
     chain: Chain, scales: Scales, least: Mapping[str, float], opposed: Sequence[str], stages: Stages | None = None
 ) -> Auction:
     """`least` and `opposed` name the chain's variables."""
-    choices, stages = record(Choices), stages or chain.stages
+    choices, stages = record(OpenChoices), stages or chain.stages
     choices.least[chain.whole_columns] = 1
     for name, amount in least.items():
         choices.least[chain.families[name].column] = amount
@@ -139,7 +139,7 @@ def clear(auction: Auction, interval: int, level: float, curve: Floats) -> float
 
 
 @compiled
-def open_choice(choices: Choices, values: Floats, interval: int) -> int:
+def open_choice(choices: OpenChoices, values: Floats, interval: int) -> int:
     """A column that is above 0 and may not be as it is, or X. Of two opposed ones it is the smaller."""
     for column in range(FIRST_OWN, values.shape[0]):
         if choices.slack < values[column, interval] < choices.least[column] - choices.slack:

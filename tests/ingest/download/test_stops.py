@@ -36,7 +36,7 @@ def test_a_feed_is_stopped_after_three_requests_tried_with_one_a_night_and_goes_
     assert stop.reply.read_bytes()
     assert len(downloader.archived()) == (fault == "layout")
     assert f"{FEED} is stopped since 2026-11-04" in loadworth(home.root, "status").stdout
-    assert [row["stopped"] for row in loadworth_json(home.root, "status")] == [stop.message]
+    assert [row["stopped"] for row in loadworth_json(home.root, "status") if row["stopped"]] == [stop.message]
 
     sites.faults.clear()
     assert downloader.run(FEED, MONTHS[0], days_later=1).errors == {}

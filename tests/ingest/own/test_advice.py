@@ -56,7 +56,7 @@ def test_a_header_that_looks_like_a_flag_is_quoted_as_it_is(tmp_path):
 
 
 def test_a_plant_keeps_its_profiles_facts_without_the_advice(tmp_path):
-    assert plant_with(tmp_path, "demand (MW)", "").notes == (
+    assert tuple(note.text for note in plant_with(tmp_path, "demand (MW)", "").notes) == (
         "the profile: the first stamp is at midnight, so each was read as its interval's start",
     )
 
