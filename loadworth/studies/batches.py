@@ -43,7 +43,7 @@ JobResult = list[Valuation] | Fault
 """A valuation for each strategy, or why there is none."""
 
 
-class Task(Protocol[Done]):
+class Solvable(Protocol[Done]):
     """It is work that a thread, a process or a cluster can take."""
 
     @property
@@ -137,11 +137,11 @@ def prepare_solver(name: str) -> None:
 
 
 def run_jobs(
-    jobs: Iterable[tuple[Label, Task[Done]]], workers: int, dask_scheduler: str | None
+    jobs: Iterable[tuple[Label, Solvable[Done]]], workers: int, dask_scheduler: str | None
 ) -> Iterator[tuple[Label, Done]]:
     """In order, with few jobs in memory at once."""
     waiting = iter(jobs)
-    first: list[tuple[Label, Task[Done]]] = []
+    first: list[tuple[Label, Solvable[Done]]] = []
     intervals = 0
     for label, job in islice(waiting, _JOBS_LOOKED_AT):
         first.append((label, job))
@@ -172,7 +172,7 @@ def _awaited(label: Label, title: str, future: Future[Done]) -> tuple[Label, Don
         return label, future.result()
 
 
-def _run(task: Task[Done], deadline: Deadline) -> Done:
+def _run(task: Solvable[Done], deadline: Deadline) -> Done:
     return task.run(deadline)
 
 
