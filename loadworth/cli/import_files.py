@@ -49,7 +49,8 @@ def command(
     if dry_run:
         with draft_of(store) as draft:
             intake = _take_in(draft, paths, home, market)
-            changes = price_changes(draft, intake.outcomes, intake.new, with_new_months=True)
+            with working("Comparing prices"):
+                changes = price_changes(draft, intake.outcomes, intake.new, with_new_months=True)
         for line in change_lines(changes, is_dry_run=True) or ["No price would change."]:
             print(printable(line))
     else:
@@ -130,6 +131,7 @@ def _files(paths: Sequence[Path], home: Home, faults: list[str]) -> Iterator[Pat
         home.archive,
         home.parsed,
         home.downloads,
+        home.alerts,
         home.build,
         home.loads,
         home.meters,
