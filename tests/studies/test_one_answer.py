@@ -22,7 +22,7 @@ from tests.studies.programme_cases import compared, hours_from
 from tests.studies.real_years import HOUSTON_2024, HUB_2019, realistic, year_at
 from tests.support import loadworth_json
 
-CURTAILS = "average_mw = 10\nmin_mw = 2\nmax_mw = 10\nlost_production_usd_per_mwh = 200\n"
+CURTAILS = "average_mw = 10\nmin_mw = 2\nmax_mw = 10\nlost_production_usd_per_mwh = 200\ncapacity_programmes = false\n"
 MILL = "average_mw = 12\nmin_mw = 4\nmax_mw = 15\nstorage_mwh = 48\n"
 
 

@@ -80,6 +80,7 @@ def test_a_store_that_can_never_be_refilled_backs_no_capacity(value):
     assert 0 < value("flat_out", HOUSTON_2024, max_mw=12.2).realism.committed_mw <= 1.2
 
 
+@pytest.mark.slow
 def test_regulation_down_bears_the_demand_charge_of_its_worst_interval(value):
     """A MW of it earned $119,000 in 2023, and 60% of a MW on the meter costs $108,000 a year."""
     found = value("demand_charge", HOUSTON_2023, load_class="controllable", products=["regulation_down"])
