@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from loadworth.cli.stopping import stoppable
 from loadworth.cli.terminal import tell
 from loadworth.home.errors import UserError
 from loadworth.ingest.errors import DamagedStore
@@ -18,6 +19,7 @@ _PLACE_FLAGS = ("--iso", "--location", "--year", "--market")
 COMMANDS = {
     "demo": "Run the whole pipeline on synthetic prices, in a home of their own.",
     "import": "Add price files to the archive, then build and publish the warehouse.",
+    "remove": "Take files out of the warehouse and publish it again, or put them back with --undo.",
     "refresh": "Download what is new or corrected, then build and publish the warehouse.",
     "status": "Show each dataset's coverage, gaps, age and last error.",
     "sql": "Query the published warehouse, read-only.",
@@ -111,7 +113,8 @@ def main() -> None:
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")  # A name need not fit the terminal's encoding.
     try:
-        app()
+        with stoppable():
+            app()
     except (UserError, DamagedStore) as error:
         tell(f"error: {error}")
         sys.exit(1)

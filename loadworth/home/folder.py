@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Self
 
 from loadworth.home.errors import UserError
+from loadworth.home.plain_path import check_can_be_home, plain_path
 from loadworth.ingest import atomic
 
 FORMAT_VERSION = 1
@@ -24,6 +25,7 @@ class Home:
         root = Path(folder or os.environ.get(ENVIRONMENT_VARIABLE) or "~/.loadworth").expanduser().resolve()
         if root.exists() and not root.is_dir():
             raise UserError(f"{root} is a file, so it cannot be the home; pass a folder as --home")
+        check_can_be_home(root)
         home = cls(root)
         if (version := home._stamp().get("format_version", FORMAT_VERSION)) > FORMAT_VERSION:
             raise UserError(
@@ -50,7 +52,7 @@ class Home:
 
     @property
     def build(self) -> Path:
-        return self.root / "build"
+        return plain_path(self.root) / "build"
 
     @property
     def build_database(self) -> Path:
@@ -83,7 +85,7 @@ class Home:
 
     @property
     def dagster(self) -> Path:
-        return self.root / "dagster"
+        return plain_path(self.root) / "dagster"
 
     @property
     def is_synthetic(self) -> bool:

@@ -20,5 +20,9 @@ class NoPrices(UnreadableFile):
     """A file is in order, but empty. From an ISO's site it means that there are none for those days."""
 
 
+class OtherReport(NoPrices):
+    """A file is a known report that never has prices, so there is nothing to mend."""
+
+
 class DamagedStore(Exception):
     """Something that loadworth stored is not as it was written. The message names it and the mend."""

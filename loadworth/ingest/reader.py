@@ -15,7 +15,7 @@ import polars as pl
 from loadworth.ingest import daily_files
 from loadworth.ingest.dataset import Dataset, any_iso, datasets, isos
 from loadworth.ingest.documents import Document, FileRemark, unpack
-from loadworth.ingest.errors import NoPrices, UnreadableFile, UnreadablePart
+from loadworth.ingest.errors import NoPrices, OtherReport, UnreadableFile, UnreadablePart
 from loadworth.ingest.parquet import PARQUET_MAGIC, parquet_sheet
 from loadworth.ingest.prices import (
     SCHEMAS,
@@ -94,13 +94,15 @@ def read_file(file: Document, *, synthetic: bool = False) -> Reading:
             source_id = next(source_ids)
             try:
                 _add(reading, read_together.get(position) or _read_alone(document, synthetic), source_id, synthetic)
+            except OtherReport as error:
+                reading.notes.append(FileRemark(document.member, str(error)))
             except UnreadableFile as error:
                 is_empty, has_place = isinstance(error, NoPrices), isinstance(error, UnreadablePart)
                 reading.problems.append(FileRemark(document.member, str(error), is_empty, has_place))
             except _UNFORESEEN as error:
                 cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0]}"
                 reading.problems.append(FileRemark(document.member, f"its reader failed on it ({cause})"))
-    if not reading.sources and not reading.problems:
+    if not (reading.sources or reading.problems or reading.notes):
         reading.problems.append(FileRemark(None, "the zip is empty"))
     return reading
 

@@ -30,7 +30,7 @@ def run_job(home: Home, definitions: dg.Definitions, name: str, arguments: dict[
         free_mib = shutil.disk_usage(home.root).free >> 20
         raise UserError(
             f"Dagster cannot use its storage in {home.dagster} ({getattr(error, 'orig', error)}), where {free_mib} MiB "
-            "are free; make room, or if there is room delete that folder, which holds only the history of runs"
+            "are free; make room, or if there is room delete that folder's history of runs, and keep its dagster.yaml"
         ) from None
 
 

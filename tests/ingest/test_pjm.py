@@ -34,7 +34,8 @@ def test_the_real_exports_have_their_intervals_and_means(shared):
     for row in expected:
         path = shared / "pjm" / row["file"]
         if "not a price" in row["note"]:
-            assert "no prices" in problem(path.read_bytes(), path.name)
+            found = reading(path.read_bytes(), path.name)
+            assert (found.frames, found.problems, "no prices" in found.notes[0].message) == ({}, [], True)
             continue
         market, price = SERIES[row["product"]]
         found = read(path).filter(pl.col("^(location|published_region)$") == row["location"], market=market)

@@ -179,6 +179,8 @@ class _Fetch:
         if (fault and self._is_new(fault)) or changed or (reading.sources and not feed.least_share):
             sha256 = self.planner.archive.add_download(content, request.name, download.url, locations).sha256
             self.report.archived.add(sha256)
+            held_in = {book.days[day].sha256 for day in covered if day in book.days}
+            self.report.warnings |= dict.fromkeys(self.planner.archive.removal_warnings(sha256, request.name, held_in))
             for day in changed:
                 tally.update(day, digest=covered[day].digest, sha256=sha256)
         for day in complete:

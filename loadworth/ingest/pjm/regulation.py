@@ -5,7 +5,7 @@ from datetime import date
 
 from loadworth.ingest.dataset import Dataset
 from loadworth.ingest.download.feed import Feed
-from loadworth.ingest.errors import NoPrices
+from loadworth.ingest.errors import OtherReport
 from loadworth.ingest.pjm import ISO, rows, site
 from loadworth.ingest.prices import Kind, PriceRows, ancillary_prices
 from loadworth.ingest.table import Table
@@ -13,7 +13,7 @@ from loadworth.ingest.table import Table
 
 def read(table: Table) -> Iterator[PriceRows]:
     if not table.has("rmccp", "dasrmcp"):
-        raise NoPrices(
+        raise OtherReport(
             "it is reg_market_results, which has regulation's MW, mileage and scores but no prices; those are in "
             f"reserve_market_results and reg_zone_prelim_bill{_mileage_ratio(table)}"
         )

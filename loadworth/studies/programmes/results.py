@@ -37,6 +37,10 @@ class ComparisonTask(NamedTuple):
     comparison: Comparison
 
     @property
+    def title(self) -> str:
+        return self.comparison.year.place.title(self.comparison.plant.load.name)
+
+    @property
     def intervals(self) -> int:
         return self.comparison.year.rows.height * self.comparison.settings.programme_steps
 

@@ -63,7 +63,8 @@ def solve_all(cases: Iterable[ValueCase], settings: ValuationSettings) -> Iterat
             except InvalidLoad as error:
                 faults.append(case.fault(fault_of(error)))
                 continue
-            yield case, job_of(loads, case.year.prices, case.strategies, settings)
+            job = job_of(loads, case.year.prices, case.strategies, settings)
+            yield case, job._replace(case=case.year.place.title(case.plant.load.name))
 
     for case, [outcome] in run_jobs(jobs(), settings.workers, settings.dask_scheduler):
         yield case.fault(outcome) if isinstance(outcome, Fault) else _results(case, outcome)

@@ -36,8 +36,11 @@ class Place(NamedTuple):
     def hours_in_year(self) -> int:
         return 24 * (365 + calendar.isleap(self.year))
 
+    def title(self, load: str) -> str:
+        return f"{load} at {self.location} in {self.year}, {self.market}"
+
     def fault(self, load: str, cause: Fault) -> Fault:
-        return Fault(cause.code, f"{load} at {self.location} in {self.year}, {self.market}: {cause}", load)
+        return Fault(cause.code, f"{self.title(load)}: {cause}", load)
 
 
 def priced_places(connection: duckdb.DuckDBPyConnection, before: date | None = None) -> list[Place]:

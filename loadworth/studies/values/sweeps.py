@@ -152,7 +152,8 @@ def _solved(
                 raise UserError(case.fault(fault_of(error)).text) from None
             for first in range(0, len(loads), length):
                 some = [(load, profile) for load in loads[first : first + length]]
-                yield (year, first), job_of(some, year.prices, [strategy], settings)
+                job = job_of(some, year.prices, [strategy], settings)
+                yield (year, first), job._replace(case=year.place.title(plant.load.name))
 
     for (year, first), outcomes in run_jobs(jobs(), settings.workers, settings.dask_scheduler):
         for number, outcome in enumerate(outcomes, start=first):
