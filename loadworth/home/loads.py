@@ -1,6 +1,7 @@
 """Finding the loads to value: a file, a preset, or the home's loads folder."""
 
 import hashlib
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import timedelta
 from functools import partial
@@ -13,13 +14,14 @@ from propcache.api import cached_property
 from loadworth.home import user_files
 from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
+from loadworth.home.last_names import last_names
 from loadworth.home.tariffs import read_tariff_file
 from loadworth.ingest.clock import HOUR
 from loadworth.ingest.own.advice import OptionNames, without_advice
 from loadworth.ingest.own.events import Peaks, read_peaks
 from loadworth.ingest.own.hints import Hints
 from loadworth.ingest.own.profiles import ProfileOptions, read_profile
-from loadworth.notes import Code, Note
+from loadworth.notes import Code, Fault, Note
 from loadworth.optimize import InvalidLoad, Load, preset, preset_names
 from loadworth.optimize.load import REPLACED_BY_A_TARIFF
 from loadworth.settle.eligibility import Enrolment
@@ -130,22 +132,51 @@ def find_plant(name: str, home: Home, choice: TariffChoice | None = None) -> Pla
 
 
 def home_plants(home: Home) -> tuple[list[Plant], list[str]]:
-    """The home's loads, or a few presets if it has none, and a message for each file that is wrong."""
-    paths = _load_files(home)
-    faults = [f"{path}: an editor added an ending; take it off" for path in sorted(home.loads.glob("[!.]*.toml.txt"))]
-    if not paths:
-        return [Plant(preset(name)) for name in DEFAULT_PRESETS], faults
+    """Give the home's loads, or a few presets if it has none, and a message for each file that is wrong."""
+    plants, faults = _read_folder(home)
+    return _or_presets(home, plants), [message for _, message in faults]
+
+
+class HomeLoads(NamedTuple):
+    plants: list[Plant]
+    faults: list[Fault]
+    faulty_names: list[str]
+    """These are the names that the faulty files' loads last had, unless a good file has taken them."""
+
+
+def loads_to_value(home: Home) -> HomeLoads:
+    """Do as `home_plants` does for a run, which also records each file's name in the home."""
+    by_file, faults = _read_folder(home)
+    plants, names = _or_presets(home, by_file), {path: plant.load.name for path, plant in by_file.items()}
+    faulty = last_names(home, home.loads, names, (path for path, _ in faults))
+    return HomeLoads(
+        plants,
+        [Fault(Code.INVALID_FILE, message) for _, message in faults],
+        [name for name in faulty if all(plant.load.name != name for plant in plants)],
+    )
+
+
+def _read_folder(home: Home) -> tuple[dict[Path, Plant], list[tuple[Path, str]]]:
+    faults = [
+        (path.with_suffix(""), f"{path}: an editor added an ending; take it off")
+        for path in sorted(home.loads.glob("[!.]*.toml.txt"))
+    ]
     plants: dict[str, tuple[Path, Plant]] = {}
-    for path in paths:
+    for path in _load_files(home):
         try:
             plant = read_plant(path)
         except UserError as error:
-            faults.append(str(error))
+            # The fault may lie in a file that this one names.
+            faults.append((path, str(error) if path.name in str(error) else f"{path}: {error}"))
             continue
         first, _ = plants.setdefault(plant.load.name, (path, plant))
         if first != path:
-            faults.append(f"{path}: {first.name} has the name {plant.load.name!r} too; give each load its own")
-    return [plant for _, plant in plants.values()], faults
+            faults.append((path, f"{path}: {first.name} has the name {plant.load.name!r} too; give each load its own"))
+    return dict(plants.values()), faults
+
+
+def _or_presets(home: Home, plants: Mapping[Path, Plant]) -> list[Plant]:
+    return list(plants.values()) if _load_files(home) else [Plant(preset(name)) for name in DEFAULT_PRESETS]
 
 
 def _load_files(home: Home) -> list[Path]:

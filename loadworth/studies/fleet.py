@@ -14,13 +14,14 @@ from loadworth.optimize.strategies.catalogue import (
     REALISTIC,
     need_terms,
 )
+from loadworth.studies.peaks.terms import PEAK_TABLES
 from loadworth.studies.programmes.inputs import ProgrammeFiles
-from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase, case_id_of
-from loadworth.studies.values.cases import ValueCase, solve_all
+from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase
+from loadworth.studies.values.cases import ValueCase, solve_all, value_causes
 from loadworth.studies.values.market_terms import TermsSource
 from loadworth.studies.values.notes import WHOLE_YEAR
 from loadworth.studies.values.places import Place, configured_places, priced_places
-from loadworth.studies.values.price_years import digests_of, price_year
+from loadworth.studies.values.price_years import PRICE_TABLES, digests_of, price_year
 from loadworth.warehouse.result_tables import CASE_ID, IS_SYNTHETIC, NOTES, Results, ResultTable, number, text
 from loadworth.warehouse.value_columns import ANNUAL_VALUE, LOAD_AND_PLACE
 
@@ -61,7 +62,7 @@ def fleet_battery(hours: float) -> Load:
 
 
 def _wanted(inputs: Inputs) -> Iterator[WantedCase[_Comparison]]:
-    connection, home, settings = inputs
+    connection, home, settings = inputs.connection, inputs.home, inputs.settings
     if home.is_synthetic or not need_terms(settings.valuation.strategies):
         return
     fleets = {(row["iso"], int(row["year"])): row for row in reference.seed("fleet_results")}
@@ -74,16 +75,14 @@ def _wanted(inputs: Inputs) -> Iterator[WantedCase[_Comparison]]:
     terms = TermsSource(connection, settings.market_rules, ProgrammeFiles())
     price_digests = digests_of(connection, places, _STRATEGIES, terms.rules, keep=True)
 
-    def comparison(place: Place, case_id: str) -> _Comparison:
-        fleet = fleets[place.iso, place.year]
+    def comparison(battery: Plant, place: Place, case_id: str) -> _Comparison:
         year = terms.added_to(price_year(connection, place, terms.rules, price_digests[place]))
-        return _Comparison(
-            ValueCase(Plant(fleet_battery(float(fleet["duration_hours"]))), year, _STRATEGIES), fleet, case_id
-        )
+        return _Comparison(ValueCase(battery, year, _STRATEGIES), fleets[place.iso, place.year], case_id)
 
     for place, digest in price_digests.items():
-        case_id = case_id_of(terms.fingerprint(place, digest.fingerprint))
-        yield WantedCase(case_id, partial(comparison, place, case_id))
+        battery = Plant(fleet_battery(float(fleets[place.iso, place.year]["duration_hours"])))
+        causes = value_causes(battery, terms.fingerprint(place, digest.fingerprint), _STRATEGIES, settings.valuation)
+        yield WantedCase(causes, partial(comparison, battery, place, causes.case_id))
 
 
 def _solve(comparisons: Iterable[_Comparison], settings: Settings) -> Iterator[Results | Fault]:
@@ -109,4 +108,12 @@ def _rows(comparison: _Comparison, results: Results) -> Results:
     return {FLEET_COMPARISON.name: FLEET_COMPARISON.rows([row | figures])}
 
 
-FLEET_RESULTS = ResultSet("fleet", (FLEET_COMPARISON,), _wanted, _solve)
+FLEET_RESULTS = ResultSet(
+    "fleet",
+    (FLEET_COMPARISON,),
+    _wanted,
+    _solve,
+    reads=(*PRICE_TABLES, *PEAK_TABLES, "reference.fleet_results"),
+    task="Checking a battery against the real fleets",
+    check=("all_fleets_were_compared", "The battery has a value in each year that a fleet's result is known for."),
+)

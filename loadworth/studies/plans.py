@@ -12,8 +12,7 @@ import polars as pl
 
 from loadworth.home import reference
 from loadworth.home.errors import UserError
-from loadworth.home.fingerprint import code_fingerprint
-from loadworth.home.loads import Plant, home_plants
+from loadworth.home.loads import Plant, loads_to_value
 from loadworth.home.settings import Settings, ValuationSettings
 from loadworth.notes import ON_PEAKS_AND_CAPACITY, Code, Fault, Note, joined, once_each
 from loadworth.optimize import PRODUCTS, InvalidLoad, Profile, Solver, SolverError
@@ -23,16 +22,18 @@ from loadworth.optimize.realistic.enrolment import Registration, enrolled
 from loadworth.optimize.strategies.catalogue import REALISTIC
 from loadworth.optimize.terms import MarketTerms
 from loadworth.studies.batches import fault_of, solver_of
+from loadworth.studies.causes import Causes
 from loadworth.studies.instructions import peak_risk, what_to_run
 from loadworth.studies.plan_terms import day_terms, registration_on, stored_registration, year_of_registration
 from loadworth.studies.planning_days import DAYS_THAT_SHOW_A_MARKET_IS_OPEN, PlanningDay, newest_places
-from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase, case_id_of
+from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase
 from loadworth.studies.values.advice import programme_words
-from loadworth.studies.values.market_terms import TermsSource
+from loadworth.studies.values.market_terms import TERMS_TABLES, TermsSource
 from loadworth.studies.values.notes import SYNTHETIC
 from loadworth.studies.values.places import Place, configured_places, priced_places
-from loadworth.studies.values.price_years import PriceYear, digests_of, price_year
+from loadworth.studies.values.price_years import PRICE_TABLES, PriceYear, digests_of, price_year
 from loadworth.studies.values.profiles import profile_for
+from loadworth.warehouse.last_good import LastGood
 from loadworth.warehouse.plan_columns import NEXT_DAY_BIDS
 from loadworth.warehouse.result_tables import Results
 
@@ -61,12 +62,14 @@ def plan_request(
 ) -> PlanRequest:
     place = year_of_registration(priced_places(connection), coming)
     year = source.added_to(price_year(connection, place, source.rules))
-    case_id = _case_id(plant, coming, store_mwh, year.fingerprint)
+    case_id = _causes(plant, coming, source, year.fingerprint).adding(settings=[store_mwh]).case_id
     return PlanRequest(plant, coming, store_mwh, day_terms(connection, source, coming), year, case_id)
 
 
-def _case_id(plant: Plant, coming: PlanningDay, *more: object) -> str:
-    return case_id_of(plant.fingerprint, coming.span.fingerprint, coming.formats, *more, code_fingerprint("optimize"))
+def _causes(plant: Plant, coming: PlanningDay, source: TermsSource, of_year: Causes) -> Causes:
+    """Add the coming day and the load to the causes of the year on which the load registers."""
+    of_day = source.fingerprint(coming.span.place, coming.span.fingerprint)
+    return of_year.adding(prices=of_day.prices, load=plant.fingerprint, rules=of_day.rules)
 
 
 class DayPlan(NamedTuple):
@@ -224,13 +227,15 @@ def _notes(request: PlanRequest, problem: Problem, bids: "DayBids") -> Iterator[
     )
 
 
-def _wanted(inputs: Inputs) -> Iterator[WantedCase[PlanRequest]]:
+def _wanted(inputs: Inputs) -> Iterator[WantedCase[PlanRequest] | LastGood]:
     """The value tables already report a file that is at fault. A load on a tariff bids no energy."""
-    settings, plants = inputs.settings.valuation, [plant for plant in home_plants(inputs.home)[0] if not plant.tariff]
-    connection = inputs.connection
+    connection, settings, loads = inputs.connection, inputs.settings.valuation, loads_to_value(inputs.home)
+    plants = [plant for plant in loads.plants if not plant.tariff]
+    yield from map(LastGood, loads.faulty_names)
     try:
         source = TermsSource.wanted_by([REALISTIC.name], connection, inputs.home)
     except UserError:
+        yield from (LastGood(plant.load.name) for plant in plants)
         return
     if not source or "day_ahead" not in settings.markets:
         return
@@ -248,10 +253,10 @@ def _wanted(inputs: Inputs) -> Iterator[WantedCase[PlanRequest]]:
 
     days = {place: PlanningDay.at(connection, place, source.rules) for place in places}
     for place, digest in digests_of(connection, places, settings.strategies, source.rules, keep=True).items():
-        terms = [source.fingerprint(each, digest.fingerprint) for each in (place, days[place].span.place)]
+        of_year = source.fingerprint(place, digest.fingerprint)
         for plant in plants:
-            case_id = _case_id(plant, days[place], terms, settings.solver)
-            yield WantedCase(case_id, partial(request, plant, place, case_id))
+            causes = _causes(plant, days[place], source, of_year).solved_with(settings)
+            yield WantedCase(causes, partial(request, plant, place, causes.case_id))
 
 
 def _solve(requests: Iterable[PlanRequest], settings: Settings) -> Iterator[Results | Fault]:
@@ -260,4 +265,13 @@ def _solve(requests: Iterable[PlanRequest], settings: Settings) -> Iterator[Resu
         yield plan if isinstance(plan, Fault) else {NEXT_DAY_BIDS.name: plan.rows}
 
 
-PLANS = ResultSet("plans", (NEXT_DAY_BIDS,), _wanted, _solve)
+PLANS = ResultSet(
+    "plans",
+    (NEXT_DAY_BIDS,),
+    _wanted,
+    _solve,
+    reads=(*PRICE_TABLES, *TERMS_TABLES, "marts.annual_value"),
+    folders=("loads", "programmes"),
+    task="Planning the next day",
+    check=("all_were_planned", "Every load has bids for the day after the newest prices."),
+)

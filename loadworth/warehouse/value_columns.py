@@ -151,3 +151,22 @@ VALUE_NOTES = note_table(
     "value_notes", "The notes and assumptions of annual_value. A row per row of that table and note.", _CASE
 )
 VALUE_TABLES = (ANNUAL_VALUE, SCHEDULE, VALUE_BRIDGE, VALUE_NOTES)
+
+VALUE_CHANGES = ResultTable(
+    "value_changes",
+    "Why a value changed. A row per row of annual_value and run that changed its value_usd, with the newest first. "
+    "The oldest rows are dropped once there are 100,000.",
+    (*_CASE, moment("changed_at_utc", "When the new value was recorded, in UTC.")),
+    (
+        number("old_value_usd", "The value_usd before the run."),
+        number("new_value_usd", "The value_usd after it."),
+        number("change_usd", "The new value less the old."),
+        text(
+            "cause",
+            "Which inputs differed: prices, load, rules, settings or version. Several are joined by commas in that "
+            "order. It is unknown if none is known to differ.",
+        ),
+        text("run_id", "Dagster's id of the run."),
+        IS_SYNTHETIC,
+    ),
+)

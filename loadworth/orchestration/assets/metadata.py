@@ -9,8 +9,14 @@ import duckdb
 _PREVIEW_ROWS = 10
 _PREVIEWS = {
     "annual_value": """
-        select load, iso, location, year, market, strategy, value_usd, value_usd_per_mw_year, coverage, is_synthetic
-        from marts.annual_value order by year desc, load, iso, location, market, strategy limit 200
+        select
+            load, location, year, round(100 * coverage, 1) || '%' as coverage, strategy, value_usd,
+            value_usd_per_mw_year, iso, market, is_out_of_date, is_synthetic
+        from marts.annual_value as annual
+        order by
+            round(annual.coverage, 1) desc, strategy = 'realistic' desc, year desc, load, value_usd desc,
+            iso, location, market, strategy
+        limit 200
     """
 }
 _MARKDOWN_ESCAPES = str.maketrans({mark: f"\\{mark}" for mark in "\\`*_[]<>|!#~"} | {"\n": " "})

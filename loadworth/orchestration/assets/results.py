@@ -20,45 +20,42 @@ from loadworth.studies.values.update import VALUES
 from loadworth.warehouse.build import Build
 from loadworth.warehouse.checks import MART_SCHEMAS
 
-OWN_FILES = [
-    dg.AssetSpec(name, description=description, group_name="own_files")
-    for name, description in {
-        "load_files": "The loads in the home's loads folder, or three presets if it has none.",
-        "programme_files": "The events, capacity prices and ERS prices in the home's programmes folder.",
-        "meter_files": "The meter data and studies in the home's meters folder.",
-    }.items()
-]
+RESULT_SETS: Sequence[ResultSet[Any]] = (
+    VALUES,
+    PROGRAMME_RESULTS,
+    FLEET_RESULTS,
+    PLANS,
+    PEAK_CALL_RESULTS,
+    METER_RESULTS,
+)
+_FOLDERS = {
+    "loads": ("load_files", "The loads in the home's loads folder, or three presets if it has none."),
+    "programmes": ("programme_files", "The events, capacity prices and ERS prices in the home's programmes folder."),
+    "meters": ("meter_files", "The meter data and studies in the home's meters folder."),
+}
+OWN_FILES = [dg.AssetSpec(name, description=about, group_name="own_files") for name, about in _FOLDERS.values()]
 
 
 class ValuationConfig(dg.Config):
     prices_only: bool = Field(default=False, description="Solve nothing, and only drop the rows that no longer hold.")
 
 
-def result_assets(
-    results: ResultSet[Any],
-    group: str,
-    *,
-    op_name: str,
-    task: str,
-    inputs: Sequence[str],
-    check: tuple[str, str],
-    after: Sequence[str] = (),
-    before: Sequence[str] = (),
-) -> dg.AssetsDefinition:
-    """`check` names and describes the one that fails, without blocking, if a case has a fault.
-
-    `after` and `before` name the result sets that this one is made from, and that are made from it.
-    """
+def result_assets(results: ResultSet[Any]) -> dg.AssetsDefinition:
+    """Give an asset for each table, with the parents that the result set says it reads."""
+    after = [other.name for other in RESULT_SETS if results.is_made_from(other)]
+    before = [other.name for other in RESULT_SETS if other.is_made_from(results)]
+    parents = [*(table.split(".") for table in results.reads), *([_FOLDERS[folder][0]] for folder in results.folders)]
+    op_name, check = f"{results.name.removesuffix('s')}_tables", results.check
     specs = [
         dg.AssetSpec(
             ["marts", table.name],
-            deps=list(map(dg.AssetKey.from_user_string, inputs)),
+            deps=list(map(dg.AssetKey, parents)),
             description=table.description,
-            group_name=group,
+            group_name=results.group,
             kinds={"python", "duckdb"},
             skippable=True,
         )
-        for table in results.tables
+        for table in (*results.tables, *([results.change_log.table] if results.change_log else []))
     ]
     all_done = dg.AssetCheckSpec(check[0], asset=specs[0].key, description=f"{check[1]} It does not block.")
 
@@ -70,7 +67,7 @@ def result_assets(
         progress: dg.ResourceParam[Progress],
     ) -> Iterator[dg.MaterializeResult[None] | dg.AssetCheckResult]:
         def on_progress(done: int, total: int) -> None:
-            progress.begin(task)
+            progress.begin(results.task)
             progress.advance(done, total)
 
         due = build.due()
@@ -78,7 +75,7 @@ def result_assets(
         checked = {table.name for table in results.tables} & MART_SCHEMAS.keys()
         build.mark_due([results.name, *before, *checked])
         with build.connect() as connection:
-            given = Inputs(connection, build.home, Settings.of(build.home))
+            given = Inputs(connection, build.home, Settings.of(build.home), context.run.run_id)
             tally = update(results, given, solve=not config.prices_only, on_progress=on_progress)
             metadata = {key: table_metadata(connection, "marts", key.path[-1]) for key in context.selected_asset_keys}
         outside_this_run = {*before, *(checked - {key.path[-1] for key in context.selected_asset_keys})}
@@ -86,9 +83,14 @@ def result_assets(
         counts = {"cases_solved": tally.solved, "cases_unchanged": tally.unchanged, "cases_left_out": tally.left_out}
         for key in metadata:
             yield dg.MaterializeResult(asset_key=key, metadata=metadata[key] | counts)
-        if all_done.key in context.selected_asset_check_keys:
-            faults = [] if config.prices_only else [fault.text for fault in tally.faults]
-            yield dg.AssetCheckResult(asset_key=all_done.asset_key, passed=not faults, description="\n".join(faults))
+        # Cases that were left out may have faults that only solving them finds, so they do not pass.
+        if all_done.key in context.selected_asset_check_keys and (tally.faults or not tally.left_out):
+            yield dg.AssetCheckResult(
+                asset_key=all_done.asset_key,
+                passed=not tally.faults,
+                description="\n".join(fault.text for fault in tally.faults),
+                severity=dg.AssetCheckSeverity.WARN if config.prices_only else dg.AssetCheckSeverity.ERROR,
+            )
 
     return tables
 
@@ -100,65 +102,4 @@ def _require_current(due: Sequence[str], after: Sequence[str]) -> None:
         raise UserError(f"the tables of {stale[0]} are not built from the newest prices yet; materialize them first")
 
 
-_CALL_INPUTS = ("marts/system_load_hourly", "marts/system_load_forecasts", "reference/listed_peaks")
-RESULT_SETS = (VALUES, PROGRAMME_RESULTS, FLEET_RESULTS, PLANS, PEAK_CALL_RESULTS, METER_RESULTS)
-RESULT_ASSETS = [
-    result_assets(
-        VALUES,
-        "value",
-        op_name="value_tables",
-        task="Valuing loads",
-        inputs=[
-            *("marts/market_prices_hourly", "marts/price_coverage", "marts/price_locations"),
-            *("reference/product_rules", "reference/unvalued_products", "load_files", "programme_files"),
-            *("marts/capacity_prices_monthly", "marts/system_peaks", *_CALL_INPUTS),
-        ],
-        check=("all_were_valued", "Every load is valid and feasible, and every location in the settings has prices."),
-        before=[PROGRAMME_RESULTS.name, PLANS.name],
-    ),
-    result_assets(
-        PROGRAMME_RESULTS,
-        "programmes",
-        op_name="programme_tables",
-        task="Comparing programmes",
-        inputs=["marts/annual_value", "marts/capacity_prices_monthly", "programme_files"],
-        check=("all_were_compared", "Every file in the programmes folder is readable, and every case has a schedule."),
-        after=[VALUES.name],
-    ),
-    result_assets(
-        FLEET_RESULTS,
-        "value",
-        op_name="fleet_tables",
-        task="Checking a battery against the real fleets",
-        inputs=["marts/market_prices_hourly", "reference/fleet_results"],
-        check=("all_were_set_beside", "The battery has a value in each year that a fleet's result is known for."),
-    ),
-    result_assets(
-        PLANS,
-        "value",
-        op_name="plan_tables",
-        task="Planning the next day",
-        inputs=[
-            *("marts/market_prices_hourly", "marts/price_coverage", "marts/price_locations"),
-            *("reference/product_rules", "load_files", "programme_files", "marts/annual_value", *_CALL_INPUTS),
-        ],
-        check=("all_were_planned", "Every load has bids for the day after the newest prices."),
-        after=[VALUES.name],
-    ),
-    result_assets(
-        PEAK_CALL_RESULTS,
-        "value",
-        op_name="peak_call_tables",
-        task="Calling peak hours",
-        inputs=["marts/system_peaks", *_CALL_INPUTS],
-        check=("all_were_called", "Every season with system load or a forecast has its calls."),
-    ),
-    result_assets(
-        METER_RESULTS,
-        "meters",
-        op_name="meter_tables",
-        task="Studying meter data",
-        inputs=["marts/ancillary_prices_hourly", "meter_files"],
-        check=("all_were_studied", "Every file in the meters folder gave a baseline or an allocation."),
-    ),
-]
+RESULT_ASSETS = [result_assets(results) for results in RESULT_SETS]

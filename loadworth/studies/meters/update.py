@@ -10,22 +10,25 @@ import polars as pl
 from loadworth.home import user_files
 from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
+from loadworth.home.last_names import last_names
 from loadworth.home.settings import Settings
 from loadworth.ingest.documents import is_clutter
 from loadworth.ingest.own.advice import OptionNames
 from loadworth.notes import Code, Fault
 from loadworth.settle import Rules
 from loadworth.settle.allocation import READING
+from loadworth.studies.causes import Causes
 from loadworth.studies.meters.allocations import regulation_prices, run_allocation
 from loadworth.studies.meters.baselines import run_baseline
 from loadworth.studies.meters.studies import AllocationStudy, BaselineStudy, Study, is_study, read_meters, study_keys
 from loadworth.studies.meters.tables import ALLOCATION_TABLES, BASELINE_TABLES
-from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase, case_id_of
+from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase
+from loadworth.warehouse.last_good import LastGood
 from loadworth.warehouse.result_tables import Results
 
 
-def home_studies(home: Home) -> tuple[dict[Path, Study], list[str]]:
-    """One for each TOML file, and a bare `Study` for each table that none names. A message for each fault."""
+def home_studies(home: Home) -> tuple[dict[Path, Study], list[str], list[Path]]:
+    """Give a study for each TOML file and each table that none names, the faults, and the files that they hold up."""
     paths = sorted(
         path
         for path in home.meters.rglob("*")
@@ -53,7 +56,8 @@ def home_studies(home: Home) -> tuple[dict[Path, Study], list[str]]:
             faults.append(f"{path}: {rival.name} has the name {study.name!r} too; give each its own")
         else:
             kept[path] = study
-    return kept, faults
+    held_up = [path for path in paths if path not in kept and path.resolve() not in named and not _is_prose(path)]
+    return kept, faults, held_up
 
 
 def _share_a_key(one: Study, other: Study) -> bool:
@@ -67,20 +71,24 @@ class _Case(NamedTuple):
     case_id: str
 
 
-def _wanted(inputs: Inputs) -> Iterator[WantedCase[_Case] | Fault]:
-    connection, (studies, faults) = inputs.connection, home_studies(inputs.home)
+def _wanted(inputs: Inputs) -> Iterator[WantedCase[_Case] | LastGood | Fault]:
+    connection, home, (studies, faults, held_up) = inputs.connection, inputs.home, home_studies(inputs.home)
     yield from (Fault(Code.INVALID_FILE, message) for message in faults)
+    names = {path: study.name for path, study in studies.items()}
+    yield from map(LastGood, last_names(home, home.meters, names, held_up))
     for path, study in studies.items():
         try:
             prices = regulation_prices(connection, study) if isinstance(study, AllocationStudy) and study.iso else None
-            # The notes name the study's file.
-            case_id = case_id_of(
-                study.fingerprint(), path.name, inputs.settings.rules, prices is not None and prices.write_csv()
+            causes = Causes().adding(
+                prices=None if prices is None else prices.write_csv(),
+                load=(study.fingerprint(), path.name),  # The notes name the study's file.
+                rules=inputs.settings.market_rules,
             )
         except UserError as error:
             yield Fault(Code.INVALID_FILE, str(error))
+            yield LastGood(study.name)
         else:
-            yield WantedCase(case_id, partial(_Case, study, prices, case_id))
+            yield WantedCase(causes, partial(_Case, study, prices, causes.case_id), LastGood(study.name))
 
 
 def _solve(cases: Iterable[_Case], settings: Settings) -> Iterator[Results | Fault]:
@@ -114,4 +122,14 @@ def _is_prose(path: Path) -> bool:
     )
 
 
-METER_RESULTS = ResultSet("meters", (*BASELINE_TABLES, *ALLOCATION_TABLES), _wanted, _solve)
+METER_RESULTS = ResultSet(
+    "meters",
+    (*BASELINE_TABLES, *ALLOCATION_TABLES),
+    _wanted,
+    _solve,
+    reads=("marts.ancillary_prices_hourly",),
+    folders=("meters",),
+    task="Studying meter data",
+    check=("all_were_studied", "Every file in the meters folder gave a baseline or an allocation."),
+    group="meters",
+)

@@ -21,6 +21,13 @@ from loadworth.studies.peaks.seasons import Peak, Season, has_peak_tables, not_v
 from loadworth.studies.values.places import Place
 
 _HOUR = timedelta(hours=1)
+PEAK_TABLES = (
+    "marts.system_peaks",
+    "marts.system_load_hourly",
+    "marts.system_load_forecasts",
+    "reference.listed_peaks",
+)
+"""These are read for a season's peaks and calls."""
 _LEAST_COVERAGE = 0.5
 """The highest hour of less than this share of a period says too little of the period's peak to earn on."""
 

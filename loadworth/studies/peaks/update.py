@@ -9,9 +9,10 @@ from loadworth.home.downloads import today_in
 from loadworth.home.settings import Settings
 from loadworth.settle.day_ahead_calls import RECENT_DAYS
 from loadworth.settle.peaks import periods
+from loadworth.studies.causes import Causes
 from loadworth.studies.peaks.calls import season_calls, time_zone_of
-from loadworth.studies.peaks.terms import peak_fingerprints
-from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase, case_id_of
+from loadworth.studies.peaks.terms import PEAK_TABLES, peak_fingerprints
+from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase
 from loadworth.warehouse.peak_call_columns import PEAK_CALLS
 from loadworth.warehouse.result_tables import Results
 
@@ -28,8 +29,8 @@ def _wanted(inputs: Inputs) -> Iterator[WantedCase[Results]]:
             [iso, first - timedelta(days=RECENT_DAYS + 1), last],
         ).fetchall()
         if has_load and first <= last:
-            case_id = case_id_of(iso, last, fingerprint, rules)
-            yield WantedCase(case_id, partial(_rows, inputs, iso, last, case_id))
+            causes = Causes().adding(prices=(iso, last, fingerprint), rules=rules)
+            yield WantedCase(causes, partial(_rows, inputs, iso, last, causes.case_id))
 
 
 def _rows(inputs: Inputs, iso: str, last_day: date, case_id: str) -> Results:
@@ -53,4 +54,12 @@ def _as_prepared(seasons: Iterable[Results], _: Settings) -> Iterable[Results]:
     return seasons
 
 
-PEAK_CALL_RESULTS = ResultSet("peak_calls", (PEAK_CALLS,), _wanted, _as_prepared)
+PEAK_CALL_RESULTS = ResultSet(
+    "peak_calls",
+    (PEAK_CALLS,),
+    _wanted,
+    _as_prepared,
+    reads=PEAK_TABLES,
+    task="Calling peak hours",
+    check=("all_were_called", "Every season with system load or a forecast has its calls."),
+)

@@ -1,11 +1,13 @@
 """The comparison's tables: a case for each valued load and place, in the ISOs that have programmes."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import lru_cache, partial
 
+import duckdb
+
 from loadworth.home.errors import UserError
-from loadworth.home.loads import Plant, home_plants
+from loadworth.home.loads import Plant, loads_to_value
 from loadworth.ingest.own.hints import Hints
 from loadworth.notes import Code, Fault
 from loadworth.settle.eligibility import PROGRAMMES
@@ -13,22 +15,22 @@ from loadworth.studies.programmes.comparison import Comparison
 from loadworth.studies.programmes.inputs import ProgrammeInputs, home_files, one_market_each, read_files
 from loadworth.studies.programmes.results import compare_all
 from loadworth.studies.programmes.tables import PROGRAMME_TABLES
-from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase, case_id_of
+from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase
 from loadworth.studies.values.places import Place, priced_places
-from loadworth.studies.values.price_years import PriceYear, price_year
-
-_METHOD = 3
-"""Raise it when the same inputs would give other results, so that stored ones are made again."""
+from loadworth.studies.values.price_years import PRICE_TABLES, PriceYear, digests_of, price_year
+from loadworth.warehouse.last_good import LastGood
 
 
-def _wanted(inputs: Inputs) -> Iterator[WantedCase[Comparison] | Fault]:
-    connection, home, settings = inputs
-    paths, faults = home_files(home)
+def _wanted(inputs: Inputs) -> Iterator[WantedCase[Comparison] | LastGood | Fault]:
+    connection, settings, loads = inputs.connection, inputs.settings, loads_to_value(inputs.home)
+    paths, faults = home_files(inputs.home)
+    yield from map(LastGood, loads.faulty_names if settings.valuation.compare_programmes else ())
     yield from (Fault(Code.INVALID_FILE, message) for message in faults)
     try:
         files = read_files(paths, Hints())
     except UserError as error:
         yield Fault(Code.INVALID_FILE, f"{error}; no programmes are compared")
+        yield from (LastGood(plant.load.name) for plant in loads.plants if settings.valuation.compare_programmes)
         return
 
     @lru_cache(1)  # The loads at one place follow each other.
@@ -38,28 +40,42 @@ def _wanted(inputs: Inputs) -> Iterator[WantedCase[Comparison] | Fault]:
     def comparison(plant: Plant, place: Place, given: ProgrammeInputs, case_id: str) -> Comparison:
         return Comparison(plant, year_at(place), given, settings.market_rules, settings.valuation, case_id)
 
-    valued = _valued_cases(inputs) if settings.valuation.compare_programmes else {}
-    for place in one_market_each([place for place in valued if place.iso in PROGRAMMES]):
-        given, steps = files.at(connection, place), settings.valuation.programme_steps
-        for plant, value_id in valued[place]:
-            case_id = case_id_of(value_id, given.fingerprint(), settings.rules, steps, _METHOD)
-            yield WantedCase(case_id, partial(comparison, plant, place, given, case_id))
+    valuation, rules = settings.valuation, settings.market_rules
+    valued = _valued_loads(connection, loads.plants) if valuation.compare_programmes else {}
+    places = one_market_each([place for place in valued if place.iso in PROGRAMMES])
+    for place, digest in digests_of(connection, places, valuation.strategies, rules, keep=True).items():
+        given = files.at(connection, place)
+        at_place = digest.fingerprint.adding(
+            prices=given.fingerprint(), rules=rules, settings=valuation.programme_steps
+        )
+        for plant in valued[place]:
+            causes = at_place.adding(load=plant.fingerprint).solved_with(valuation)
+            yield WantedCase(causes, partial(comparison, plant, place, given, causes.case_id))
 
 
-def _valued_cases(inputs: Inputs) -> dict[Place, list[tuple[Plant, str]]]:
-    """Each load with its id in `annual_value`."""
-    plants = {plant.load.name: plant for plant in home_plants(inputs.home)[0]}
-    places = {place.key: place for place in priced_places(inputs.connection)}
-    rows = inputs.connection.sql(
-        "select distinct iso, market, year, location, load, case_id from marts.annual_value order by all"
+def _valued_loads(connection: duckdb.DuckDBPyConnection, plants: Sequence[Plant]) -> dict[Place, list[Plant]]:
+    """Give the loads that have a current row of `annual_value` at each place."""
+    named = {plant.load.name: plant for plant in plants}
+    places = {place.key: place for place in priced_places(connection)}
+    rows = connection.sql(
+        "select distinct iso, market, year, location, load from marts.annual_value "
+        "where not is_out_of_date order by all"
     )
     valued = defaultdict(list)
-    for iso, market, year, location, load, case_id in rows.fetchall():
-        if load in plants and market != "tariff":
-            valued[places[iso, market, year, location]].append((plants[load], f"{case_id} {plants[load].fingerprint}"))
+    for iso, market, year, location, load in rows.fetchall():
+        if load in named and market != "tariff":
+            valued[places[iso, market, year, location]].append(named[load])
     return valued
 
 
 PROGRAMME_RESULTS = ResultSet(
-    "programmes", PROGRAMME_TABLES, _wanted, lambda cases, settings: compare_all(cases, settings.valuation)
+    "programmes",
+    PROGRAMME_TABLES,
+    _wanted,
+    lambda cases, settings: compare_all(cases, settings.valuation),
+    reads=(*PRICE_TABLES, "marts.annual_value", "marts.capacity_prices_monthly", "marts.energy_prices_hourly"),
+    folders=("loads", "programmes"),
+    task="Comparing programmes",
+    check=("all_were_compared", "Every file in the programmes folder is readable, and every case has a schedule."),
+    group="programmes",
 )

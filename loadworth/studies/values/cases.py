@@ -9,14 +9,13 @@ import numpy as np
 import polars as pl
 from propcache.api import cached_property
 
-from loadworth.home.fingerprint import code_fingerprint
 from loadworth.home.loads import Plant
 from loadworth.home.settings import ValuationSettings
 from loadworth.notes import ON_PEAKS_AND_CAPACITY, Fault, Note, joined, once_each
 from loadworth.optimize import InvalidLoad, Profile, Valuation
 from loadworth.optimize.accounts import Realism
 from loadworth.studies.batches import Job, fault_of, job_of, run_jobs
-from loadworth.studies.result_sets import case_id_of
+from loadworth.studies.causes import Causes
 from loadworth.studies.values.notes import value_notes
 from loadworth.studies.values.price_years import PriceYear
 from loadworth.studies.values.profiles import profile_for
@@ -35,7 +34,7 @@ class ValueCase:
 
     @cached_property
     def case_id(self) -> str:
-        return value_case_id(self.plant, self.year.fingerprint, self.strategies, self.settings)
+        return value_causes(self.plant, self.year.fingerprint, self.strategies, self.settings).case_id
 
     @cached_property
     def profile(self) -> tuple[Profile, list[Note]]:
@@ -45,11 +44,9 @@ class ValueCase:
         return self.year.place.fault(self.plant.load.name, cause)
 
 
-def value_case_id(plant: Plant, prices: str, strategies: Sequence[str], settings: ValuationSettings | None) -> str:
-    """Any load may need whole numbers, and how near a solver then comes to the best depends on its time."""
-    solver = settings and (settings.solver, float(settings.time_limit_seconds))
-    billing = plant.tariff and code_fingerprint("settle")
-    return case_id_of(plant.fingerprint, prices, *strategies, solver, code_fingerprint("optimize"), billing)
+def value_causes(plant: Plant, year: Causes, strategies: Sequence[str], settings: ValuationSettings | None) -> Causes:
+    causes = year.adding(load=plant.fingerprint, settings=tuple(strategies))
+    return causes.solved_with(settings) if settings else causes
 
 
 def solve_all(cases: Iterable[ValueCase], settings: ValuationSettings) -> Iterator[Results | Fault]:

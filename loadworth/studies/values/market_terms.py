@@ -18,14 +18,18 @@ from loadworth.optimize.terms import MarketTerms, PeakTerms
 from loadworth.settle import Rules
 from loadworth.settle.capacity import capacity_zone
 from loadworth.settle.figures import Estimate, Figures
+from loadworth.settle.peaks import OwnPeak
 from loadworth.settle.rules import mid_year
+from loadworth.studies.causes import Causes
 from loadworth.studies.peaks.seasons import Season, season_of
-from loadworth.studies.peaks.terms import peak_fingerprints, peak_terms
+from loadworth.studies.peaks.terms import PEAK_TABLES, peak_fingerprints, peak_terms
 from loadworth.studies.programmes.inputs import ProgrammeFiles, home_files, read_files
-from loadworth.studies.result_sets import case_id_of
 from loadworth.studies.terms import terms_fingerprint, terms_for
 from loadworth.studies.values.places import Place
 from loadworth.studies.values.price_years import PriceYear
+
+TERMS_TABLES = (*PEAK_TABLES, "marts.capacity_prices_monthly")
+"""These are read for the terms."""
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,8 @@ class TermsSource:
     """None for a user's own prices."""
     rules: Rules
     files: ProgrammeFiles
+    own_peaks: tuple[OwnPeak, ...] = ()
+    """The warehouse has them among its peaks. They are here so that a change to them shows as one of the settings."""
     _seasons: dict[tuple[str, int], Season | Note] = field(default_factory=dict, init=False)
 
     @classmethod
@@ -42,11 +48,16 @@ class TermsSource:
     ) -> Self | None:
         if not need_terms(strategies):
             return None
-        return cls(connection, Settings.of(home).market_rules, read_files(home_files(home)[0], Hints()))
+        settings = Settings.of(home)
+        return cls(connection, settings.market_rules, read_files(home_files(home)[0], Hints()), settings.peaks)
 
-    def fingerprint(self, place: Place, of_prices: str) -> str:
+    def fingerprint(self, place: Place, of_prices: Causes) -> Causes:
         of_terms = terms_fingerprint(self.connection, place, self.files)
-        return case_id_of(of_prices, of_terms, self._peak_fingerprints.get((place.iso, place.year)), self.rules)
+        return of_prices.adding(
+            prices=(of_terms, self._peak_fingerprints.get((place.iso, place.year))),
+            rules=self.rules,
+            settings=[peak for peak in self.own_peaks if peak.iso == place.iso],
+        )
 
     def added_to(self, year: PriceYear) -> PriceYear:
         starts, hours = year.rows["interval_start_local"], year.prices.interval_hours

@@ -1,6 +1,5 @@
 """A year of prices with its market's rules, from the warehouse or from a user's own file."""
 
-import hashlib
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -20,6 +19,7 @@ from loadworth.optimize.strategies.catalogue import (
     need_five_minutes,
 )
 from loadworth.settle.rules import PUBLISHED, Rules, mid_year
+from loadworth.studies.causes import Causes
 from loadworth.studies.values.places import Place
 from loadworth.warehouse.digests import Digests, Key, keep_digests, kept_digests
 
@@ -34,6 +34,13 @@ ROW_SCHEMA = pl.Schema(
     }
 )
 _COLUMNS = ", ".join(ROW_SCHEMA)
+PRICE_TABLES = (
+    "marts.price_coverage",
+    "marts.price_locations",
+    "marts.market_prices_hourly",
+    "marts.energy_prices_5min",
+)
+"""These are read to find the places that have prices, and their years."""
 _BESIDE_FIVE_MINUTES = ("day_ahead", "real_time")
 """The markets whose hourly plans may be adjusted at five-minute prices."""
 _IMBALANCE = """
@@ -59,17 +66,17 @@ class PriceYear:
     """An interval each, with the columns of `marts.market_prices_hourly`."""
     prices: Prices
     market_mw: dict[str, ArrayLike] = field(default_factory=dict)
-    fingerprint: str = ""
-    """Changes with any price or rule."""
+    fingerprint: Causes = field(default_factory=Causes)
+    """It changes with any price or rule."""
     least_offer_mw: float = 0
 
 
 class PriceDigest(NamedTuple):
-    fingerprint: str
+    fingerprint: Causes
     has_five_minutes: bool
 
 
-_HOURS_ALONE = PriceDigest("", has_five_minutes=False)
+_HOURS_ALONE = PriceDigest(Causes(), has_five_minutes=False)
 
 
 def digests_of(
@@ -89,7 +96,7 @@ def digests_of(
         if keep:
             keep_digests(connection, with_five_minutes, found)
     return {
-        place: PriceDigest(_fingerprint(place, digests[place.key], rules), digests[place.key][1] is not None)
+        place: PriceDigest(causes_at(place, digests[place.key], rules), digests[place.key][1] is not None)
         for place in places
     }
 
@@ -163,7 +170,7 @@ def hours_before(connection: duckdb.DuckDBPyConnection, place: Place, day: date,
 
 def at_hours(place: Place, rows: pl.DataFrame, rules: Rules, interval_hours: float = 1) -> PriceYear:
     """For rows that need not be one year's."""
-    fingerprint = _fingerprint(place, rows.hash_rows().to_list(), rules)
+    fingerprint = causes_at(place, rows.hash_rows().to_list(), rules)
     return replace(_with_rules(place, rows, interval_hours, None, rules), fingerprint=fingerprint)
 
 
@@ -189,17 +196,20 @@ def own_price_years(
     years = []
     for (year,), its_rows in rows.group_by(pl.col("interval_start_local").dt.year(), maintain_order=True):
         place = Place(iso or "", market, year, "", name, False, None, its_rows.height)
-        fingerprint = _fingerprint(place, its_rows.hash_rows().to_list(), rules)
+        fingerprint = causes_at(place, its_rows.hash_rows().to_list(), rules)
         years.append(
             replace(_with_rules(place, its_rows, series.interval / HOUR, None, rules), fingerprint=fingerprint)
         )
     return years
 
 
-def _fingerprint(place: Place, prices: object, rules: Rules) -> str:
+def causes_at(place: Place, prices: object, rules: Rules) -> Causes:
+    """Give the causes of a year at a place, from a digest of its prices and from those rules that reach them."""
     terms = [rule[:-1] for rule in product_rules(rules) if rule.iso == place.iso]
-    inputs = place._replace(preference=None), prices, terms, _figures(place, rules), _least_offer_mw(place, rules)
-    return hashlib.sha256(repr(inputs).encode()).hexdigest()
+    return Causes().adding(
+        prices=(place._replace(preference=None), prices),
+        rules=(terms, _figures(place, rules), _least_offer_mw(place, rules)),
+    )
 
 
 def _figures(place: Place, rules: Rules) -> dict[str, Any]:

@@ -13,9 +13,8 @@ from loadworth.optimize import PRODUCTS, Load
 from loadworth.optimize.tariff import first_tier_usd_per_mwh
 from loadworth.settle import Rules
 from loadworth.settle.tariffs.tariff import Tariff
-from loadworth.studies.result_sets import case_id_of
 from loadworth.studies.values.places import Place
-from loadworth.studies.values.price_years import ROW_SCHEMA, PriceYear, at_hours
+from loadworth.studies.values.price_years import ROW_SCHEMA, PriceYear, at_hours, causes_at
 
 _SHORTEST_INTERVAL = timedelta(minutes=5)
 _LOCAL, _UTC = "interval_start_local", "interval_start_utc"
@@ -47,7 +46,7 @@ def tariff_year(plant: Plant, tariff: Tariff, where: PriceYear | Place, rules: R
     )
     year = at_hours(place, rows, rules, interval / HOUR)
     prices = replace(year.prices, tariff=tariff, award_hours=award / HOUR)
-    return replace(year, prices=prices, fingerprint=market.fingerprint if market else case_id_of(place))
+    return replace(year, prices=prices, fingerprint=market.fingerprint if market else causes_at(place, None, rules))
 
 
 def _dated(plant: Plant) -> pl.Series | None:

@@ -6,35 +6,40 @@ from functools import lru_cache, partial
 import polars as pl
 
 from loadworth.home.errors import UserError
-from loadworth.home.loads import Plant, home_plants
+from loadworth.home.loads import Plant, loads_to_value
 from loadworth.home.settings import Settings
 from loadworth.notes import Code, Fault
 from loadworth.optimize.strategies.catalogue import (
     CATALOGUE,
     REALISTIC,
 )
-from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase, case_id_of
-from loadworth.studies.values.cases import ValueCase, solve_all, value_case_id
-from loadworth.studies.values.market_terms import TermsSource
+from loadworth.studies.causes import Causes
+from loadworth.studies.result_sets import ChangeLog, Inputs, ResultSet, WantedCase
+from loadworth.studies.values.cases import ValueCase, solve_all, value_causes
+from loadworth.studies.values.changes import record_changes
+from loadworth.studies.values.market_terms import TERMS_TABLES, TermsSource
 from loadworth.studies.values.places import Place, configured_places, priced_places, unpriced_locations
-from loadworth.studies.values.price_years import PriceYear, digests_of, price_year
+from loadworth.studies.values.price_years import PRICE_TABLES, PriceYear, causes_at, digests_of, price_year
 from loadworth.studies.values.tariff_years import names_its_products, tariff_places, tariff_year
+from loadworth.warehouse.last_good import LastGood
 from loadworth.warehouse.result_tables import Results
-from loadworth.warehouse.value_columns import ANNUAL_VALUE, SCHEDULE, VALUE_TABLES
+from loadworth.warehouse.value_columns import ANNUAL_VALUE, SCHEDULE, VALUE_CHANGES, VALUE_TABLES
 
 
-def _wanted(inputs: Inputs) -> Iterator[WantedCase[ValueCase] | Fault]:
+def _wanted(inputs: Inputs) -> Iterator[WantedCase[ValueCase] | LastGood | Fault]:
     connection, settings, rules = inputs.connection, inputs.settings.valuation, inputs.settings.market_rules
-    plants, faults = home_plants(inputs.home)
+    plants, faults, faulty_names = loads_to_value(inputs.home)
     priced = [place for place in priced_places(connection) if place.market in settings.markets]
-    yield from (Fault(Code.INVALID_FILE, message) for message in faults)
+    yield from faults
+    yield from map(LastGood, faulty_names)
     yield from unpriced_locations(priced, settings)
     price_digests = digests_of(connection, configured_places(priced, settings), settings.strategies, rules, keep=True)
 
     try:
         terms, wanted = TermsSource.wanted_by(settings.strategies, connection, inputs.home), settings.strategies
     except UserError as error:
-        yield Fault(Code.INVALID_FILE, f"{error}; no load gets a realistic value")
+        yield Fault(Code.INVALID_FILE, f"{error}; no load gets a new realistic value")
+        yield from (LastGood(plant.load.name, REALISTIC.name) for plant in plants)
         terms, wanted = None, [name for name in settings.strategies if not CATALOGUE[name].needs_terms]
 
     def terms_at(place: Place) -> TermsSource | None:
@@ -54,14 +59,14 @@ def _wanted(inputs: Inputs) -> Iterator[WantedCase[ValueCase] | Fault]:
         return ValueCase(plant, with_terms(tariff_year(plant, plant.tariff, where, rules)), strategies, settings)
 
     def wanted_case(
-        plant: Plant, place: Place, prices: str, strategies: Iterable[str]
+        plant: Plant, place: Place, prices: Causes, strategies: Iterable[str]
     ) -> Iterator[WantedCase[ValueCase]]:
         if names := tuple(name for name in strategies if not (plant.tariff and CATALOGUE[name].needs_five_minutes)):
-            yield WantedCase(value_case_id(plant, prices, names, settings), partial(case, plant, place, names))
+            yield WantedCase(value_causes(plant, prices, names, settings), partial(case, plant, place, names))
 
     for plant in plants:
         for place in tariff_places(plant, plant.tariff) if plant.tariff and not names_its_products(plant.load) else ():
-            yield from wanted_case(plant, place, case_id_of(place), wanted)
+            yield from wanted_case(plant, place, causes_at(place, None, rules), wanted)
 
     market_of_products = min(settings.markets, key=lambda market: market != "day_ahead", default=None)
     for place, digest in price_digests.items():
@@ -95,4 +100,14 @@ def _hourly(schedules: pl.DataFrame) -> pl.DataFrame:
     return by_hour.agg(flows.mean(), pl.exclude(pl.Float64).last(), pl.col("store_mwh").last()).select(hours.columns)
 
 
-VALUES = ResultSet("values", VALUE_TABLES, _wanted, _solved)
+VALUES = ResultSet(
+    "values",
+    VALUE_TABLES,
+    _wanted,
+    _solved,
+    reads=(*PRICE_TABLES, *TERMS_TABLES, "reference.unvalued_products"),
+    folders=("loads", "programmes"),
+    task="Valuing loads",
+    check=("all_were_valued", "Every load is valid and feasible, and every location in the settings has prices."),
+    change_log=ChangeLog(VALUE_CHANGES, record_changes),
+)
