@@ -21,6 +21,7 @@ from loadworth.studies.result_sets import Inputs, WantedCase, update
 from loadworth.studies.values import changes
 from loadworth.studies.values.update import VALUES
 from loadworth.warehouse.checks import schema_fault
+from tests.cli.test_tariff_values import plant_in
 from tests.edge_cases import LOAD
 from tests.support import lines
 
@@ -255,6 +256,13 @@ def test_each_input_renews_the_results_that_it_reaches_under_its_own_cause(runs,
         assert differing == ({cause} if name in renewed else set()), name
         assert len({each.case_id for each in after}) == len(after) > 0
         assert all((old.case_id == new.case_id) == (old == new) for old, new in pairs)
+
+
+@pytest.mark.parametrize("products", ["[]", '["spin"]'])
+def test_a_load_on_a_tariff_is_solved_once(runs, products):
+    plant_in(runs.home.loads, 'tariff = "tariff.json"', f"products = {products}")
+    first, second = (update(VALUES, runs.inputs, solve=True) for _ in range(2))
+    assert (first.solved > 0, second.solved, second.has_changed) == (True, 0, False)
 
 
 def test_the_version_covers_all_the_code_that_the_studies_import():
