@@ -54,6 +54,7 @@ def query(home, sql, *parameters):
 
 def marts(home):
     tables = query(home, "select table_name from duckdb_tables() where schema_name = 'marts'")
+    tables.remove(("value_changes",))  # It tells how a home came to its values, so a rebuild elsewhere has none.
     return {table: query(home, f"from marts.{table} order by all") for (table,) in tables}
 
 

@@ -51,6 +51,10 @@ class Home:
         return self.root / "alerts"
 
     @property
+    def history(self) -> Path:
+        return self.root / "history"
+
+    @property
     def build(self) -> Path:
         return plain_path(self.root) / "build"
 
