@@ -7,6 +7,8 @@ from datetime import date, timedelta
 from loadworth.alerts.peak_calls import post_called_days
 from loadworth.cli.progress import TerminalProgress
 from loadworth.cli.terminal import tell
+from loadworth.health.account import health_of
+from loadworth.health.runs import RunKind, RunRecord, recording, recording_a_failure
 from loadworth.home import reference
 from loadworth.home.downloads import today_in
 from loadworth.home.fingerprint import code_fingerprint
@@ -24,13 +26,20 @@ PIPELINE = "loadworth.orchestration.build_run"
 
 
 def build(home: Home, *, prices_only: bool, skip_if_current: bool = False, dbt: DbtSetup | None = None) -> list[str]:
-    """The errors, none if all was done. They and the warnings have been told."""
+    """Build and publish, and give the errors, none if all was done. They and the warnings have been told."""
+    with recording_a_failure(home, RunKind.BUILD):
+        return _build(home, prices_only=prices_only, skip_if_current=skip_if_current, dbt=dbt)
+
+
+def _build(home: Home, *, prices_only: bool, skip_if_current: bool, dbt: DbtSetup | None) -> list[str]:
     Settings.of(home)  # A wrong setting should stop the run now, not after minutes of work.
     inputs = _inputs(home)
     record = home.build / "last-clean-run"
     if skip_if_current and all(path.exists() for path in (home.database, home.report, record)):
         done = {_stamp(home, inputs, valued=True), _stamp(home, inputs, valued=not prices_only)}
         if record.read_text() in done:
+            with recording(home, RunRecord(kind=RunKind.BUILD, is_unchanged=True, is_whole=not prices_only)) as run:
+                run.warnings = health_of(home).warning_rows
             tell(f"Nothing has changed; {home.database} is up to date.")
             _post_peak_calls(home)
             return []
@@ -43,6 +52,8 @@ def build(home: Home, *, prices_only: bool, skip_if_current: bool = False, dbt: 
         from loadworth.orchestration.build_run import run_build
 
         report = run_build(home, progress, prices_only=prices_only, dbt=dbt)
+    if report.published:
+        _tell_standing_warnings(home)
     for warning in report.warnings:
         tell(f"warning: {warning}")
     for error in report.errors:
@@ -58,6 +69,15 @@ def build(home: Home, *, prices_only: bool, skip_if_current: bool = False, dbt: 
     if not report.errors:
         atomic.write_bytes(record, _stamp(home, inputs, valued=not prices_only).encode())
     return report.errors
+
+
+def _tell_standing_warnings(home: Home) -> None:
+    warnings = health_of(home).warnings
+    told = [each for each in warnings if each.is_new or each.needs_a_person]
+    for warning in told:
+        tell(f"warning: {warning}")
+    if older := len(warnings) - len(told):
+        tell(f"note: older warnings that still stand: {older}; `loadworth status` shows them")
 
 
 def _inputs(home: Home) -> str:

@@ -25,11 +25,10 @@ def print_rates(rows: list[dict[str, object]]) -> None:
 
 
 def _rules(home: Home) -> Rules:
-    """Faulty settings must not hide how the home stands."""
+    """Faulty settings must not hide how the home stands. The account of health names their fault."""
     try:
         return Settings.of(home).market_rules
-    except UserError as error:
-        terminal.tell(f"warning: {error}")
+    except UserError:
         return Rules()
 
 

@@ -1,13 +1,16 @@
 """loadworth status"""
 
+from collections.abc import Iterator
 from datetime import UTC, date, datetime
-from typing import NamedTuple
+from typing import Annotated
 
 import typer
 
 from loadworth.cli import terminal
 from loadworth.cli.options import FormatOption
 from loadworth.cli.terminal import Format
+from loadworth.health.account import Health, described, health_of
+from loadworth.health.price_ages import PriceAge
 from loadworth.home.folder import Home
 from loadworth.ingest.download.ledger import Ledger, State
 from loadworth.ingest.download.standing import Standing, standings
@@ -19,72 +22,92 @@ _COLUMNS = (
     "stopped",
     "note",
 )
-_PUBLISHED = """
-    with prices as (
-        select iso, market, 'energy' as kind, interval_start_local from marts.energy_prices_hourly
-        union all
-        select iso, market, 'ancillary', interval_start_local from marts.ancillary_prices_hourly
-    )
-    select iso, market || ' ' || kind, list(distinct interval_start_local::date) from prices group by all order by all
-"""
 
 
-class _Warehouse(NamedTuple):
-    headline: str
-    rows: list[dict[str, object]]
-    is_synthetic: bool
-
-
-def command(context: typer.Context, form: FormatOption = Format.TABLE) -> None:
-    from loadworth.cli.expiring_rates import (  # The rules are slow to import, and help needs none.
-        print_rates,
-        rate_rows,
-    )
+def command(
+    context: typer.Context,
+    form: FormatOption = Format.TABLE,
+    check: Annotated[bool, typer.Option("--check", help="Exit with 1 if something needs a person.")] = False,
+) -> None:
+    from loadworth.cli.expiring_rates import rate_rows  # The rules are slow to import, and help needs none.
 
     home = Home.at(context.obj)
-    headline, rows, is_synthetic = _warehouse(home)
-    ledger = Ledger(home.downloads)
+    headline, is_synthetic = _headline(home)
+    health, ledger = health_of(home), Ledger(home.downloads)
     stopped = {f"{stop.iso}/{stop.feed}": stop.message for stop in ledger.stops()}
-    rows += [_feed_row(name, its) | {"stopped": stopped.get(name)} for name, its in standings(ledger.books()).items()]
-    rates = rate_rows(home)
-    rows += rates
-    if form != Format.TABLE:
-        cells = ([row.get(column) for column in _COLUMNS] for row in rows)
+    rows = [
+        *map(_price_row, health.prices),
+        *(_feed_row(name, its) | {"stopped": stopped.get(name)} for name, its in standings(ledger.books()).items()),
+        *rate_rows(home),
+    ]
+    if form == Format.TABLE:
+        if is_synthetic:
+            print(terminal.SYNTHETIC_BANNER)
+        print(terminal.printable(headline))
+        _print_account(health)
+        _print_tables(rows)
+    else:
+        cells = ([row.get(column) for column in _COLUMNS] for row in (*rows, *_account_rows(health)))
         terminal.print_rows(_COLUMNS, cells, form, synthetic=is_synthetic)
-        return
-    if is_synthetic:
-        print(terminal.SYNTHETIC_BANNER)
-    print(terminal.printable(headline))
-    for source, title, last in (("warehouse", "In the warehouse", 8), ("download", "Downloads", 12)):
+    # A monitor that is pointed at the wrong folder must not be told that all is well.
+    if check and (health.needs_a_person or not (home.database.exists() or health.in_progress)):
+        raise typer.Exit(1)
+
+
+def _headline(home: Home) -> tuple[str, bool]:
+    """Give the first line, and whether the prices are synthetic."""
+    if not home.database.exists():
+        advice = f"{home.root} has no warehouse yet; run `loadworth refresh` or `loadworth import PATH`."
+        return advice, home.is_synthetic
+    with open_published(home) as connection:
+        is_synthetic = holds_synthetic(connection)
+    published = datetime.fromtimestamp(home.database.stat().st_mtime, UTC)
+    return f"{home.database} was published at {published:%Y-%m-%d %H:%M} UTC.", is_synthetic
+
+
+def _print_account(health: Health) -> None:
+    print(*health.run_lines(), health.verdict, sep="\n")
+    for heading, lines in health.lists().items():
+        print(f"\n{heading}:", *(terminal.printable(f"- {line}") for line in lines), sep="\n")
+
+
+def _print_tables(rows: list[dict[str, object]]) -> None:
+    from loadworth.cli.expiring_rates import print_rates
+
+    tables = (("warehouse", "In the warehouse", (*_COLUMNS[1:8], "note")), ("download", "Downloads", _COLUMNS[1:12]))
+    for source, title, columns in tables:
         if its_rows := [row for row in rows if row["source"] == source]:
             print(f"\n{title}:")
-            terminal.print_table(
-                _COLUMNS[1:last], [[row[column] for column in _COLUMNS[1:last]] for row in its_rows], keys=2
-            )
-    print_rates(rates)
-    for name, message in stopped.items():
-        print(terminal.printable(f"\n{name} is {message}"))
-    if failed := [row for row in rows if row.get("last_error") and not row.get("stopped")]:
+            terminal.print_table(columns, [[row[column] for column in columns] for row in its_rows], keys=2)
+    print_rates([row for row in rows if row["source"] == "rule"])
+    if failed := [row for row in rows if row.get("last_error")]:
         print("\nLast errors:")
         for row in failed:
             print(terminal.printable("{dataset}, {last_error_utc} UTC: {last_error}".format(**row)))
 
 
-def _warehouse(home: Home) -> _Warehouse:
-    if not home.database.exists():
-        advice = f"{home.root} has no warehouse yet; run `loadworth refresh` or `loadworth import PATH`."
-        return _Warehouse(advice, [], home.is_synthetic)
-    with open_published(home) as connection:
-        [(rejected,)] = connection.sql("select count(*) from marts.rejected_files").fetchall()
-        rows = [
-            {"source": "warehouse", "iso": iso, "dataset": dataset, **_extent(sorted(days))}
-            for iso, dataset, days in connection.sql(_PUBLISHED).fetchall()
-        ]
-        is_synthetic = holds_synthetic(connection)
-    published = datetime.fromtimestamp(home.database.stat().st_mtime, UTC)
-    set_aside = f" Files set aside: {rejected}, in marts.rejected_files." if rejected else ""
-    headline = f"{home.database} was published at {published:%Y-%m-%d %H:%M} UTC.{set_aside}"
-    return _Warehouse(headline, rows, is_synthetic)
+def _account_rows(health: Health) -> Iterator[dict[str, object]]:
+    state = "needs_attention" if health.needs_a_person else "fine"
+    yield {"source": "health", "dataset": state, "note": health.verdict}
+    for run in filter(None, [health.last_run, *health.in_progress]):
+        yield {
+            "source": "run",
+            "dataset": run.outcome.value,
+            "last_checked_utc": _minute(run.started_at),
+            "last_error_utc": _minute(run.ended_at) if run.faults else None,
+            "last_error": "\n".join(run.faults) or None,
+            "note": f"{run.run_id}: {described(run)}",
+        }
+    for fault in health.faults:
+        yield {"source": "fault", "last_error": fault}
+    for warning in health.warnings:
+        # A feed's own row has its name as the dataset, and scripts look rows up by that.
+        yield {"source": "new_warning" if warning.is_new else "warning", "note": str(warning)}
+
+
+def _price_row(prices: PriceAge) -> dict[str, object]:
+    dataset = f"{prices.market} {prices.kind}"
+    return {"source": "warehouse", "iso": prices.iso, "dataset": dataset, "note": prices.origin, **_extent(prices.days)}
 
 
 def _feed_row(name: str, standing: Standing) -> dict[str, object]:

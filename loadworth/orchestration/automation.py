@@ -9,16 +9,18 @@ from collections.abc import Iterator
 import dagster as dg
 
 from loadworth.alerts import webhook
+from loadworth.health.runs import read_run
 from loadworth.home import downloads
 from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
 from loadworth.home.settings import Settings
 from loadworth.orchestration.assets.downloads import DOWNLOAD_JOB, run_arguments
-from loadworth.orchestration.liveness import fail_killed_runs
+from loadworth.orchestration.liveness import COMMAND_LINE_TAG, fail_killed_runs, is_download
+from loadworth.orchestration.pruning import ENDED, prune_history
+from loadworth.orchestration.run_faults import causes
 
 BUILD_JOB = "build_warehouse"
-COMMAND_LINE_TAG = "loadworth/command_line"
-"""Marks a run of a command, which builds and reports failures by itself."""
+_VALUES = dg.AssetKey(["marts", "annual_value"])
 _STAGE_TAG = "loadworth/stage"
 _Status = dg.DagsterRunStatus
 _UNFINISHED = [_Status.QUEUED, _Status.STARTING, _Status.STARTED]
@@ -38,27 +40,31 @@ def automation(home: Home) -> dg.Definitions:
                 arguments["tags"][_STAGE_TAG] = stage
                 yield dg.RunRequest(run_key=stage, **arguments)
 
-    @dg.sensor(job_name=BUILD_JOB, minimum_interval_seconds=60, default_status=dg.DefaultSensorStatus.RUNNING)
+    @dg.sensor(job_name=BUILD_JOB, minimum_interval_seconds=30, default_status=dg.DefaultSensorStatus.RUNNING)
     def build_after_downloads(context: dg.SensorEvaluationContext) -> dg.RunRequest | dg.SkipReason:
-        """Builds and publishes once downloads have ended, well or not. One build serves all that ended before it."""
-        fail_killed_runs(home, context.instance)
+        """Builds and publishes after a download, or an asset that was materialized by hand, has ended, well or not.
+
+        One build serves all that ended before it.
+        """
+        tidy_history(home, context.instance)
         if context.instance.get_runs_count(dg.RunsFilter(job_name=BUILD_JOB, statuses=_UNFINISHED)):
             return dg.SkipReason("A build is under way.")
-        ended = dg.RunsFilter(statuses=[_Status.SUCCESS, _Status.FAILURE, _Status.CANCELED])
+        ended = dg.RunsFilter(statuses=ENDED)
         for record in context.instance.get_run_records(ended, limit=100, order_by="update_timestamp"):
-            run = record.dagster_run
-            is_download = run.job_name == DOWNLOAD_JOB or any(
-                key.path[0] == "download" for key in run.asset_selection or ()
-            )
-            if is_download and COMMAND_LINE_TAG not in run.tags:
-                return dg.RunRequest(run_key=run.run_id)
-        return dg.SkipReason("No download has ended.")
+            if _leaves_work(home, record.dagster_run):
+                # Pruning may take the build that served a run and leave the run, so the cursor remembers it.
+                if (ended_at := record.update_timestamp.timestamp()) <= float(context.cursor or 0):
+                    break
+                context.update_cursor(str(ended_at))
+                return dg.RunRequest(run_key=record.dagster_run.run_id)
+        return dg.SkipReason("No run has left anything to publish.")
 
     @dg.run_failure_sensor(default_status=dg.DefaultSensorStatus.RUNNING)
     def webhook_on_failure(context: dg.RunFailureSensorContext) -> None:
         """Posts each failed run to the webhook, if the settings name one."""
         if COMMAND_LINE_TAG not in context.dagster_run.tags:
-            errors = [line for event in context.get_step_failure_events() for line in cause_of(event).splitlines()]
+            record = read_run(home, context.dagster_run.run_id)
+            errors = (record and record.faults) or causes(context.get_step_failure_events())
             if warning := webhook.report_failure(home, errors or [str(context.failure_event.message)]):
                 context.log.warning(warning)
 
@@ -79,9 +85,18 @@ def automation(home: Home) -> dg.Definitions:
     return dg.Definitions(schedules=[schedule], sensors=[build_after_downloads, webhook_on_failure])
 
 
-def cause_of(failure: dg.DagsterEvent) -> str:
-    """The message of the error at the bottom of a failed step or resource."""
-    error = failure.step_failure_data.error if failure.is_step_failure else failure.engine_event_data.error
-    while error and error.cause:
-        error = error.cause
-    return error.message.partition(": ")[2].strip() if error else str(failure.message)
+def tidy_history(home: Home, instance: dg.DagsterInstance) -> None:
+    fail_killed_runs(home, instance)
+    prune_history(home, instance, (BUILD_JOB, DOWNLOAD_JOB))
+
+
+def _leaves_work(home: Home, run: dg.DagsterRun) -> bool:
+    """Tell whether a run was a download, or a part of the pipeline that did not take the loads through to the file."""
+    if COMMAND_LINE_TAG in run.tags:
+        return False
+    if is_download(run):
+        return True
+    picked, record = set(run.asset_selection or ()) - {dg.AssetKey("report")}, read_run(home, run.run_id)
+    if not (picked and record) or record.started_by == "sensor" or run.status == _Status.CANCELED:
+        return False
+    return not (record.has_published and _VALUES in picked)

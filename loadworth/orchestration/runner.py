@@ -7,20 +7,23 @@ import warnings
 from typing import Any
 
 import dagster as dg
-from dagster._core.errors import DagsterAssetCheckFailedError
+import yaml  # type: ignore[import-untyped]
 from filelock import FileLock
 from sqlalchemy.exc import SQLAlchemyError
 
 from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
-from loadworth.orchestration.automation import COMMAND_LINE_TAG, cause_of
+from loadworth.orchestration.automation import tidy_history
 from loadworth.orchestration.event_log import KeptOpenEventLog
-from loadworth.orchestration.liveness import fail_killed_runs
+from loadworth.orchestration.liveness import COMMAND_LINE_TAG
+from loadworth.orchestration.run_faults import causes
 
 # Dagster would otherwise take over this process's standard streams for each step.
 _NO_CAPTURE = {
     "compute_logs": {"module": "dagster.core.storage.noop_compute_log_manager", "class": "NoOpComputeLogManager"}
 }
+_STORAGE_KEYS = {"storage", "event_log_storage", "local_artifact_storage"}
+"""Each of these keys of dagster.yaml moves the log of events."""
 
 
 def run_job(home: Home, definitions: dg.Definitions, name: str, arguments: dict[str, Any]) -> dg.ExecuteInProcessResult:
@@ -40,7 +43,7 @@ def _run_job(
     home.build.mkdir(exist_ok=True)
     with FileLock(home.dagster / "setup.lock"):  # Two first runs would both create the storage.
         instance = _instance(home)
-        fail_killed_runs(home, instance)
+        tidy_history(home, instance)
     quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
     with (
         instance,
@@ -70,7 +73,8 @@ def _instance(home: Home) -> dg.DagsterInstance:
 def _event_log(home: Home) -> dict[str, Any]:
     """A storage that the user has chosen is left as it is."""
     settings = home.dagster / "dagster.yaml"
-    if settings.exists() and b"storage" in settings.read_bytes():
+    keys = yaml.safe_load(settings.read_bytes()) if settings.exists() else None
+    if isinstance(keys, dict) and keys.keys() & _STORAGE_KEYS:
         return {}
     folder = {"base_dir": str(home.dagster / "history" / "runs")}
     return {"event_log_storage": {"module": KeptOpenEventLog.__module__, "class": "KeptOpenEventLog", "config": folder}}
@@ -78,12 +82,4 @@ def _event_log(home: Home) -> dict[str, Any]:
 
 def step_errors(result: dg.ExecuteInProcessResult, *, without_failed_checks: bool = False) -> list[str]:
     """Give the cause of each failure. `without_failed_checks` leaves out those that a blocking check caused."""
-    failures = [event for event in result.all_events if event.is_step_failure or event.is_resource_init_failure]
-    if without_failed_checks:
-        failures = [event for event in failures if not _is_failed_check(event)]
-    return list(dict.fromkeys(map(cause_of, failures)))
-
-
-def _is_failed_check(failure: dg.DagsterEvent) -> bool:
-    error = failure.step_failure_data.error if failure.is_step_failure else None
-    return error is not None and error.cls_name == DagsterAssetCheckFailedError.__name__
+    return causes(result.all_events, without_failed_checks=without_failed_checks)

@@ -1,6 +1,6 @@
 """The cases that the report shows, and how it names and marks them."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,6 +25,7 @@ _LOCATION_NAMES = {(row["iso"], row["location"]): row["name"] for row in referen
 _MARKET_RANKS = {"day_ahead": 0, "real_time": 1, "real_time_15min": 2, "hour_ahead": 3}
 STRATEGY_NAMES = {each.name: each.title for each in sorted(CATALOGUE.values(), key=lambda each: each.rank)}
 """A case is shown by the first of these that it has."""
+_OUT_OF_DATE = "OUT OF DATE: the last good values of a load that has a fault"
 _NEARLY_ALL = 0.999
 _YEARS_IN_A_CHART = 3
 _CASES_IN_A_CHART = 24
@@ -52,6 +53,11 @@ class ShownCase:
     @property
     def is_on_a_tariff(self) -> bool:
         return bool(self["market"] == "tariff")
+
+    @property
+    def is_out_of_date(self) -> bool:
+        """Tell whether these are the last good rows of a load that has a fault. An older warehouse has none."""
+        return any(row.get("is_out_of_date") for row in self.strategies.values())
 
     @cached_property
     def site(self) -> tuple[str, str]:
@@ -234,6 +240,14 @@ def partial_mark(coverages: Iterable[float]) -> list[str]:
 
 
 def marks_of(*cases: ShownCase) -> list[str]:
+    return [*out_of_date_mark(cases), *_partial_years(cases)]
+
+
+def out_of_date_mark(cases: Iterable[ShownCase]) -> list[str]:
+    return [_OUT_OF_DATE] if any(case.is_out_of_date for case in cases) else []
+
+
+def _partial_years(cases: Sequence[ShownCase]) -> list[str]:
     if len(cases) == 1:
         return [f"PARTIAL YEAR: {cases[0].lacks}"] if cases[0].lacks else []
     return ["PARTIAL YEARS are named so, and not scaled up"] if any(case.lacks for case in cases) else []

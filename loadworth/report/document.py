@@ -7,6 +7,7 @@ from pathlib import Path
 
 import duckdb
 
+from loadworth.health.account import health_of
 from loadworth.home.folder import Home
 from loadworth.home.loads import Plant, home_plants
 from loadworth.home.settings import Settings, ValuationSettings
@@ -14,6 +15,7 @@ from loadworth.ingest import atomic
 from loadworth.optimize import InvalidLoad
 from loadworth.report import method, operation, values
 from loadworth.report.cases import ShownCase, cases_by_load, in_focus, mart_rows, narrowed, value_rows
+from loadworth.report.health_head import health_head
 from loadworth.report.page import Block, PageSection, render
 from loadworth.report.prices import prices
 from loadworth.report.programmes import programmes
@@ -34,9 +36,10 @@ def write_report(home: Home, path: Path, choices: Mapping[str, object]) -> None:
         sections = list(_sections(connection, by_load, plants, home))
     published = datetime.fromtimestamp(home.database.stat().st_mtime, UTC)
     subtitle = f"On past prices. Made by loadworth from the warehouse of {published.day} {published:%B %Y}."
-    atomic.write_bytes(
-        path, render("What a flexible load is worth", subtitle, sections, is_synthetic=is_synthetic).encode()
-    )
+    isos = {case["iso"] for cases in by_load.values() for case in cases} if choices else None
+    head = health_head(health_of(home), isos)
+    html = render("What a flexible load is worth", subtitle, sections, is_synthetic=is_synthetic, head=head)
+    atomic.write_bytes(path, html.encode(errors="backslashreplace"))
 
 
 def _sections(
@@ -85,6 +88,9 @@ def _close_looks(
         if not (place := priced.get((case["iso"], case["market"], case["year"], case["location"]))):
             remarks.append(f"{load} is not valued on an ISO's prices, so it has no curve. Use `loadworth sweep`.")
             continue
+        if case.is_out_of_date:
+            remarks.append(f"The values of {load} are out of date, so it has no curve and no weeks.")
+            continue
         try:
             focus = operation.Focus(connection, case, plants[load], place, settings.market_rules)
             weeks += operation.weeks(focus)
@@ -93,4 +99,4 @@ def _close_looks(
             remarks.append(CHANGED.format(load))
     if len(by_load) > _LOADS_LOOKED_AT_CLOSELY:
         remarks.append("`loadworth report --load NAME` gives the curve and the weeks of any other load.")
-    return [*sizing(focuses, settings.valuation, home.build / "sizing"), *remarks], weeks
+    return [*sizing(focuses, settings, home.build / "sizing"), *remarks], weeks

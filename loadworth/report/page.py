@@ -125,6 +125,15 @@ class PageSection:
     is_folded: bool = False
 
 
+@dataclass(frozen=True)
+class PageHead:
+    """It is one line under the title, which unfolds into lists by heading. An alarm starts unfolded."""
+
+    summary: str
+    lists: Mapping[str, Sequence[str]]
+    is_alarm: bool
+
+
 def label(text: object) -> str:
     """plotly.js takes some tags in its text as markup, links among them."""
     return html.escape(str(text), quote=False)
@@ -150,7 +159,9 @@ def cents(number: float | None) -> str:
     return "" if number is None else f"{number:z,.2f}"
 
 
-def render(title: str, subtitle: str, sections: Iterable[PageSection], *, is_synthetic: bool) -> str:
+def render(
+    title: str, subtitle: str, sections: Iterable[PageSection], *, is_synthetic: bool, head: PageHead | None = None
+) -> str:
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader(__package__), autoescape=True, undefined=jinja2.StrictUndefined
     )
@@ -162,6 +173,7 @@ def render(title: str, subtitle: str, sections: Iterable[PageSection], *, is_syn
     return templates.get_template("page.html").render(
         title=title,
         subtitle=subtitle,
+        head=head,
         sections=[section for section in sections if section.blocks],
         synthetic=SYNTHETIC if is_synthetic else "",
         plotly=resources.files("plotly").joinpath("package_data", "plotly.min.js").read_text("utf-8"),

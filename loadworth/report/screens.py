@@ -36,6 +36,8 @@ def screens(by_load: dict[str, list[ShownCase]], bridge: list[Row]) -> Iterator[
     for load, cases in by_load.items():
         focus = in_focus(cases)
         title = f"{load}, {focus['average_mw']:,.4g} MW" if focus["average_mw"] else load
+        if any(case.is_out_of_date for case in cases):
+            title += " (out of date)"
         yield PageSection(title, [_screen(cases, focus, steps)])
 
 

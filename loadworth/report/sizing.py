@@ -1,5 +1,6 @@
 """What a larger store, or a higher limit on the draw, would be worth."""
 
+import hashlib
 import json
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from loadworth.home.settings import ValuationSettings
+from loadworth.home.settings import Settings, ValuationSettings
 from loadworth.ingest import atomic
 from loadworth.notes import Fault
 from loadworth.optimize import Load
@@ -27,11 +28,15 @@ CHANGED = "{} has changed since it was valued. Run `loadworth refresh --offline`
 Curve = list[float | None]
 
 
-def sizing(focuses: Sequence[Focus], settings: ValuationSettings, kept_in: Path) -> Iterator[Block]:
-    """A curve takes seconds, so it is kept for as long as its case stays the same."""
+def sizing(focuses: Sequence[Focus], settings: Settings, kept_in: Path) -> Iterator[Block]:
+    """A curve takes seconds, so it is kept for as long as its case, its load and the user's rules stay the same.
+
+    The case's id tells of the rules that it was valued under, and the curve is drawn under today's.
+    """
+    rules = hashlib.sha256(ascii(settings.rules).encode()).hexdigest()[:8]
 
     def path(focus: Focus, max_mw: float) -> Path:
-        return kept_in / f"{focus.case['case_id']}-{focus.plant.fingerprint[:16]}-{max_mw:g}.json"
+        return kept_in / f"{focus.case['case_id']}-{focus.plant.fingerprint[:16]}-{rules}-{max_mw:g}.json"
 
     quick = [focus for focus in focuses if not (focus.plant.load.on_off or focus.plant.load.min_offer_mw)]
     wanted = {path(focus, mw): (focus, mw) for focus in quick for mw in _limits_mw(focus)}
@@ -39,8 +44,8 @@ def sizing(focuses: Sequence[Focus], settings: ValuationSettings, kept_in: Path)
     for kept in wanted:
         with suppress(OSError, ValueError):
             curves[kept] = json.loads(kept.read_bytes())
-    jobs = ((kept, _job(*wanted[kept], settings)) for kept in wanted if kept not in curves)
-    for kept, outcomes in run_jobs(jobs, settings.workers, None):
+    jobs = ((kept, _job(*wanted[kept], settings.valuation)) for kept in wanted if kept not in curves)
+    for kept, outcomes in run_jobs(jobs, settings.valuation.workers, None):
         curves[kept] = [None if isinstance(outcome, Fault) else outcome[0].value_usd for outcome in outcomes]
         with suppress(OSError):  # The home may be read-only.
             atomic.write_bytes(kept, json.dumps(curves[kept]).encode())

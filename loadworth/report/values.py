@@ -12,6 +12,7 @@ from loadworth.report.cases import (
     charted,
     location_name,
     marks_of,
+    out_of_date_mark,
     strategy_name,
     words,
 )
@@ -114,4 +115,4 @@ def value_table(load: str, cases: list[ShownCase]) -> PageTable:
         for case in cases
     ]
     headers = ["Place", "Location", "Year", "Market", *figures, "What it lacks"]
-    return PageTable(load, headers, rows, range(4, 4 + len(figures)))
+    return PageTable(load, headers, rows, range(4, 4 + len(figures)), marks=out_of_date_mark(cases))

@@ -8,12 +8,13 @@ from datetime import date
 import dagster as dg
 import pytest
 
+from loadworth.health.runs import RunRecord, read_run, recording, save
 from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
 from loadworth.ingest.archive import Archive
 from loadworth.orchestration import liveness
 from loadworth.orchestration.assets.downloads import DOWNLOAD_JOB, feed_key
-from loadworth.orchestration.automation import BUILD_JOB, COMMAND_LINE_TAG
+from loadworth.orchestration.automation import BUILD_JOB
 from loadworth.orchestration.pipeline import definitions
 from tests.cli.test_refresh import only
 from tests.mocks.replies import Response
@@ -82,6 +83,8 @@ def test_the_schedule_downloads_and_a_build_and_the_webhook_follow_a_failure(hom
             asset_selection=request.asset_selection,
         )
         assert not result.success
+        record = read_run(home, result.run_id)
+        assert (record.kind, record.started_by, "HTTP 400" in record.errors[0]) == ("download", "schedule", True)
         assert sum(receipt.url is not None for receipt in Archive(home.archive).receipts()) == 6
         assert [each.run_key for each in builds()] == [result.run_id]
 
@@ -91,19 +94,18 @@ def test_the_schedule_downloads_and_a_build_and_the_webhook_follow_a_failure(hom
         assert "HTTP 400" in json.loads(sites.asked[-1].body)["errors"][0]
 
 
-def test_a_killed_run_is_marked_failed_and_a_live_one_is_not(home, monkeypatch):
-    monkeypatch.setattr(liveness, "_SECONDS_TO_TAKE_THE_LOCK", -1)
+def test_a_killed_run_is_marked_failed_and_a_live_one_is_not(tmp_path):
+    home = Home(tmp_path)
     with dg.DagsterInstance.ephemeral() as instance:
-        killed, live = (
-            instance.add_run(
-                dg.DagsterRun(BUILD_JOB, status=dg.DagsterRunStatus.STARTED, tags={COMMAND_LINE_TAG: "true"})
-            )
-            for _ in range(2)
-        )
-        (home.dagster / "live" / f"{killed.run_id}.lock").touch()
-        with liveness.FileLock(home.dagster / "live" / f"{live.run_id}.lock"):
+        runs = [instance.add_run(dg.DagsterRun(BUILD_JOB, status=dg.DagsterRunStatus.STARTED)) for _ in range(4)]
+        killed, of_an_earlier_version, live, _unrecorded = (RunRecord(run_id=run.run_id, kind="build") for run in runs)
+        save(home, killed)
+        (home.dagster / "live").mkdir(parents=True)
+        (home.dagster / "live" / f"{of_an_earlier_version.run_id}.lock").touch()
+        with recording(home, live):
             liveness.fail_killed_runs(home, instance)
-        assert [instance.get_run_by_id(run.run_id).status.value for run in (killed, live)] == ["FAILURE", "STARTED"]
+        statuses = [instance.get_run_by_id(run.run_id).status.value for run in runs]
+        assert statuses == ["FAILURE", "FAILURE", "STARTED", "STARTED"]
 
 
 def test_the_schedule_can_be_turned_off_and_a_wrong_one_is_named(home):

@@ -1,6 +1,8 @@
+import shutil
+
 import pytest
 
-from tests.support import loadworth
+from tests.support import lines, loadworth
 
 
 def test_a_narrowed_report_marks_its_partial_year_in_every_chart(edge_home, tmp_path):
@@ -17,3 +19,18 @@ def test_a_narrowed_report_marks_its_partial_year_in_every_chart(edge_home, tmp_
 )
 def test_mistakes(edge_home, options, status, message):
     assert message in loadworth(edge_home, "report", *options, status=status).stderr
+
+
+def test_a_curve_drawn_under_a_rule_is_not_kept_once_the_rule_is_gone(scratch_home):
+    def is_said_to_have_changed():
+        loadworth(scratch_home, "report", "--iso", "nyiso", "--year", 2008)
+        return "has changed since it was valued" in (scratch_home / "report.html").read_text("utf-8")
+
+    settings = scratch_home / "loadworth.toml"
+    rule = '[[rules]]\nquantity = "duration_hours"\niso = "nyiso"\nproduct = "{}"\nvalue = 20'
+    before = settings.read_text()
+    shutil.rmtree(scratch_home / "build" / "sizing")
+    settings.write_text(before + lines(*(rule.format(product) for product in ("regulation", "spin"))))
+    assert is_said_to_have_changed()
+    settings.write_text(before)
+    assert not is_said_to_have_changed()
