@@ -19,7 +19,7 @@ from loadworth.home.folder import Home
 from loadworth.ingest import atomic
 
 RUNS_KEPT = 1000
-KILLED = "The run's process was killed. The next run takes up its work."
+KILLED = "The run's process was killed, or stopped by Ctrl-C or SIGTERM. The next run takes up its work."
 STOPPED = "The run was stopped before its end. The next run takes up its work."
 _FAULTS_KEPT_OF_A_CHECK = 20
 _LONGEST_FAULT = 1000

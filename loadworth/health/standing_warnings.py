@@ -74,6 +74,8 @@ def feed_warnings(home: Home, wanted: Mapping[str, Standing]) -> Iterator[Standi
         yield StandingWarning(FEEDS_BEHIND, f"Feeds that are behind: {', '.join(stale)}", len(stale), (), True)
     stopped = {f"{stop.iso}/{stop.feed}": stop.message for stop in Ledger(home.downloads).stops()}
     for name, standing in wanted.items():
+        for caveat in getattr(standing, "warnings", ()):
+            yield StandingWarning(f"{name} {caveat.code}", f"{name}: {caveat.message}", len(caveat.days))
         failed, erred_at = standing.days_that_are(State.FAILED), standing.last_error_at
         if name in stopped:
             text = f"{name} is {stopped[name]}"

@@ -28,7 +28,8 @@ class BuildReport:
 
 def run_build(home: Home, progress: Progress, *, prices_only: bool, dbt: DbtSetup | None = None) -> BuildReport:
     config = {"ops": {each.op.name: {"config": {"prices_only": prices_only}} for each in RESULT_ASSETS}}
-    result = run_job(home, definitions(home, progress, dbt), BUILD_JOB, {"run_config": config})
+    pipeline = definitions(home, progress, dbt)
+    result = run_job(home, pipeline, BUILD_JOB, {"run_config": config})
     report = BuildReport(published=bool(result.asset_materializations_for_node("warehouse")))
     _add_failed_checks(report, result)
     # A blocking check's own words say more than the failure of its step.

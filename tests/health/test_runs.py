@@ -88,3 +88,11 @@ def test_the_warehouse_has_the_run_that_published_it_under_dagsters_id(edge_home
     [(run_id, *row)] = query(edge_home, "select run_id, kind, started_by, outcome, has_published from marts.runs")
     assert row == ["build", "command_line", "succeeded", True]
     assert (edge_home / "dagster" / "history" / "runs" / f"{run_id}.db").exists()
+
+
+def test_a_folder_with_files_that_were_set_aside_is_not_built_again_and_that_is_on_record(scratch_home, edge_home):
+    files = edge_home.with_name("files")
+    told = loadworth(scratch_home, "import", files / "nyiso", files / "broken.csv", status=1).stderr
+    assert ("Nothing has changed" in told, "warning" in told) == (True, False)
+    assert outcomes(Home(scratch_home)) == ["succeeded", "unchanged"]
+    assert "New warnings" not in loadworth(scratch_home, "status", "--check").stdout

@@ -2,7 +2,7 @@ import shutil
 
 import pytest
 
-from tests.support import lines, loadworth
+from tests.support import loadworth
 
 
 def test_a_narrowed_report_marks_its_partial_year_in_every_chart(edge_home, tmp_path):
@@ -23,14 +23,14 @@ def test_mistakes(edge_home, options, status, message):
 
 def test_a_curve_drawn_under_a_rule_is_not_kept_once_the_rule_is_gone(scratch_home):
     def is_said_to_have_changed():
-        loadworth(scratch_home, "report", "--iso", "nyiso", "--year", 2008)
+        loadworth(scratch_home, "report", "--iso", "ercot", "--year", 2025)
         return "has changed since it was valued" in (scratch_home / "report.html").read_text("utf-8")
 
     settings = scratch_home / "loadworth.toml"
-    rule = '[[rules]]\nquantity = "duration_hours"\niso = "nyiso"\nproduct = "{}"\nvalue = 20'
+    rule = '[[rules]]\nquantity = "duration_hours"\niso = "ercot"\nproduct = "spin"\nvalue = 20'
     before = settings.read_text()
     shutil.rmtree(scratch_home / "build" / "sizing")
-    settings.write_text(before + lines(*(rule.format(product) for product in ("regulation", "spin"))))
+    settings.write_text(before + rule)
     assert is_said_to_have_changed()
     settings.write_text(before)
     assert not is_said_to_have_changed()
