@@ -49,8 +49,7 @@ def command(
     else:
         cells = ([row.get(column) for column in _COLUMNS] for row in (*rows, *_account_rows(health)))
         terminal.print_rows(_COLUMNS, cells, form, synthetic=is_synthetic)
-    # A monitor that is pointed at the wrong folder must not be told that all is well.
-    if check and (health.needs_a_person or not (home.database.exists() or health.in_progress)):
+    if check and health.needs_a_person:
         raise typer.Exit(1)
 
 

@@ -34,10 +34,13 @@ class Health:
     """These are the faults that stand: those of runs whose work has not been done since, and those of the files."""
     warnings: list[StandingWarning]
     prices: list[PriceAge]
+    has_warehouse: bool
 
     @property
     def needs_a_person(self) -> bool:
-        return bool(self.faults) or any(warning.needs_a_person for warning in self.warnings)
+        """An empty home does, so that a monitor which is pointed at the wrong folder is not told that all is well."""
+        is_empty = not (self.has_warehouse or self.in_progress)
+        return is_empty or bool(self.faults) or any(warning.needs_a_person for warning in self.warnings)
 
     @property
     def verdict(self) -> str:
@@ -94,6 +97,7 @@ def health_of(home: Home) -> Health:
         faults=list(dict.fromkeys([*_build_faults(ended), *_download_faults(ended, wanted), *faults])),
         warnings=[replace(each, is_new=each.rows > known.get(each.key, 0)) for each in warnings],
         prices=prices,
+        has_warehouse=home.database.exists(),
     )
 
 

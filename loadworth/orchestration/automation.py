@@ -5,6 +5,7 @@ that fails for one ISO is still followed by a build for the rest.
 """
 
 from collections.abc import Iterator
+from datetime import UTC, datetime, timedelta
 
 import dagster as dg
 
@@ -20,6 +21,8 @@ from loadworth.orchestration.pruning import ENDED, prune_history
 from loadworth.orchestration.run_faults import causes
 
 BUILD_JOB = "build_warehouse"
+JOBS = (BUILD_JOB, DOWNLOAD_JOB)
+_PRUNING_AFTER_A_RUN = timedelta(minutes=5)
 _VALUES = dg.AssetKey(["marts", "annual_value"])
 _STAGE_TAG = "loadworth/stage"
 _Status = dg.DagsterRunStatus
@@ -46,7 +49,10 @@ def automation(home: Home) -> dg.Definitions:
 
         One build serves all that ended before it.
         """
-        tidy_history(home, context.instance)
+        fail_killed_runs(home, context.instance)
+        of_late = dg.RunsFilter(statuses=ENDED, updated_after=datetime.now(UTC) - _PRUNING_AFTER_A_RUN)
+        if context.instance.get_runs_count(of_late):
+            prune_history(home, context.instance, JOBS)
         if context.instance.get_runs_count(dg.RunsFilter(job_name=BUILD_JOB, statuses=_UNFINISHED)):
             return dg.SkipReason("A build is under way.")
         ended = dg.RunsFilter(statuses=ENDED)
@@ -83,11 +89,6 @@ def automation(home: Home) -> dg.Definitions:
     except dg.DagsterInvalidDefinitionError:
         raise UserError(f'{home.settings}: refresh.schedule: {cron!r} is neither a cron line nor "off"') from None
     return dg.Definitions(schedules=[schedule], sensors=[build_after_downloads, webhook_on_failure])
-
-
-def tidy_history(home: Home, instance: dg.DagsterInstance) -> None:
-    fail_killed_runs(home, instance)
-    prune_history(home, instance, (BUILD_JOB, DOWNLOAD_JOB))
 
 
 def _leaves_work(home: Home, run: dg.DagsterRun) -> bool:

@@ -13,9 +13,10 @@ from sqlalchemy.exc import SQLAlchemyError
 
 from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
-from loadworth.orchestration.automation import tidy_history
+from loadworth.orchestration.automation import JOBS
 from loadworth.orchestration.event_log import KeptOpenEventLog
-from loadworth.orchestration.liveness import COMMAND_LINE_TAG
+from loadworth.orchestration.liveness import COMMAND_LINE_TAG, fail_killed_runs
+from loadworth.orchestration.pruning import prune_history
 from loadworth.orchestration.run_faults import causes
 
 # Dagster would otherwise take over this process's standard streams for each step.
@@ -43,7 +44,8 @@ def _run_job(
     home.build.mkdir(exist_ok=True)
     with FileLock(home.dagster / "setup.lock"):  # Two first runs would both create the storage.
         instance = _instance(home)
-        tidy_history(home, instance)
+        fail_killed_runs(home, instance)
+        prune_history(home, instance, JOBS)
     quiet = {"loggers": {"console": {"config": {"log_level": "CRITICAL"}}}}
     with (
         instance,

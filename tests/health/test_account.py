@@ -58,9 +58,9 @@ def published(edge_home, tmp_path):
         ([{"kind": "download", "errors": ["setting"]}, REAL_TIME], []),
     ],
 )
-def test_a_fault_stands_until_its_work_is_done_again(tmp_path, runs, faults):
-    record(Home(tmp_path), 1, *runs)
-    health = health_of(Home(tmp_path))
+def test_a_fault_stands_until_its_work_is_done_again(published, runs, faults):
+    record(published, 1, *runs)
+    health = health_of(published)
     assert (health.faults, health.needs_a_person) == (faults, bool(faults))
 
 
@@ -94,9 +94,9 @@ def test_the_warnings_are_the_dbt_tests_that_warn(edge_home):
     assert {node["name"]: node["config"]["meta"]["description"] for node in warn} == AUDIT_TABLES
 
 
-def test_a_feed_that_failed_or_is_behind_needs_a_person_until_it_is_skipped(downloader, monkeypatch):
+def test_a_feed_that_failed_or_is_behind_needs_a_person_until_it_is_skipped(published, downloader, monkeypatch):
     def warnings():
-        return {each.key: each for each in health_of(downloader.home).warnings}
+        return {each.key: each for each in health_of(published).warnings if each.needs_a_person}
 
     monkeypatch.setattr(downloads, "now", lambda: downloader.sites.now)
     downloader.run("nyiso/damlbmp", "2026-11-01", "2026-11-04")
