@@ -18,11 +18,13 @@ def health_head(health: Health, isos: Collection[str] | None = None) -> PageHead
         f"{each.age_days:,} days old, {each.origin}"
         for each in health.prices
     ]
-    summary = [health.verdict]
+    # Unless it is an alarm, it is short enough to share the title's line and leave the first screen whole.
+    summary = [health.verdict if health.needs_a_person else "No faults."]
     if ages := [each.age_days for each in health.prices]:
-        span = f"{min(ages):,}" + (f" to {max(ages):,}" if max(ages) > min(ages) else "")
-        summary.append(f"The markets' newest prices were {span} days old when this was written.")
-    if health.warnings:
-        summary.append(f"Warnings: {len(health.warnings)}, {sum(each.is_new for each in health.warnings)} new.")
-    lists = health.lists() | {"Runs": health.run_lines()} | ({"Prices": prices} if prices else {})
+        summary.append(f"Prices {min(ages):,}" + (f"-{max(ages):,}" if max(ages) > min(ages) else "") + " days old")
+    lists = (
+        health.lists()
+        | {"Runs": health.run_lines()}
+        | ({"The newest prices, as this was written": prices} if prices else {})
+    )
     return PageHead(" ".join(summary), lists, is_alarm=health.needs_a_person)
