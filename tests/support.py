@@ -53,8 +53,9 @@ def query(home, sql, *parameters):
 
 
 def marts(home):
-    tables = query(home, "select table_name from duckdb_tables() where schema_name = 'marts'")
-    tables.remove(("value_changes",))  # It tells how a home came to its values, so a rebuild elsewhere has none.
+    """Give the rows of each mart, but for those that tell a home's history, which no two homes share."""
+    of_history = "table_name in ('runs', 'value_changes')"
+    tables = query(home, f"select table_name from duckdb_tables() where schema_name = 'marts' and not {of_history}")
     return {table: query(home, f"from marts.{table} order by all") for (table,) in tables}
 
 

@@ -21,7 +21,7 @@ COMMANDS = {
     "import": "Add price files to the archive, then build and publish the warehouse.",
     "remove": "Take files out of the warehouse and publish it again, or put them back with --undo.",
     "refresh": "Download what is new or corrected, then build and publish the warehouse.",
-    "status": "Show each dataset's coverage, gaps, age and last error.",
+    "status": "Show the last run, the faults and warnings that stand, and each dataset's age and gaps.",
     "sql": "Query the published warehouse, read-only.",
     "ui": "Start the Dagster UI and its daemon.",
     "inspect": "Show how a table of meter data, prices or temperatures is read, before anything rests on it.",

@@ -132,6 +132,7 @@ def _files(paths: Sequence[Path], home: Home, faults: list[str]) -> Iterator[Pat
         home.parsed,
         home.downloads,
         home.alerts,
+        home.history,
         home.build,
         home.loads,
         home.meters,

@@ -12,6 +12,7 @@ from loadworth.cli.downloading import download
 from loadworth.cli.options import PricesOnly, finish
 from loadworth.cli.refresh_check import check_feeds
 from loadworth.cli.terminal import SYNTHETIC_BANNER, tell
+from loadworth.health.runs import RunKind, recording_a_failure
 from loadworth.home import downloads, reference
 from loadworth.home.errors import UserError, check_names
 from loadworth.home.folder import Home
@@ -39,7 +40,8 @@ def command(
     errors: list[str] = []
     try:
         if not offline:
-            errors += download(home, isos, span, prices_only=prices_only)
+            with recording_a_failure(home, RunKind.DOWNLOAD):
+                errors += download(home, isos, span, prices_only=prices_only)
         if offline or home.holds_files:
             errors += build(home, prices_only=prices_only, skip_if_current=not offline)
         elif not errors and (downloads.wanted_feeds(home, isos) or not downloads.locked_isos(home, isos)):

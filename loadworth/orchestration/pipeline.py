@@ -8,7 +8,7 @@ from loadworth.orchestration.assets.alerts import peak_calls_are_posted
 from loadworth.orchestration.assets.checks import mart_check
 from loadworth.orchestration.assets.dbt import dbt_models
 from loadworth.orchestration.assets.downloads import download_definitions
-from loadworth.orchestration.assets.freshness import feeds_are_fresh
+from loadworth.orchestration.assets.health import health_checks, run_had_no_faults
 from loadworth.orchestration.assets.parsed import archive, parsed_files
 from loadworth.orchestration.assets.published import published_warehouse
 from loadworth.orchestration.assets.raw import raw_tables
@@ -28,7 +28,7 @@ def definitions(home: Home, progress: Progress | None = None, dbt: DbtSetup | No
     assets = [parsed_files, raw_tables, *tables, published_warehouse(published), report]
     building = dg.Definitions(
         assets=[archive, *OWN_FILES, *assets],
-        asset_checks=[*map(mart_check, MART_SCHEMAS), feeds_are_fresh, peak_calls_are_posted],
+        asset_checks=[*map(mart_check, MART_SCHEMAS), health_checks, peak_calls_are_posted, run_had_no_faults],
         jobs=[dg.define_asset_job(BUILD_JOB, assets, description="From the archive to the published warehouse.")],
         resources={
             "inventory": inventory_resource(home, progress),

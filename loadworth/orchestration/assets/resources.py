@@ -37,5 +37,6 @@ def inventory_resource(home: Home, progress: Progress) -> dg.ResourceDefinition:
     store = ParsedStore(home.parsed, Archive(home.archive), home.is_synthetic)
     return dg.ResourceDefinition(
         lambda _: ParsedInventory(store, progress.advance),
+        required_resource_keys={"liveness"},
         description="The parsed files, which each run goes through once.",
     )
