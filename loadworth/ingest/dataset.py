@@ -35,6 +35,8 @@ class Iso:
     json_sheet: Callable[[object], Sheet | None] | None = None
     """Gives the records of one of this ISO's JSON replies, or None for another's."""
     xml_sheet: Callable[[Element], Sheet | None] | None = None
+    mended_sheet: Callable[[Sheet], Sheet] | None = None
+    """Gives a sheet in which no header was found as it would be with this ISO's header on one row."""
     no_data_text: str | None = None
     """What its site sends in place of a file for days that it lacks."""
     node_numbers: str | None = None

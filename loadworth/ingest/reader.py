@@ -2,11 +2,11 @@
 
 import hashlib
 import json
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
@@ -38,6 +38,7 @@ from loadworth.ingest.text import decode
 
 SYNTHETIC_MARK = "SYNTHETIC PRICES made by loadworth; not market data"
 _LONGEST_NOTES_SHEET = 100
+_LABELS_TOLD = 5
 _UNFORESEEN = (pl.exceptions.PolarsError, ArithmeticError, LookupError, TypeError, ValueError)
 """Damage that no reader foresaw must not stop the other files."""
 
@@ -65,6 +66,8 @@ class Reading:
     """By ISO, dataset and kind."""
     problems: list[FileRemark] = field(default_factory=list)
     notes: list[FileRemark] = field(default_factory=list)
+    left_out: Counter[str] = field(default_factory=Counter)
+    """How many rows were left out under each label that is not known."""
 
 
 class _Content(NamedTuple):
@@ -74,6 +77,7 @@ class _Content(NamedTuple):
     first_table: Table
     frames: dict[Kind, pl.DataFrame]
     notes: list[str]
+    left_out: Counter[str]
 
 
 def read_file(file: Document, *, synthetic: bool = False) -> Reading:
@@ -112,9 +116,19 @@ def _read_alone(document: Document, synthetic: bool) -> _Content:
         kind: one_row_per_interval(kind, frame, keeps_superseded=dataset.keeps_superseded)
         for kind, frame in _frames(dataset, tables, notes).items()
     }
+    if left_out := sum((table.left_out for table in tables), Counter[str]()):
+        notes.append(left_out_note(left_out))
     if not frames:
         raise (UnreadableFile if notes else NoPrices)("; ".join(["it holds no prices", *notes]))
-    return _Content(dataset, tables[0], frames, notes)
+    return _Content(dataset, tables[0], frames, notes, left_out)
+
+
+def left_out_note(left_out: Counter[str]) -> str:
+    """Say how many rows were left out, and under which labels."""
+    counts = [f"{count:,} with {label}" for label, count in left_out.most_common(_LABELS_TOLD)]
+    if others := sum(count for _, count in left_out.most_common()[_LABELS_TOLD:]):
+        counts.append(f"{others:,} with other labels")
+    return f"rows whose label is not known were left out: {', '.join(counts)}"
 
 
 def _read_together(documents: list[Document], synthetic: bool) -> dict[int, _Content]:
@@ -130,10 +144,10 @@ def _read_together(documents: list[Document], synthetic: bool) -> dict[int, _Con
         return {}
     by_file = daily_files.split(table, frame)
     # The files share their columns, so one of them tells whether two columns give the same price.
-    if notes or may_repeat_an_interval(kind, next(iter(by_file.values()))):
+    if notes or table.left_out or may_repeat_an_interval(kind, next(iter(by_file.values()))):
         return {}
     return {
-        position: _Content(dataset, replace(first, document=documents[position]), {kind: rows}, [])
+        position: _Content(dataset, replace(first, document=documents[position]), {kind: rows}, [], Counter())
         for position, rows in by_file.items()
     }
 
@@ -167,13 +181,14 @@ def _frames(dataset: Dataset, tables: list[Table], notes: list[str]) -> dict[Kin
 
 
 def _add(reading: Reading, content: _Content, source_id: str, synthetic: bool) -> None:
-    dataset, table, frames, notes = content
+    dataset, table, frames, notes, left_out = content
     member = table.document.member
     starts = next(iter(frames.values()))["interval_start_utc"]
     reach = _year_to_date_until_utc(dataset, table, starts)
     written_at = _written_at_utc(dataset, table, starts)
     source = Source(source_id, member, dataset.iso.name, dataset.name, written_at, reach, synthetic, dataset.is_copy)
     reading.sources.append(source)
+    reading.left_out.update(left_out)
     reading.notes += [FileRemark(member, note) for note in notes]
     for kind, frame in frames.items():
         frame = unfinished_as_preliminary(frame, written_at) if written_at else frame
@@ -236,10 +251,11 @@ def _tables(sheets: list[Sheet], document: Document, notes: list[str]) -> Iterat
     # In a workbook of many kinds of figures, only the sheet of prices is looked at.
     named = [sheet for sheet in sheets if any(sheet.name == each.sheet_name for each in datasets() if sheet.name)]
     for sheet in named or sheets:
-        if found := _header(sheet):
-            dataset, index = found
+        forms = chain([sheet], (iso.mended_sheet(sheet) for iso in isos() if iso.mended_sheet))
+        if found := next(((form, *header) for form in forms if (header := _header(form))), None):
+            form, dataset, index = found
             table = table_under(
-                sheet, index, document, two_rows=dataset.has_two_row_header, column_key=dataset.column_key
+                form, index, document, two_rows=dataset.has_two_row_header, column_key=dataset.column_key
             )
             yield dataset.of_iso_in(table) if table.rows.height else dataset, table
         elif sheet.cells.height > _LONGEST_NOTES_SHEET:

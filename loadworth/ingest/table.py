@@ -2,7 +2,8 @@
 
 import math
 import re
-from collections.abc import Callable, Mapping
+from collections import Counter
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
 from typing import NoReturn, Self
@@ -33,12 +34,18 @@ class Table:
     doubted_rows: set[int] = field(default_factory=set)
     picked: set[str] = field(default_factory=set)
     """The columns that a reader has asked for."""
+    left_out: Counter[str] = field(default_factory=Counter)
+    """How many rows were left out under each label that is not known, such as `service 'REGUP'`."""
+    doubled: set[str] = field(default_factory=set)
+    """The headers that stand over two different columns."""
 
     def has(self, *columns: str) -> bool:
         return any(column in self.headers for column in columns)
 
     def pick(self, *columns: str) -> str:
         for column in columns:
+            if column in self.doubled:
+                raise UnreadableFile(f"two columns are headed {self.headers[column]!r}; remove one")
             if column in self.headers:
                 self.picked.add(column)
                 return column
@@ -46,6 +53,20 @@ class Table:
 
     def where(self, keep: pl.Series | pl.Expr) -> Self:
         return replace(self, rows=self.rows.filter(keep))
+
+    def known(self, labels: Collection[str], *columns: str) -> Self:
+        """Give the rows that bear one of those labels. The others are counted, and their meaning is not guessed."""
+        column = self.pick(*columns)
+        names = self._convert(column, spellings.name, pl.String()).str.strip_suffix(".0")
+        is_known = names.is_in(list(labels)).fill_null(False)
+        if is_known.all():
+            return self
+        unknown = self.rows.filter(~is_known)
+        if self.sheet.cut_row and self.sheet.cut_row in unknown[ROW]:
+            raise cut_short(self, self.sheet.cut_row)
+        for label, count in unknown.group_by(column, maintain_order=True).len().rows():
+            self.left_out[f"{self.headers[column]} {(label or '')[:60]!r}"] += count
+        return self.where(is_known)
 
     def note(self, message: str) -> None:
         """Tell the user of something that was left out while the rest was read."""
@@ -219,7 +240,7 @@ def table_under(
         sheet=sheet,
         document=document,
     )
-    _refuse_differing_twins(table, body, keys)
+    table.doubled.update(key for position, key in keys.items() if not body[position].equals(table.rows[key]))
     if sheet.row_word == "line":
         width = max(sheet.widths.get(sheet.cells[ROW][header_index], 0), grid.columns.index(list(header)[-1]) + 1)
         _refuse_long_rows(table, body, grid.columns[width:])
@@ -231,12 +252,6 @@ def table_under(
 def _first_of_each(keys: dict[str, str]) -> dict[str, str]:
     positions = {key: position for position, key in reversed(keys.items())}
     return {position: key for position, key in keys.items() if positions[key] == position}
-
-
-def _refuse_differing_twins(table: Table, body: pl.DataFrame, keys: dict[str, str]) -> None:
-    for position, key in keys.items():
-        if not body[position].equals(table.rows[key]):
-            raise UnreadableFile(f"two columns are headed {table.headers[key]!r}; remove one")
 
 
 def _refuse_long_rows(table: Table, body: pl.DataFrame, beyond_header: list[str]) -> None:

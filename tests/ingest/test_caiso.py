@@ -52,7 +52,7 @@ def test_the_download_time_in_the_name_is_the_edition():
 
 
 def test_another_report_in_the_same_layout_gives_no_price():
-    assert "PRC_FUEL is not a price" in problem(oasis("DAM", 60, [(START, "N1", "PRC_FUEL", 3)]))
+    assert "1 with XML_DATA_ITEM 'PRC_FUEL'" in problem(oasis("DAM", 60, [(START, "N1", "PRC_FUEL", 3)]))
 
 
 def test_an_interval_of_another_length_is_refused():

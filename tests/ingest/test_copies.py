@@ -100,7 +100,7 @@ def test_eia_congestion_gets_nyisos_sign_whichever_it_had(sign):
         (gridstatus("Eastern", 5, "Location,LMP", [(NOON, f"{zone},5") for zone in ("WEST", "TORONTO")]), "not show"),
         (HOURLY + HOURLY.replace("CAPITL", "LZ_WEST"), "prices of ercot and nyiso"),
         (HOURLY.replace("-04:00", ""), "has lost its UTC offset"),
-        (HOURLY.replace("DAY_AHEAD_HOURLY", "REAL_TIME_SOON"), "Market 'REAL_TIME_SOON' is not one of"),
+        (HOURLY.replace("DAY_AHEAD_HOURLY", "REAL_TIME_SOON"), "left out: 1 with Market 'REAL_TIME_SOON'"),
         (HOURLY.replace("13:00", "12:05"), "its market's length"),
         (gridstatus("Pacific", 15, "Location,LMP,GHG", [(NOON, "X,5,0")]), "--market hour_ahead or real_time"),
         (gridstatus("Eastern", 15, LMP, [(NOON, "REAL_TIME_15_MIN,WEST,Zone,5,5,0,0")]), "are forecasts"),

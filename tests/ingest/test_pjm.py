@@ -122,7 +122,7 @@ def test_the_long_layout_joins_mileage_to_regulation_and_takes_no_ratio_for_a_pr
     ("header", "row", "name"),
     [(RESULTS, "PJM_RTO,REGUP,9,9,7,2", "'REGUP'"), (LONG, "RTO Regulation Up,Price,7,True,1", "'RTO Regulation Up'")],
 )
-def test_an_unknown_service_is_refused_by_name(header, row, name):
+def test_a_file_of_unknown_services_alone_is_refused_by_name(header, row, name):
     assert name in problem(lines(header, f"{MIDNIGHT},{row}"))
 
 

@@ -11,7 +11,7 @@ EASTERN = ZoneInfo("America/New_York")
 NODES = [(1, "PJM-RTO", "ZONE"), (51288, "WESTERN HUB", "HUB"), (2156110001, "MILL", "LOAD")]
 _ARCHIVE_DAYS = {"da_hrl_lmps": 731, "rt_hrl_lmps": 731, "rt_fivemin_hrl_lmps": 186}
 _PAGING = {"startRow", "rowCount", "format"}
-_DATES = "datetime_beginning_utc"
+_DATES = "datetime_beginning_ept"
 _REAL_TIME_RESERVES = [("PJM_RTO", "REG"), *((zone, each) for zone in ("PJM_RTO", "MAD") for each in ("SR", "PR"))]
 _DAY_AHEAD_RESERVES = [
     (zone, f"{each} Reserve")
@@ -71,7 +71,10 @@ def api(sites, asked):
     if asked.path not in _FEEDS:
         return Response('{"statusCode": 404}', 404)
     query = asked.query
-    first, last = (datetime.strptime(end, "%m/%d/%Y %H:%M").replace(tzinfo=UTC) for end in query[_DATES].split(" to "))
+    if _DATES not in query or "datetime_beginning_utc" in query:
+        return Response('{"errors": [{"field": "Filters", "message": "no such filter"}]}', 400)
+    ends = query[_DATES].split(" to ")
+    first, last = (datetime.strptime(end, "%m/%d/%Y %H:%M").replace(tzinfo=EASTERN).astimezone(UTC) for end in ends)
     if fault := _fault(sites, asked, first, last):
         sites.violations.append(f"{fault}: {asked.url}")
         return Response(json.dumps({"errors": [{"field": "Filters", "message": fault, "detail": []}]}), 400)
@@ -110,7 +113,7 @@ def _rows(sites, feed, first, last):
     for day in sites.published("pjm", *days, day_ahead=feed.startswith("da")):
         for local, price in sites.prices("pjm", day, minutes):
             if first <= (utc := local.astimezone(UTC)) <= last:
-                stamps = {_DATES: _stamp(utc), "datetime_beginning_ept": _stamp(local)}
+                stamps = {"datetime_beginning_utc": _stamp(utc), _DATES: _stamp(local)}
                 yield from (stamps | row for row in rows(price, price - sites.corrections.get(("pjm", day), 0)))
 
 

@@ -36,12 +36,16 @@ _LONGEST_LEAD = timedelta(hours=1)
 
 
 def known_items(table: Table, known: Collection[str], *columns: str) -> tuple[Table, pl.Series]:
-    """The rows whose item is one of those prices, and their items."""
-    item = table.names(*(columns or ("xmldataitem", "dataitem")))
-    is_known = item.is_in(list(known))
-    for unknown in item.filter(~is_known).unique(maintain_order=True):
-        table.note(f"the item {unknown} is not a price that loadworth uses, and was left out")
-    return table.where(is_known), item.filter(is_known)
+    """The rows of a known market whose item is one of those prices, and their items."""
+    columns = columns or ("xmldataitem", "dataitem")
+    if filled := _filled_market_columns(table):
+        table = table.known(_MARKETS, *filled)
+    table = table.known(known, *columns)
+    return table, table.names(*columns)
+
+
+def _filled_market_columns(table: Table) -> list[str]:
+    return [column for column in _MARKET_COLUMNS if table.has(column) and table.rows[column].count()]
 
 
 def spans(table: Table) -> tuple[pl.Series, pl.Series]:
@@ -66,7 +70,7 @@ def intervals(table: Table) -> RowIntervals:
 
 def _market(table: Table) -> pl.Series:
     """PRC_RTM_LAP may lack the column, and its other names are those of any report in XML."""
-    if filled := [column for column in _MARKET_COLUMNS if table.has(column) and table.rows[column].count()]:
+    if filled := _filled_market_columns(table):
         return table.choices(_MARKETS, pl.String(), *filled)
     return table.constant(named_market(table, _STEMS) if table.rows.height else "")
 

@@ -83,7 +83,7 @@ def read(table: Table) -> Iterator[PriceRows]:
         if table.has(*_ENERGY_COLUMNS):
             yield _energy_prices(rows, label, profile)
         elif table.has("mcpc"):
-            yield _prices_by_service(rows, label, profile)
+            yield from _prices_by_service(rows, label, profile)
         else:
             yield from _ancillary_prices(rows, label, profile)
 
@@ -120,10 +120,13 @@ def _ancillary_prices(table: Table, label: str | None, profile: IsoConventions) 
             yield ancillary_prices(table, rows, region, product, price=table.prices(column), mileage=mileage)
 
 
-def _prices_by_service(table: Table, label: str | None, profile: IsoConventions) -> PriceRows:
+def _prices_by_service(table: Table, label: str | None, profile: IsoConventions) -> Iterator[PriceRows]:
+    table = table.known(SERVICES, "astype")
+    if table.rows.is_empty():
+        return
     product = table.choices(SERVICES, pl.String(), "astype")
     rows = intervals(table, label, product, profile)
-    return ancillary_prices(table, rows, _region(table, profile), product, price=table.prices("mcpc"))
+    yield ancillary_prices(table, rows, _region(table, profile), product, price=table.prices("mcpc"))
 
 
 _STAMPS = "|".join((*stamp_columns("intervalstart"), "scedtimestamp(utc|local)"))

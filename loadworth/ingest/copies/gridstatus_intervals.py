@@ -42,7 +42,8 @@ def by_market(table: Table) -> Iterator[tuple[Table, str | None]]:
     if not table.has("market"):
         yield table, None
         return
-    labels = table.choices({label: label for label in _MARKETS}, pl.String(), "market")
+    table = table.known(_MARKETS, "market")
+    labels = table.names("market")
     for label in labels.unique(maintain_order=True):
         yield table.where(labels == label), label
 

@@ -183,10 +183,13 @@ class _Fetch:
                 tally.update(day, digest=covered[day].digest, sha256=sha256)
         for day in complete:
             tally.done(day)
-        if fault:
+        is_enough = feed.least_share and complete and not any(map(tally.is_overdue, tally.pending & {*request.days}))
+        if fault and not is_enough:
             return fault
+        if fault:
+            self.report.notes[f"a part of a reply was left out: {fault}"] = None
         # A file with days that are not wanted yet must be read again, changed or not.
-        if download.conditions and not any(day > newest for day in held):
+        if download.conditions and not fault and not any(day > newest for day in held):
             book.conditions[request.name] = dict(download.conditions)
         for day in request.days:
             share = covered[day].share if day in covered else 0

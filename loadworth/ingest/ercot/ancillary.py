@@ -16,8 +16,7 @@ def read(table: Table) -> Iterator[PriceRows]:
         raise UnreadableFile("it is a real-time report without its Delivery Interval; import it as published")
     table = columns.without_stray_rows(table)
     if table.has(*columns.SERVICE_PRICE_COLUMNS):
-        service, price = table.names(*columns.SERVICE_COLUMNS), table.prices(*columns.SERVICE_PRICE_COLUMNS)
-        yield from columns.service_prices(table, service, columns.delivery_intervals(table, service, price), price)
+        yield columns.service_prices(table, columns.delivery_intervals)
         return
     for name, product in columns.PRODUCTS.items():
         if table.has(name.lower()):

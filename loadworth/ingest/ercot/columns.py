@@ -1,6 +1,6 @@
 """The columns that ERCOT's reports share, under the names that workbooks, CSVs and the API give them."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 
 import polars as pl
 
@@ -88,12 +88,11 @@ def sced_runs(table: Table, series: pl.Series, price: pl.Series) -> RowIntervals
     return _corrected(table, RowIntervals("real_time", start, None), series, price)
 
 
-def service_prices(table: Table, service: pl.Series, rows: RowIntervals, price: pl.Series) -> Iterator[PriceRows]:
+def service_prices(table: Table, intervals: Callable[[Table, pl.Series, pl.Series], RowIntervals]) -> PriceRows:
     """The prices of a table with a row per service."""
-    product = service.replace_strict(PRODUCTS, default=None, return_dtype=pl.String)
-    for unknown in service.filter(product.is_null()).unique(maintain_order=True):
-        table.note(f"the service {unknown} is not one that loadworth values, and was left out")
-    yield ancillary_prices(table, rows._replace(keep=product.is_not_null() & rows.keep), REGION, product, price=price)
+    table = table.known(PRODUCTS, *SERVICE_COLUMNS)
+    product, price = table.choices(PRODUCTS, pl.String(), *SERVICE_COLUMNS), table.prices(*SERVICE_PRICE_COLUMNS)
+    return ancillary_prices(table, intervals(table, product, price), REGION, product, price=price)
 
 
 def _corrected(table: Table, intervals: RowIntervals, series: pl.Series, price: pl.Series) -> RowIntervals:

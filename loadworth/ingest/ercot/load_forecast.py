@@ -18,6 +18,7 @@ _DAY_AHEAD_MARKET_CLOSES = time(10)
 
 def read(table: Table) -> Iterator[PriceRows]:
     if table.has("inuseflag"):
+        table = table.known(columns.FLAGS, "inuseflag")
         table = table.where(table.choices(columns.FLAGS, pl.Boolean(), "inuseflag"))
     if table.rows.is_empty():
         return

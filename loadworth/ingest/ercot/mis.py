@@ -112,19 +112,28 @@ def _listing(client: Client, report: int) -> list[Listed]:
         reply = client.get(MIS, "misapp/servlets/IceDocListJsonWS", {"reportTypeId": report}, expect=expect_json)
         try:
             entries = json.loads(reply.content or b"")["ListDocsByRptTypeRes"].get("DocumentList") or []
-            client.memory[key] = sorted(_listed(entry["Document"]) for entry in entries)
+            documents = sorted(filter(None, map(_listed, entries)))
         except (AttributeError, KeyError, TypeError, ValueError):
-            raise NotUnderstood(f"{reply.url}: the listing has a shape that loadworth does not know") from None
+            entries, documents = [None], []
+        if entries and not documents:
+            raise NotUnderstood(f"{reply.url}: the listing has a shape that loadworth does not know")
+        if odd := len(entries) - len(documents):
+            client.note(f"entries of an unknown shape were left out of the listing of ERCOT's report {report}: {odd}")
+        client.memory[key] = documents
     listing: list[Listed] = client.memory[key]
     return listing
 
 
-def _listed(fields: dict[str, str]) -> Listed:
-    # The offset of PublishDate can be wrong, but its wall time is right.
-    posted_at = datetime.fromisoformat(fields["PublishDate"]).replace(tzinfo=None)
-    return Listed(
-        posted_at, fields["DocID"], fields["FriendlyName"], fields["ConstructedName"], int(fields["ContentSize"])
-    )
+def _listed(entry: dict[str, dict[str, str]]) -> Listed | None:
+    try:
+        fields = entry["Document"]
+        # The offset of PublishDate can be wrong, but its wall time is right.
+        posted_at = datetime.fromisoformat(fields["PublishDate"]).replace(tzinfo=None)
+        return Listed(
+            posted_at, fields["DocID"], fields["FriendlyName"], fields["ConstructedName"], int(fields["ContentSize"])
+        )
+    except (KeyError, TypeError, ValueError):
+        return None
 
 
 def _unless_known(client: Client, document: Listed, conditions: Conditions) -> Download:

@@ -9,9 +9,7 @@ from loadworth.ingest.table import Table
 
 
 def read(table: Table) -> Iterator[PriceRows]:
-    table = columns.without_footer(table)
-    service, price = table.names(*columns.SERVICE_COLUMNS), table.prices(*columns.SERVICE_PRICE_COLUMNS)
-    return columns.service_prices(table, service, columns.sced_runs(table, service, price), price)
+    yield columns.service_prices(columns.without_footer(table), columns.sced_runs)
 
 
 _FEEDS = (

@@ -26,14 +26,15 @@ def data_rows(table: Table) -> Table:
     """The rows tagged D, checked against the count in the row tagged T. An untagged table is returned whole."""
     if not table.has("h"):
         return table
-    tag = table.rows[table.pick("h")].str.to_uppercase()
+    tagged = table.known(("C", "H", "D", "T"), "h")
+    tag = table.rows["h"].str.to_uppercase()
     data = table.where(tag == "D")
-    table.refuse(~tag.is_in(["C", "H", "D", "T"]).fill_null(False), "h", "is not one of the tags C, H, D and T")
     trailers = [" ".join(filter(None, row[1:])) for row in table.rows.filter(tag == "T").rows()]
     counts = [int(count[1]) for text in trailers if (count := re.search(r"(\d+) lines?", text, re.IGNORECASE))]
     if not counts:
         raise UnreadableFile("its closing row with the count of lines is missing: it is cut short; download it again")
-    if sum(counts) != data.rows.height:
+    # The count may or may not include the rows of a tag that is not known.
+    if sum(counts) not in (data.rows.height, data.rows.height + table.rows.height - tagged.rows.height):
         raise UnreadableFile(
             f"its closing row counts {sum(counts)} lines, but it has {data.rows.height}; download it again"
         )

@@ -29,6 +29,9 @@ def read(table: Table) -> Iterator[PriceRows]:
     if table.sheet.cut_row:
         raise cut_short(table, table.sheet.cut_row)
     is_hourly = table.has("integratedload")
+    table = table.known(_ZONES_IN_NAME, "name")
+    if table.left_out:
+        table.doubt(table.rows[ROW].is_not_null(), "a zone that is not known may be a part of the system's load")
     totals = _totals(table)
     hours = totals if is_hourly else _hourly_means(totals)
     table = replace(table, rows=hours.select(ROW).join(table.rows, on=ROW, maintain_order="left"))

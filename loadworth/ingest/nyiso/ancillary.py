@@ -22,6 +22,7 @@ _PRODUCTS = {
     "thirty_minute": "30min.*",
     "regulation": "regulation(?:capacity)?",
 }
+_ANY_PRODUCT = f"{_PREFIX}(?:{'|'.join(_PRODUCTS.values())})"
 
 
 def read(table: Table) -> Iterator[PriceRows]:
@@ -30,7 +31,11 @@ def read(table: Table) -> Iterator[PriceRows]:
     # The hour-ahead report closed before the row-per-zone layout began.
     rows = intervals(table, zone, hourly_market="day_ahead" if by_zone else None)
     movement = table.optional_prices(*(key for key in table.headers if key.endswith("regulationmovement")))
-    for column in table.headers:
+    priced = [key for key in table.headers if re.fullmatch(_ANY_PRODUCT, key)]
+    for column in priced:
+        # A header that only adds words to another's, as `... Reserve Adder` does, is of some other figure.
+        if any(column != other and column.startswith(other) for other in priced):
+            continue
         for product, words in _PRODUCTS.items():
             if match := re.fullmatch(_PREFIX + words, column):
                 yield ancillary_prices(
@@ -54,7 +59,7 @@ DATASET = Dataset(
     "ancillary",
     "Day-ahead, hour-ahead and real-time prices of regulation, its movement, and the three reserves.",
     (Kind.ANCILLARY,),
-    header=("|".join(STAMP_COLUMNS), f"{_PREFIX}(?:{'|'.join(_PRODUCTS.values())})"),
+    header=("|".join(STAMP_COLUMNS), _ANY_PRODUCT),
     read=read,
     ignored_columns=(PTID_COLUMNS,),
     joined_text_columns=whole_days.TEXT_COLUMNS,

@@ -18,6 +18,7 @@ def read(table: Table) -> Iterator[PriceRows]:
     table = table.where(table.names("loadarea") == _WHOLE_SYSTEM)
     if table.rows.is_empty():
         raise UnreadableFile(f"it has no load of the whole system; export it with the load area {_WHOLE_SYSTEM}")
+    table = rows.with_known_flag(table, "isverified")
     column = table.pick("datetimebeginningutc", "datetimebeginningept")
     hours = system_load.hours(table, column, rows.starts(table, table.constant(_WHOLE_SYSTEM)))
     is_verified = rows.flags(table, "isverified")

@@ -49,7 +49,7 @@ def read(table: Table) -> Iterator[PriceRows]:
 
 
 def _wide(table: Table) -> Iterator[PriceRows]:
-    table.choices(_ZONE_OF, pl.String(), "locale")
+    table = table.known(_ZONE_OF, "locale").known(_SERVICES, "service")
     for market, its in _by_market(table, table.names("locale")):
         zone = its.choices(_ZONE_OF, pl.String(), "locale")
         product = its.choices(_SERVICES, pl.String(), "service")
@@ -70,9 +70,8 @@ def _wide(table: Table) -> Iterator[PriceRows]:
 
 def _long(table: Table) -> Iterator[PriceRows]:
     """Each row names its zone and its service in one cell, and mileage has a row of its own."""
+    table = table.known([f"{zone} {service}" for zone in _ZONE_OF for service in _LONG_SERVICES], "ancillaryservice")
     place, service = _place_and_service(table)
-    cause = f"is no service that is known; those are {', '.join(_LONG_SERVICES)}, each after RTO or MAD"
-    table.refuse(~service.is_in(list(_LONG_SERVICES)).fill_null(False), "ancillaryservice", cause)
     is_price = service.replace_strict(_LONG_SERVICES, return_dtype=pl.String) != _RATIO
     for market, its in _by_market(table.where(is_price), place.filter(is_price)):
         place, service = _place_and_service(its)

@@ -26,7 +26,11 @@ def with_figures(table: Table, *columns: str) -> Table:
     """Some feeds have a blank row for the hour that spring skips, under the stamp of another."""
     present = [column for column in columns if table.has(column)]
     has_figure = pl.any_horizontal(pl.col(present).is_not_null())
-    return table.where(has_figure | (pl.col(ROW) == (table.sheet.cut_row or 0)))
+    return with_known_flag(table.where(has_figure | (pl.col(ROW) == (table.sheet.cut_row or 0))), "rowiscurrent")
+
+
+def with_known_flag(table: Table, column: str) -> Table:
+    return table.known(_FLAGS, column) if table.has(column) else table
 
 
 def is_named(table: Table, pattern: str) -> bool:

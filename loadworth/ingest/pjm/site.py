@@ -77,8 +77,9 @@ def _edges(days: Sequence[date]) -> tuple[datetime, datetime]:
 
 
 def _between(start: datetime, end: datetime) -> Query:
-    """The filter includes both of its ends."""
-    return {"datetime_beginning_utc": f"{start:%m/%d/%Y %H:%M} to {end - timedelta(minutes=1):%m/%d/%Y %H:%M}"}
+    """The filter includes both of its ends. It is the Eastern stamp's, which other clients send to every feed."""
+    first, last = (moment.astimezone(ZoneInfo(ISO.time_zone)) for moment in (start, end - timedelta(minutes=1)))
+    return {"datetime_beginning_ept": f"{first:%m/%d/%Y %H:%M} to {last:%m/%d/%Y %H:%M}"}
 
 
 def _nodes(scope: FeedScope) -> Query:
