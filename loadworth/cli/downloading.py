@@ -140,12 +140,11 @@ def _tell_outcome(reports: Mapping[str, FeedReport], errors: list[str]) -> None:
         counts = [f"{len(report.days[state])} {state.replace('_', ' ')}" for state in State if state in report.days]
         if counts:
             tell(f"  {name}: {report.files} new files; days: {', '.join(counts)}")
-        for note in list(report.notes)[:_REMARKS_TOLD]:
+        for note in report.all_notes[:_REMARKS_TOLD]:
             tell(f"note: {name}: {note}")
-    for warning in dict.fromkeys(
-        warning for report in reports.values() for warning in list(report.warnings)[:_REMARKS_TOLD]
-    ):
-        tell(f"warning: {warning}")
+    for name, report in reports.items():
+        for warning in report.all_warnings[:_REMARKS_TOLD]:
+            tell(f"warning: {name}: {warning}")
     for error in errors:
         tell(f"error: {error}")
 

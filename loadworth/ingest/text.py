@@ -17,7 +17,6 @@ INVISIBLE = "[\u00ad\u200b\u200e\u200f\u2060]"
 _OTHER_FILES = {
     rb"%PDF-": "a PDF",
     rb"\x89PNG|\xff\xd8\xff|GIF8[79]a|II\*\0|MM\0\*": "a picture",
-    rb"\x1f\x8b": "a gzip archive",
     rb"7z\xbc\xaf|Rar!\x1a|BZh\d1AY|\xfd7zXZ|\x28\xb5\x2f\xfd": "an archive other than a zip",
     rb"SQLite format 3|.{8}DUCK": "a database",
     rb"ARROW1|FEA1": "an Arrow file",

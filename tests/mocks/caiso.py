@@ -80,7 +80,7 @@ def _oasis(sites, asked):
         sites.violations.append(f"past a limit: {asked.url}")
         return error(1017 if len(nodes) > 10 else 1004)
     # What is past these limits is cut off without a word.
-    if name == "PRC_INTVL_AS":
+    if name in ("PRC_INTVL_AS", sites.state.get("caiso_hourly_report")):
         end = min(end, start + timedelta(hours=1))
     elif query.get("anc_type") == "ALL":
         last = first

@@ -27,6 +27,12 @@ WIDE_ANCILLARY = tuple(
 )
 FOLDERS = {2023: "35397361", 2024: "42146126", 2025: "48997190", 2026: "56195933", 2027: "63000000"}
 FORECAST = 900
+POSTED = {
+    **{f"DAM_LBMP_{level.upper()}": f"damlbmp_{level}" for level in ("zone", "gen")},
+    **{f"RT_LBMP_{level.upper()}": f"realtime_{level}" for level in ("zone", "gen")},
+    **{f"RT_TW_LBMP_{level.upper()}": f"rtlbmp_{level}" for level in ("zone", "gen")},
+    **{"DAM_ASP": "damasp", "RT_ASP": "rtasp", "INT_RT_ACT_LOAD": "palIntegrated", "ISO_LF": "isolf"},
+}
 
 
 def _dispatches(sites, day):
@@ -98,6 +104,18 @@ def _mis(sites, asked):
     return static(asked, content.getvalue())
 
 
+def _postings(sites, asked):
+    """The second site, as gridstatus 0.37 asks it."""
+    match = re.fullmatch(r"(\w+)/CSV/(\d{4})/(\d\d)/(\d\d)/(\w+)-\2\3\4\.csv", asked.path)
+    if not match or POSTED.get(match[1]) != match[5]:
+        sites.violations.append(f"no such folder or name: {asked.url}")
+        return NOT_FOUND
+    day = date(*map(int, match.group(2, 3, 4)))
+    if not sites.published("nyiso", day, day, day_ahead=True):
+        return NOT_FOUND
+    return static(asked, _daily_file(sites, match[5].partition("_")[0], match[5], day))
+
+
 def _icap_report(month, version, revisions):
     """As gridstatus reads it: merged localities over the auctions, and a row a month from years back."""
     localities = [None, *(cell for locality in ("NYCA", "GHIJ", "NYC", "LI") for cell in (locality, None, None))]
@@ -127,4 +145,4 @@ def _documents(sites, asked):
     return static(asked, _icap_report(month, version, revisions))
 
 
-SITES = {"nyiso": _mis, "nyiso_documents": _documents}
+SITES = {"nyiso": _mis, "nyiso_postings": _postings, "nyiso_documents": _documents}

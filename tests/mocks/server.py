@@ -42,6 +42,8 @@ class Sites:
     asked: list = field(default_factory=list)
     violations: list = field(default_factory=list)
     state: dict = field(default_factory=dict)
+    unnamed: set = field(default_factory=set)
+    """The sites whose address the settings do not give."""
     port: int = 0
 
     def __enter__(self):
@@ -65,7 +67,7 @@ class Sites:
                 "backoff_seconds = 0.01",
                 *more,
                 "[refresh.urls]",
-                *(f'{site} = "http://127.0.0.1:{self.port}/{site}"' for site in SITES),
+                *(f'{site} = "http://127.0.0.1:{self.port}/{site}"' for site in SITES if site not in self.unnamed),
                 "[refresh.pause_seconds]",
                 *(f"{site} = {PAUSE_SECONDS.get(site, 0)}" for site in SITES),
                 "",

@@ -22,7 +22,7 @@ from urllib3.exceptions import InvalidHeader
 from urllib3.util import Retry
 
 from loadworth.ingest.documents import ZIP_ERRORS
-from loadworth.ingest.download.errors import Absent, Failed, Refused, TooSlow, TooWide, Transient
+from loadworth.ingest.download.errors import Absent, Damaged, Failed, Refused, TooSlow, TooWide, Transient, TurnedAway
 from loadworth.ingest.download.options import Options
 from loadworth.ingest.download.pace import taking_turn
 from loadworth.ingest.download.transport import Reply, Unreachable, exchange
@@ -31,6 +31,9 @@ USER_AGENT = f"loadworth/{metadata.version('loadworth')} (archives public power 
 _FAILURES_UNTIL_TOPIC_IS_LEFT = 3
 _FAILURES_UNTIL_DOWN = 9
 _LONGEST_WAIT_SECONDS = 600
+_FIRST_CONNECTION_ATTEMPTS = 3
+_PASSING_STATUSES = (202, 302, 303, 307, 408, 429)
+"""A redirect is left unfollowed only where it would take a credential along. ERCOT's leads to a waiting page."""
 _CONDITIONS = {"ETag": "If-None-Match", "Last-Modified": "If-Modified-Since"}
 
 Part = TypeVar("Part")
@@ -82,7 +85,7 @@ def expect_zip(content: bytes) -> None:
     try:
         zipfile.ZipFile(io.BytesIO(content))
     except ZIP_ERRORS:
-        raise Transient("the reply is not a whole zip") from None
+        raise (Damaged if content.startswith(b"PK") else Transient)("the reply is not a whole zip") from None
 
 
 def expect_json(content: bytes) -> None:
@@ -184,7 +187,7 @@ class Client:
             self._failures.update(() if self.is_checking else list(counters))
             for key, limit in counters.items():
                 if isinstance(error, Unreachable) or self._failures[key] >= limit:
-                    kind = Unreachable if isinstance(error, Unreachable) else Failed
+                    kind = type(error) if isinstance(error, Unreachable | TurnedAway | Damaged) else Failed
                     self._down.setdefault(key, kind(f"{self.base_url(site)}: {error}"))
             raise type(error)(str(self._down.get(site.name, f"{url}: {error}"))) from None
         except Absent as error:
@@ -214,13 +217,20 @@ class Client:
                 except Transient as error:
                     if isinstance(error, TooSlow) and self._may_narrow:
                         raise TooWide(f"{url}: {error}") from None
-                    # With no network at all, the user should hear of it in seconds.
                     is_offline = isinstance(error, Unreachable) and not self.requests_answered
-                    self.was_unreachable |= is_offline
-                    if is_offline or attempt >= (1 if self.is_checking else self.options.attempts):
+                    if attempt >= self._attempts(is_offline):
+                        self.was_unreachable |= is_offline
                         raise
-                    backoff = min(self.options.backoff_seconds * 3 ** (attempt - 1), _LONGEST_WAIT_SECONDS)
-                    turn.pause_after = max(turn.pause_after, backoff)
+                    backoff = self.options.backoff_seconds * (1 if is_offline else 3 ** (attempt - 1))
+                    turn.pause_after = max(turn.pause_after, min(backoff, _LONGEST_WAIT_SECONDS))
+
+    def _attempts(self, is_offline: bool) -> int:
+        """A network may be just coming up, as after a boot. If there is none, the user should hear of it soon."""
+        if self.is_checking:
+            return 1
+        if is_offline:
+            return min(self.options.attempts, _FIRST_CONNECTION_ATTEMPTS - self.was_unreachable)
+        return self.options.attempts
 
     def _without_secrets(self, url: str, reply: Reply, site: Site) -> Received:
         """A page of errors may repeat a login in any encoding, so none is kept from a site that takes one."""
@@ -246,7 +256,9 @@ class Client:
         if status != 200:
             if status in (404, 410):
                 raise Absent(f"HTTP {status}")
-            is_passing = status in (408, 429) or status >= 500 or (status == 403 and site.throttles_with_403)
+            if status in (202, 403) and not (site.credentials or site.throttles_with_403):
+                raise TurnedAway(f"HTTP {status}")
+            is_passing = status in _PASSING_STATUSES or status >= 500 or (status == 403 and site.throttles_with_403)
             error = Transient if is_passing else Refused if status in (401, 403) else Failed
             raise error(f"HTTP {status}")
         # Shorter ones would match by chance.

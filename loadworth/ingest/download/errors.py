@@ -21,6 +21,14 @@ class Refused(Failed):
     """HTTP 401 or 403: a login or a cookie is wrong or has expired."""
 
 
+class TurnedAway(Refused):
+    """A site that takes no login answers 202 or 403, as a filter of programs does."""
+
+
+class Damaged(Transient):
+    """The whole reply came, and it is a zip that cannot be opened."""
+
+
 class TooSlow(Transient):
     """The reply did not end before the deadline."""
 

@@ -48,6 +48,8 @@ class Route:
     """A request for several days that is refused as too wide, hangs or comes back short is tried again in halves."""
     login: Site | None = None
     """Where it gets its token."""
+    is_standby: bool = False
+    """It is a second site with the same files, so that its own failures fail nothing."""
 
 
 @dataclass(frozen=True)

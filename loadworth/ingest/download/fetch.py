@@ -8,14 +8,17 @@ from datetime import date
 from loadworth.ingest.documents import Document
 from loadworth.ingest.download.client import Download
 from loadworth.ingest.download.coverage import covered_days
-from loadworth.ingest.download.errors import UNFORESEEN, Absent, Failed, TooWide
+from loadworth.ingest.download.errors import UNFORESEEN, Absent, Damaged, Failed, TooWide, TurnedAway
 from loadworth.ingest.download.feed import FileRequest, Route, windows
-from loadworth.ingest.download.ledger import State
+from loadworth.ingest.download.ledger import Caveat, LedgerDay, State
 from loadworth.ingest.download.plan import Planner, Task
+from loadworth.ingest.download.standing import days_in_words, feed_warnings
 from loadworth.ingest.download.stops import FAILURES_UNTIL_STOPPED, kind_of
 from loadworth.ingest.download.tally import DownloadTally, Lack
-from loadworth.ingest.download.trial import first_fault, unforeseen
-from loadworth.ingest.reader import Reading, read_file
+from loadworth.ingest.download.trial import LEAST_OF_A_WHOLE_REPLY, first_fault, unforeseen
+from loadworth.ingest.reader import Reading, left_out_note, read_file
+
+_LACKS: dict[type[Exception], Lack] = {TurnedAway: Lack.TURNED_AWAY, Damaged: Lack.DAMAGED}
 
 
 @dataclass
@@ -27,6 +30,23 @@ class FeedReport:
     warnings: dict[str, None] = field(default_factory=dict)
     notes: dict[str, None] = field(default_factory=dict)
     """What was left out of a listing or a file."""
+    records: list[tuple[date, LedgerDay]] = field(default_factory=list)
+    """How each day that was asked for came to stand, once for each scope."""
+
+    @property
+    def all_warnings(self) -> list[str]:
+        """Those that stand in the ledger come first. Rows that were left out are among the notes."""
+        standing = (each.message for each in feed_warnings(self.records) if each.code != Caveat.ROWS_LEFT_OUT)
+        return [*standing, *self.warnings]
+
+    @property
+    def all_notes(self) -> list[str]:
+        """The first tells of the days that the site lacks, where it is not known to have had them."""
+        days = sorted({day for day, its in self.records if its.state == State.NEVER_EXISTED and not its.caveat})
+        lacking = (
+            f"the site has nothing for {days_in_words(days)}, when the report may not have existed" if days else None
+        )
+        return [*filter(None, [lacking]), *self.notes]
 
     @property
     def files(self) -> int:
@@ -49,6 +69,7 @@ def fetch(task: Task, planner: Planner, time_zone: str, report: FeedReport, on_d
     for day in task.days:
         if day in book.days:
             report.days.setdefault(book.days[day].state, set()).add(day)
+            report.records.append((day, book.days[day]))
     report.notes |= planner.client.notes
     planner.client.notes.clear()
 
@@ -77,9 +98,8 @@ class _Fetch:
         # A book that a stopped feed passed over keeps its turn to be tried.
         if errors and (planner.client.requests_answered > answered or not planner.ledger.stops(planner.iso, feed.name)):
             tally.book.last_error, tally.book.last_error_at = errors[0], planner.started_at
-        for day, verdict in tally.verdicts.items():
-            if verdict.lack == Lack.FAILED and day not in tally.pending:
-                self.report.warnings[f"another route stood in for this one: {verdict.message}"] = None
+        for message in {kind_of(message): message for message in tally.failures_of_others.values()}.values():
+            self.report.warnings[f"another route stood in for this one: {message}"] = None
         planner.ledger.write(tally.book)
 
     def _use(self, route: Route, days: Sequence[date]) -> None:
@@ -88,9 +108,9 @@ class _Fetch:
             if days and not self._is_left(route, days):
                 self._ask(route, days)
         except (Absent, Failed) as error:  # The route's listing.
-            self._fail(route, days, str(error), answered)
+            self._fail(route, days, error, answered)
         except UNFORESEEN as error:
-            self._fail(route, days, unforeseen(route, error), answered)
+            self._fail(route, days, Failed(unforeseen(route, error)), answered)
 
     def _ask(self, route: Route, days: Sequence[date], width: int | None = None) -> None:
         unasked = set(days)
@@ -112,7 +132,7 @@ class _Fetch:
         if not cause and self.failures[route] >= FAILURES_UNTIL_STOPPED:
             cause = f"after three failures in a row at {route.site.name}, some days wait for the next run"
         if cause:
-            self.tally.judge(days, Lack.FAILED, cause)
+            self._judge(route, days, Lack.FAILED, cause)
         return bool(cause)
 
     def _try(self, route: Route, request: FileRequest) -> None:
@@ -123,7 +143,7 @@ class _Fetch:
             with client.narrowing(may_narrow):
                 download = request.fetch(tally.book.conditions.get(request.name, {}))
         except Absent as error:
-            tally.judge(request.days, Lack.ABSENT, str(error))
+            self._judge(route, request.days, Lack.ABSENT, str(error))
             if all(map(tally.must_exist, request.days)):  # A report that has moved answers so to every request.
                 self.planner.stops.failed(self.task.feed, route, str(error))
         except (TooWide, Failed) as error:
@@ -131,9 +151,9 @@ class _Fetch:
                 self.planner.widths[route] = _half(request.days)
                 self._ask(route, request.days, _half(request.days))
             else:
-                self._fail(route, request.days, str(error), answered)
+                self._fail(route, request.days, error, answered)
         else:
-            fault = self._take(request, download)
+            fault = self._take(route, request, download)
             self.planner.ledger.write(tally.book)
             self.on_days(pending - len(tally.pending))
             if fault:
@@ -144,23 +164,36 @@ class _Fetch:
     def _succeed(self, route: Route, days: Sequence[date], may_narrow: bool) -> None:
         """A site may cut a reply short without a word, so what it left out is asked for again."""
         del self.failures[route]
-        self.planner.stops.worked(self.task.feed, route)
-        cut = [day for day in days if self.tally.lack(day) == Lack.SHORT and self.tally.is_overdue(day)]
+        tally = self.tally
+        short = [day for day in days if tally.lack(day) == Lack.SHORT]
+        if not route.narrows or any(
+            day not in short or tally.verdicts[day].share >= LEAST_OF_A_WHOLE_REPLY for day in days
+        ):
+            self.planner.stops.worked(self.task.feed, route)
+        elif len(days) == 1 and tally.must_exist(days[0]):  # No request can be narrower.
+            self.planner.stops.failed(self.task.feed, route, tally.verdicts[days[0]].message)
+        cut = [day for day in short if tally.is_overdue(day)]
         if may_narrow and cut:
             self._ask(route, cut, len(cut) if len(cut) < len(days) else _half(cut))
 
-    def _fail(self, route: Route, days: Sequence[date], message: str, answered_before: int) -> None:
-        self.tally.judge(days, Lack.FAILED, message)
+    def _fail(self, route: Route, days: Sequence[date], error: Exception, answered_before: int) -> None:
+        lack = _LACKS.get(type(error), Lack.FAILED)
+        self._judge(route, days, lack, str(error))
+        if lack != Lack.FAILED:
+            return
         self.failures[route] += 1
         # A site that is down, or out of reach, tells nothing of one feed.
         if self.planner.client.requests_answered > answered_before:
-            self.planner.stops.failed(self.task.feed, route, message)
+            self.planner.stops.failed(self.task.feed, route, str(error))
 
-    def _take(self, request: FileRequest, download: Download) -> str | None:
+    def _judge(self, route: Route, days: Sequence[date], lack: Lack, message: str, share: float = 0) -> None:
+        (self.tally.judge_standby if route.is_standby else self.tally.judge)(days, lack, message, share)
+
+    def _take(self, route: Route, request: FileRequest, download: Download) -> Failed | None:
         """Why the reply cannot be read, if so."""
         feed, locations, tally, book = self.task.feed, self.task.scope.locations, self.tally, self.tally.book
         if (content := download.content) is None:
-            tally.judge(request.days, Lack.ABSENT, f"{download.url}: it has not changed, and lacks the day")
+            self._judge(route, request.days, Lack.ABSENT, f"{download.url}: it has not changed, and lacks the day")
             for day in filter(book.is_done, request.days if feed.least_share else ()):
                 tally.done(day)
             return None
@@ -181,11 +214,14 @@ class _Fetch:
             self.report.archived.add(sha256)
             for day in changed:
                 tally.update(day, digest=covered[day].digest, sha256=sha256)
+        left_out = left_out_note(reading.left_out) if reading.left_out else None
         for day in complete:
             tally.done(day)
+            tally.warn(day, Caveat.ROWS_LEFT_OUT if left_out else None, left_out)
         is_enough = feed.least_share and complete and not any(map(tally.is_overdue, tally.pending & {*request.days}))
         if fault and not is_enough:
-            return fault
+            is_damaged = all(problem.is_damaged or problem.is_empty for problem in reading.problems)
+            return Damaged(fault) if is_damaged else Failed(fault)
         if fault:
             self.report.notes[f"a part of a reply was left out: {fault}"] = None
         # A file with days that are not wanted yet must be read again, changed or not.
@@ -194,7 +230,9 @@ class _Fetch:
         for day in request.days:
             share = covered[day].share if day in covered else 0
             what = f"has prices for only {int(100 * share)}% of {day}" if share else "lacks days that it should have"
-            tally.judge([day], Lack.SHORT if reading.sources else Lack.ABSENT, f"{download.url}: it {what}", share)
+            self._judge(
+                route, [day], Lack.SHORT if reading.sources else Lack.ABSENT, f"{download.url}: it {what}", share
+            )
         return None
 
     def _is_new(self, fault: str) -> bool:

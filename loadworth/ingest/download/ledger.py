@@ -20,6 +20,17 @@ class State(StrEnum):
     NOT_PUBLISHED = "not_published"
     NEVER_EXISTED = "never_existed"
     FAILED = "failed"
+    BLOCKED = "blocked"
+    """The site turns programs away, or its file is damaged. Asking again may work, and no fault lies with us."""
+
+
+class Caveat(StrEnum):
+    """What a standing warning about a feed's days is about."""
+
+    TURNED_AWAY = "turned_away"
+    DAMAGED_AT_SOURCE = "damaged_at_source"
+    DAYS_LACKING = "days_lacking"
+    ROWS_LEFT_OUT = "rows_left_out"
 
 
 class LedgerDay(BaseModel):
@@ -31,6 +42,10 @@ class LedgerDay(BaseModel):
     """The archived file that holds them."""
     misses: int = 0
     """How often the site has answered that it lacks the day, since the day was due."""
+    caveat: Caveat | None = None
+    """The warning that stands for the day until its cause goes."""
+    remark: str | None = None
+    """That warning's words."""
 
 
 class LedgerYear(BaseModel):

@@ -42,6 +42,8 @@ class Stops:
 
     def failed(self, feed: Feed, route: Route, message: str) -> None:
         """A route that has worked in this run is not stopped: its fault lies with some days or nodes."""
+        if route.is_standby:
+            return
         key = _key(feed, route)
         self._failures[key].append(kind_of(message))
         if key not in self._has_worked and self._failures[key].count(kind_of(message)) == FAILURES_UNTIL_STOPPED:

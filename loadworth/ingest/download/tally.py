@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from propcache.api import cached_property
 
-from loadworth.ingest.download.ledger import LedgerDay, LedgerYear, State
+from loadworth.ingest.download.ledger import Caveat, LedgerDay, LedgerYear, State
 from loadworth.ingest.download.plan import MISSES_UNTIL_BELIEVED, Planner, Task
 
 _DAYS_UNTIL_HISTORY = 90
@@ -20,7 +20,23 @@ class Lack(IntEnum):
 
     ABSENT = 0
     SHORT = 1
-    FAILED = 2
+    TURNED_AWAY = 2
+    DAMAGED = 3
+    FAILED = 4
+
+
+_OBSTACLES = {
+    Lack.TURNED_AWAY: (
+        Caveat.TURNED_AWAY,
+        "the site turns programs away from this network ({cause}); download the report in a browser and "
+        '`loadworth import` it, or put "{feed}" in refresh.skip',
+    ),
+    Lack.DAMAGED: (
+        Caveat.DAMAGED_AT_SOURCE,
+        "the file is damaged at the source ({cause}); each refresh looks for a mended one, and if a zip tool can "
+        "unpack it, you can `loadworth import` what it holds",
+    ),
+}
 
 
 class Verdict(NamedTuple):
@@ -36,6 +52,8 @@ class DownloadTally:
     book: LedgerYear
     pending: set[date]
     verdicts: dict[date, Verdict] = field(default_factory=dict)
+    failures_of_others: dict[date, str] = field(default_factory=dict)
+    """By day, how a route failed for which another then answered."""
 
     def record(self, day: date) -> LedgerDay:
         return self.book.days.get(day) or LedgerDay(state=State.NOT_PUBLISHED, checked_at=self.planner.started_at)
@@ -45,12 +63,27 @@ class DownloadTally:
 
     def done(self, day: date) -> None:
         self.update(day, state=State.DONE, checked_at=self.planner.started_at, misses=0)
+        self._lift_caveat(day)
         self.pending.discard(day)
+        if (verdict := self.verdicts.get(day)) and verdict.lack > Lack.SHORT:
+            self.failures_of_others[day] = verdict.message
+
+    def warn(self, day: date, caveat: Caveat | None, remark: str | None = None) -> None:
+        self.update(day, caveat=caveat, remark=remark)
 
     def judge(self, days: Iterable[date], lack: Lack, message: str, share: float = 0) -> None:
         for day in self.pending.intersection(days):
             if day not in self.verdicts or lack >= self.verdicts[day].lack:
                 self.verdicts[day] = Verdict(lack, message, share)
+
+    def judge_standby(self, days: Iterable[date], lack: Lack, message: str, share: float = 0) -> None:
+        """A standby's failure adds nothing to what the others said. Its word that a day is not out yet does."""
+        for day in self.pending.intersection(days):
+            earlier = self.verdicts.get(day)
+            if earlier and earlier.lack > Lack.SHORT >= lack and not self.is_overdue(day):
+                self.failures_of_others[day] = self.verdicts.pop(day).message
+            if not earlier or lack <= Lack.SHORT:
+                self.judge([day], lack, message, share)
 
     def lack(self, day: date) -> Lack | None:
         return self.verdicts[day].lack if day in self.pending and day in self.verdicts else None
@@ -61,16 +94,22 @@ class DownloadTally:
         return self.task.feed.is_overdue(day, self.planner.client.today - patience)
 
     def must_exist(self, day: date) -> bool:
-        is_in_doubt = self.record(day).state in (State.NOT_PUBLISHED, State.FAILED)
+        is_in_doubt = self.record(day).state in (State.NOT_PUBLISHED, State.FAILED, State.BLOCKED)
         return is_in_doubt and self.task.feed.is_certain(day) and self.is_overdue(day)
 
     def close(self) -> list[str]:
         """Record the days that no route gave. Gives the errors."""
-        return [error for day in sorted(self.pending) if (error := self._settle(day))]
+        # Damage may have come about on the way, so it is a failure until it has been seen twice.
+        was_damaged = any(record.caveat == Caveat.DAMAGED_AT_SOURCE for record in self.book.days.values())
+        return [error for day in sorted(self.pending) if (error := self._settle(day, was_damaged))]
 
-    def _settle(self, day: date) -> str | None:
+    def _settle(self, day: date, was_damaged: bool) -> str | None:
         verdict = self.verdicts.get(day, Verdict(Lack.ABSENT, "the site lists no file for it"))
         record, now = self.record(day), self.planner.started_at
+        if verdict.lack in _OBSTACLES:
+            return self._block(day, verdict, is_failure=verdict.lack == Lack.DAMAGED and not was_damaged)
+        if verdict.lack != Lack.FAILED:
+            self._lift_caveat(day)
         if verdict.lack != Lack.FAILED and (record.state == State.DONE or not self.task.feed.least_share):
             self.update(day, state=State.DONE, checked_at=now)
             return None
@@ -80,20 +119,37 @@ class DownloadTally:
             state = State.DONE  # The rest is the ISO's own gap, which the warehouse shows.
         if record.state != State.DONE:
             self.update(day, state=state, checked_at=now, misses=misses)
+        if state == State.NEVER_EXISTED and self._is_expected(day):
+            remark = "the site has lacked these prices on three runs or more, so they count as never having existed "
+            remark += "and are asked for once a month; if you have them, `loadworth import` them"
+            self.warn(day, Caveat.DAYS_LACKING, remark)
         if state != State.FAILED:
             return None
         return verdict.message if verdict.lack == Lack.FAILED else f"overdue: {verdict.message}"
 
+    def _block(self, day: date, verdict: Verdict, *, is_failure: bool) -> str | None:
+        caveat, words = _OBSTACLES[verdict.lack]
+        if self.record(day).state != State.DONE:
+            self.update(day, state=State.FAILED if is_failure else State.BLOCKED, checked_at=self.planner.started_at)
+        self.warn(day, caveat, words.format(cause=verdict.message, feed=f"{self.book.iso}/{self.book.feed}"))
+        return verdict.message if is_failure else None
+
+    def _lift_caveat(self, day: date) -> None:
+        """That rows were left out holds until another reply is read."""
+        if self.record(day).caveat not in (None, Caveat.ROWS_LEFT_OUT):
+            self.warn(day, None)
+
+    def _is_expected(self, day: date) -> bool:
+        has_stopped = self._done_span[0] < day and self.task.feed.last_day == date.max
+        return has_stopped or self.task.feed.is_certain(day)
+
     def _state_of_absent(self, day: date, misses: int) -> State:
-        feed, today = self.task.feed, self.planner.client.today
         if not self.is_overdue(day):
             return State.NOT_PUBLISHED
-        first, last = self._done_span
-        has_stopped = first < day and feed.last_day == date.max
-        if not has_stopped and not feed.is_certain(day):
+        if not self._is_expected(day):
             return State.NEVER_EXISTED
         # While no later day has come, the report may have moved, and someone should look.
-        was_passed_over = last > day or (today - day).days > _DAYS_UNTIL_HISTORY
+        was_passed_over = self._done_span[1] > day or (self.planner.client.today - day).days > _DAYS_UNTIL_HISTORY
         return State.NEVER_EXISTED if misses >= MISSES_UNTIL_BELIEVED and was_passed_over else State.FAILED
 
     @cached_property

@@ -6,13 +6,17 @@ from datetime import date, timedelta
 from enum import StrEnum
 from typing import NamedTuple
 
+from loadworth.ingest.dataset import time_zones
 from loadworth.ingest.documents import Document
 from loadworth.ingest.download.client import Client, Download, Received
-from loadworth.ingest.download.errors import UNFORESEEN, Absent, Failed, NotUnderstood, TooWide
+from loadworth.ingest.download.coverage import covered_days
+from loadworth.ingest.download.errors import UNFORESEEN, Absent, Failed, NotUnderstood, TooWide, TurnedAway
 from loadworth.ingest.download.feed import Feed, FeedScope, Route
 from loadworth.ingest.download.transport import Unreachable
 from loadworth.ingest.reader import Reading, read_file
 
+LEAST_OF_A_WHOLE_REPLY = 0.5
+"""A reply with less than this share of each day was cut short by the site."""
 _DAYS_TRIED_BEHIND = 31
 
 
@@ -23,6 +27,7 @@ class TrialResult(StrEnum):
     NEEDS_AN_ACCOUNT = "needs an account"
     TURNED_OFF = "turned off"
     NO_PRICES = "no prices"
+    TURNED_AWAY = "turned away"
     UNREACHABLE = "unreachable"
     REFUSED = "refused"
     NOT_UNDERSTOOD = "layout not understood"
@@ -74,6 +79,8 @@ def _ask(client: Client, feed: Feed, route: Route, scope: FeedScope, days: Seque
             return Finding(TrialResult.NO_PRICES, str(error), client.last_reply)
         except Unreachable as error:
             return Finding(TrialResult.UNREACHABLE, str(error))
+        except TurnedAway as error:
+            return Finding(TrialResult.TURNED_AWAY, f"{error}; download the report in a browser, and import it")
         except NotUnderstood as error:
             return Finding(TrialResult.NOT_UNDERSTOOD, str(error), client.last_reply)
         except (Failed, TooWide) as error:
@@ -88,6 +95,11 @@ def _ask(client: Client, feed: Feed, route: Route, scope: FeedScope, days: Seque
     if feed.least_share and not _holds_its_prices(feed, reading):
         fault = f"{download.url}: it holds no {feed.market} {feed.kind} prices"
         return Finding(TrialResult.NOT_UNDERSTOOD, fault, client.last_reply)
+    if route.narrows:
+        covered = covered_days(reading, feed, time_zones()[reading.sources[0].iso]).get(days[-1])
+        if covered and covered.share < LEAST_OF_A_WHOLE_REPLY:
+            fault = f"{download.url}: it has prices for only {int(100 * covered.share)}% of {days[-1]}"
+            return Finding(TrialResult.REFUSED, fault, client.last_reply)
     return Finding(TrialResult.FINE, "; ".join(dict.fromkeys(note.message for note in reading.notes)))
 
 

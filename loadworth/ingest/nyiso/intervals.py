@@ -23,7 +23,7 @@ _RTD_BEGAN = datetime(2005, 2, 1)
 """Before it, real-time stamps follow no grid, and that they are interval ends is unverified."""
 
 _STEMS = {"day_ahead": "damlbmp|damasp", "hour_ahead": "hamlbmp|hamasp", "real_time": "rtlbmp|rtasp"}
-_DISPATCH_NAME = re.compile(r"\drealtime_|\drtasp|realtime_(zone|gen)_lbmp")
+_DISPATCH_NAME = re.compile(r"\drealtime_|\drtasp|realtime_(zone|gen)(_lbmp|-\d)|rtasp-\d")
 _REPORT_BUILDER_PREFIXES = {"dam": "day_ahead", "rtc": "hour_ahead", "rtd": "real_time", "twi": "real_time"}
 _HOURS_BEHIND_UTC = {"EDT": timedelta(hours=4), "EST": timedelta(hours=5)}
 

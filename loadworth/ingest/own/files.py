@@ -28,7 +28,7 @@ Part = TypeVar("Part")
 
 
 def own_table(file: Document, hints: Hints) -> OwnTable:
-    members = list(documents.unpack(file)) if file.content.startswith(b"PK") else [file]
+    members = list(documents.unpack(file)) if file.content.startswith(documents.PACKED_MAGIC) else [file]
     for member in members:
         if isinstance(member, FileRemark):
             raise UnreadableFile(f"{member.member}: {member.message}" if member.member else member.message)

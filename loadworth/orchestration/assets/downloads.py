@@ -67,7 +67,9 @@ def downloaded_files(context: dg.AssetExecutionContext, config: DownloadConfig) 
     refresh = downloads.new_refresh(home)
     span = replace(downloads.span_of(*months, with_old_holes=config.with_old_holes), most_seconds=config.most_seconds)
     reports = refresh.run(names, span, progress.download)
-    remarks = (f"{name}: {remark}" for name, report in reports.items() for remark in report.warnings | report.notes)
+    remarks = (
+        f"{name}: {remark}" for name, report in reports.items() for remark in report.all_warnings + report.all_notes
+    )
     for line in (*refresh.out_of_reach(), *remarks):
         context.log.warning(line)
     progress.downloaded(refresh, reports)

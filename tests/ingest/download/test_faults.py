@@ -22,6 +22,13 @@ from tests.support import zipped
 FEED, DAY = "nyiso/damlbmp", "2026-01-02"
 
 
+@pytest.fixture(autouse=True)
+def _without_the_second_site(downloader):
+    """Nothing stands in for a faulty reply here."""
+    downloader.sites.unnamed.add("nyiso_postings")
+    downloader.configure()
+
+
 def with_content(content):
     return lambda response: replace(response, content=content(response.content))
 

@@ -115,7 +115,7 @@ def test_a_zip_of_green_button_leaves_out_gas_and_its_stylesheet():
         (feed((72, 1, [(MIDNIGHT_UTC, 86400, 1)])), "download the interval data"),
         (b"%PDF-1.7\n\xe2\xe3", "it is a PDF"),
         (b"\x89PNG\r\n", "it is a picture"),
-        (b"\x1f\x8b\x08\0", "it is a gzip archive"),
+        (b"\x1f\x8b\x08\0", "the gzip file is damaged or cut short"),
         (b"\x07\0\0\x91\xfa" * 9, "it is a binary file"),
         (b'{"kw": 1}', "it is JSON"),
         (
