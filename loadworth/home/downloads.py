@@ -16,6 +16,7 @@ from loadworth.ingest.download.options import Locations, Options
 from loadworth.ingest.download.plan import RefreshSpan
 from loadworth.ingest.download.refresh import Refresh, feeds, sites
 from loadworth.ingest.download.standing import standings
+from loadworth.ingest.prices import Kind
 
 FIRST_MONTH = date(1999, 11, 1)
 TIME_ZONE = "America/New_York"
@@ -106,10 +107,15 @@ def first_month_due(refresh: Refresh, names: Collection[str], span: RefreshSpan)
 
 
 def stale_feeds(home: Home) -> list[str]:
-    """A line for each feed whose newest day is older than its ISO's usual delay allows."""
+    """A line for each feed whose newest day is older than its ISO's usual delay allows.
+
+    A blocked feed of capacity prices or system load is left to its own warning.
+    """
     wanted, stale = wanted_feeds(home), []
     for name, standing in standings(Ledger(home.downloads).books()).items():
         if name in wanted and (feed := feeds()[name][1]).last_day >= today():
+            if feed.kind in (Kind.CAPACITY, Kind.LOAD) and standing.days_that_are(State.BLOCKED):
+                continue
             done = standing.days_that_are(State.DONE)
             if feed.is_overdue(done[-1] + timedelta(days=1) if done else min(standing.days, default=today()), today()):
                 stale.append(f"{name} ({f'to {done[-1]}' if done else 'nothing yet'})")

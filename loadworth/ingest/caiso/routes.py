@@ -23,6 +23,10 @@ class Query(NamedTuple):
     market_run_id: str
     version: int
 
+    @property
+    def title(self) -> str:
+        return f"{self.queryname} ({self.market_run_id})"
+
 
 def aged_out(client: Client, scope: FeedScope, day: date) -> str | None:
     return "OASIS keeps about 39 months" if day < client.today - _KEPT else None
@@ -38,7 +42,7 @@ def one_by_one(query: Query, by: str, obstacle: Callable[[Client, FeedScope, dat
         for window in windows(days, _LONGEST_WINDOW):
             yield FileRequest(_file_name(query, window, scope.name), window, partial(fetch, client, scope, window))
 
-    return Route(OASIS, requests, _LONGEST_WINDOW, obstacle, narrows=True)
+    return Route(OASIS, requests, _LONGEST_WINDOW, obstacle, narrows=True, report=query.title)
 
 
 def zones_together(query: Query, prefix: str, usual_count: int) -> Route:
@@ -70,7 +74,7 @@ def zones_together(query: Query, prefix: str, usual_count: int) -> Route:
         return aged_out(client, scope, day) or (None if scope.locations else "extra nodes are asked for one by one")
 
     # The first zone's first year goes alone, which adds half to the requests of a first refresh.
-    return Route(OASIS, requests, _LONGEST_WINDOW * usual_count / 1.5, obstacle)
+    return Route(OASIS, requests, _LONGEST_WINDOW * usual_count / 1.5, obstacle, report=query.title)
 
 
 def _ask_for(client: Client, query: Query, selection: Mapping[str, str], window: list[date]) -> Download:

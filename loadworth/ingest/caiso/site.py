@@ -56,7 +56,7 @@ def real_time_ancillary_feed(name: str, query: Query) -> Feed:
     def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         return (FileRequest(f"{query.queryname}_{day:%Y%m%d}.zip", [day], partial(fetch, client, day)) for day in days)
 
-    route = Route(OASIS, requests, 1 / 24, aged_out)
+    route = Route(OASIS, requests, 1 / 24, aged_out, report=query.title)
     return _feed(name, "real_time_15min", "ancillary", (route,), is_costly=True, is_optional=True)
 
 
@@ -73,7 +73,7 @@ def group_feed(name: str, group: str, first_day: date) -> Feed:
     def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         return (FileRequest(f"{day:%Y%m%d}_{group}.zip", [day], partial(fetch, client, day)) for day in days)
 
-    routes = (Route(OASIS, requests, 1, aged_out),)
+    routes = (Route(OASIS, requests, 1, aged_out, report=group),)
     dates = partial(_feed, first_day=first_day, certain_from=first_day)
     return dates(name, "day_ahead", "unvalued", routes, scopes=scopes, is_costly=True, is_optional=True)
 

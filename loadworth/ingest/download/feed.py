@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from typing import NamedTuple
 
@@ -39,6 +39,8 @@ class Route:
     """For the estimate of the time."""
     obstacle: Callable[[Client, FeedScope, date], str | None] = lambda client, scope, day: None
     """Why it cannot give that day."""
+    report: str = field(kw_only=True)
+    """What the ISO calls the report on that site."""
     extra_grace_days: int = 0
     """How much later than the feed's other routes it may have a day."""
     shows_corrections: bool = True

@@ -69,7 +69,7 @@ class Planner:
         asked = {first + timedelta(days=offset) for offset in range((last - first).days + 1)}
         books = self.ledger.books(self.iso, feed.name) if span.with_old_holes else []
         tasks = []
-        for scope in feed.scopes(self.client.options.locations.get(self.iso, Locations())):
+        for scope in self.scopes(feed):
             by_year = defaultdict(list)
             earlier = {day for book in books if book.scope == scope.name for day in book.days if oldest <= day <= last}
             for day in sorted(asked | earlier):
@@ -81,6 +81,14 @@ class Planner:
                     seconds = self._seconds(feed, scope, missing, False) + self._seconds(feed, scope, rechecks, True)
                     tasks.append(Task(feed, scope, sorted(missing + rechecks), seconds, book.last_error_at))
         return sorted(tasks, key=lambda task: (task.failed_at.timestamp() if task.failed_at else 0, -task.days[0].year))
+
+    def scopes(self, feed: Feed) -> Sequence[FeedScope]:
+        return feed.scopes(self.client.options.locations.get(self.iso, Locations()))
+
+    def covering(self, scope: FeedScope, book: LedgerYear) -> list[LedgerYear]:
+        """The books of the feed whose days count as done in this one too."""
+        scopes = {FeedScope().name, scope.name} if book.covered_by else ()
+        return [self.ledger.read(self.iso, book.covered_by or "", name, book.year) for name in scopes]
 
     def book(self, feed: Feed, scope: FeedScope, year: int) -> LedgerYear:
         """A day whose file has left the archive is missing again."""
@@ -102,8 +110,7 @@ class Planner:
         self, feed: Feed, scope: FeedScope, book: LedgerYear, days: Iterable[date]
     ) -> tuple[list[date], list[date]]:
         """The missing days, and the done ones that are due a check for corrections."""
-        scopes = {FeedScope().name, scope.name} if book.covered_by else ()
-        covering = [self.ledger.read(self.iso, book.covered_by or "", name, book.year) for name in scopes]
+        covering = self.covering(scope, book)
         missing, rechecks = [], []
         for day in days:
             record = book.days.get(day)

@@ -17,6 +17,7 @@ from loadworth.ingest.download.client import Client, Site
 from loadworth.ingest.download.feed import Feed
 from loadworth.ingest.download.fetch import FeedReport, fetch
 from loadworth.ingest.download.ledger import Ledger
+from loadworth.ingest.download.months import missing_months
 from loadworth.ingest.download.options import Locations, Options
 from loadworth.ingest.download.plan import Planner, RefreshSpan, Task
 from loadworth.ingest.download.trial import Finding
@@ -85,6 +86,11 @@ class Refresh:
         for iso, planner in self._planners.items():
             for (feed, cause), days in planner.out_of_reach.items():
                 yield f"{iso.name}/{feed} from {min(days)} to {max(days)} is out of reach: {cause}"
+
+    def missing_months(self, name: str, months: Iterable[date]) -> dict[date, str]:
+        """Of those months of a feed that has run, the ones that are not in hand, each with the reason."""
+        dataset, feed = feeds()[name]
+        return missing_months(self._planner(dataset.iso), feed, months)
 
     def _planner(self, iso: Iso) -> Planner:
         if iso not in self._planners:

@@ -67,7 +67,15 @@ def rows(path: str, rows_per_day: int, *, by_point: bool = False, by_run: bool =
     def too_old(client: Client, scope: FeedScope, day: date) -> str | None:
         return f"the API's rows begin on {_ROWS_BEGAN}" if day < _ROWS_BEGAN else None
 
-    return Route(API, requests, longest / (_ZONES_AND_HUBS if by_point else 1), too_old, login=LOGIN, narrows=True)
+    return Route(
+        API,
+        requests,
+        longest / (_ZONES_AND_HUBS if by_point else 1),
+        too_old,
+        login=LOGIN,
+        narrows=True,
+        report=report.upper(),
+    )
 
 
 def archived(report: str, *, files_per_day: int) -> Route:
@@ -102,7 +110,7 @@ def archived(report: str, *, files_per_day: int) -> Route:
     def expired(client: Client, scope: FeedScope, day: date) -> str | None:
         return "the API's archive keeps seven years" if (client.today - day).days >= _ARCHIVE_DAYS else None
 
-    return Route(API, requests, 1 / 2, expired, shows_corrections=False, login=LOGIN)
+    return Route(API, requests, 1 / 2, expired, shows_corrections=False, login=LOGIN, report=report.upper())
 
 
 def _pages(

@@ -38,7 +38,7 @@ def feed(name: str, market: str, kind: str, document_kind: str) -> Feed:
         name,
         market,
         kind,
-        (Route(mis.MIS, requests, _DAYS_PER_DOCUMENT),),
+        (Route(mis.MIS, requests, _DAYS_PER_DOCUMENT, report=f"{document_kind} corrections in report {report}"),),
         scopes=site.scopes(kind),
         recent_days=_KEPT_DAYS,
         lag_days=1,

@@ -34,7 +34,7 @@ def yearly(report: int) -> Route:
         return "the yearly files have no nodes" if scope.is_extra else None
 
     # The current year's file is replaced once a week.
-    return Route(MIS, requests, 366, lacks_nodes, extra_grace_days=7)
+    return Route(MIS, requests, 366, lacks_nodes, extra_grace_days=7, report=f"report {report}")
 
 
 def recent(report: int, *, kept_days: int, files_per_day: int, most_days: int | None = None) -> Route:
@@ -72,6 +72,7 @@ def recent(report: int, *, kept_days: int, files_per_day: int, most_days: int | 
         extra_grace_days=kept_days if most_days else 0,
         shows_corrections=False,
         most_days=most_days,
+        report=f"report {report}",
     )
 
 
@@ -87,7 +88,7 @@ def one_a_day(report: int, *, days_after: int, by: time) -> Route:
             ]:
                 yield request(client, posted[-1], [day])
 
-    return Route(MIS, requests, 1, shows_corrections=False)
+    return Route(MIS, requests, 1, shows_corrections=False, report=f"report {report}")
 
 
 def csv_documents(client: Client, report: int) -> list[Listed]:

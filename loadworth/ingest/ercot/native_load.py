@@ -83,7 +83,7 @@ DATASET = Dataset(
             "native_load",
             "real_time",
             "load",
-            (Route(MIS, _requests, 366),),
+            (Route(MIS, _requests, 366, report="Native_Load"),),
             first_day=date(2004, 1, 1),
             certain_from=date(2004, 1, 1),
             grace_days=60,

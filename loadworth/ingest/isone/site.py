@@ -35,7 +35,7 @@ def daily(path: str) -> Route:
             its_path = path.format(day=f"{day:%Y%m%d}")
             yield FileRequest(its_path.rpartition("/")[2], [day], partial(_static_csv, client, its_path))
 
-    return Route(WEB, requests, 1)
+    return Route(WEB, requests, 1, report=path.replace("{day}", "YYYYMMDD"))
 
 
 def five_minute_blocks(status: str) -> Route:
@@ -48,7 +48,7 @@ def five_minute_blocks(status: str) -> Route:
     def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         return (FileRequest(f"lmp_5min_{status}_{day:%Y%m%d}.zip", [day], partial(fetch, client, day)) for day in days)
 
-    return Route(WEB, requests, 1 / 6)
+    return Route(WEB, requests, 1 / 6, report=f"5min-rt-{status}")
 
 
 def report(name: str, **query: str) -> Route:
@@ -62,7 +62,7 @@ def report(name: str, **query: str) -> Route:
                 f"{name}_{window[0]:%Y%m%d}_{window[-1]:%Y%m%d}.csv", window, partial(fetch, client, window)
             )
 
-    return Route(WEB, requests, _DAYS_IN_A_REPORT, narrows=True)
+    return Route(WEB, requests, _DAYS_IN_A_REPORT, narrows=True, report=name)
 
 
 def get_with_cookie(
@@ -108,7 +108,7 @@ def web_service(path: str, *, by_location: bool = False) -> Route:
                 stem + (".zip" if by_location else ".json"), [day], partial(fetch, client, scope, day, stem)
             )
 
-    return Route(WEB_SERVICES, requests, 1 / 9 if by_location else 1)
+    return Route(WEB_SERVICES, requests, 1 / 9 if by_location else 1, report=path)
 
 
 def _static_csv(client: Client, path: str, conditions: Conditions) -> Download:

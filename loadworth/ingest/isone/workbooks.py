@@ -76,4 +76,4 @@ def _listed_paths(client: Client) -> Iterator[str]:
             return
 
 
-ROUTE = Route(site.WEB, _requests, 366)
+ROUTE = Route(site.WEB, _requests, 366, report="SMD Hourly Data")

@@ -113,4 +113,4 @@ def _expect_workbook(content: bytes) -> None:
     expect_zip(content)
 
 
-REPORTS = Route(DOCUMENTS, _requests, 10, _unknown_folder)
+REPORTS = Route(DOCUMENTS, _requests, 10, _unknown_folder, report="ICAP Market Report")

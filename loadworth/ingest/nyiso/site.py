@@ -71,12 +71,13 @@ def _feed(report: str, market: str, kind: str, certain_from: date | None, first_
         first = _POSTED[stem(scope)][1]
         return f"the second site has it from {first}" if day < first else None
 
-    standby = [Route(POSTINGS, posted, 1, not_posted, is_standby=True)] if stem(FeedScope()) in _POSTED else []
+    posting = _POSTED.get(stem(FeedScope()))
+    standby = [Route(POSTINGS, posted, 1, not_posted, is_standby=True, report=posting[0])] if posting else []
     return Feed(
         report,
         market,
         kind,
-        (Route(MIS, daily, 1, _daily_file_expired), Route(MIS, monthly, 30), *standby),
+        (Route(MIS, daily, 1, _daily_file_expired, report=report), Route(MIS, monthly, 30, report=report), *standby),
         scopes=lambda locations: [FeedScope(), *extra_scope(locations.nodes if kind == "energy" else ())],
         first_day=first_day,
         last_day=_HOUR_AHEAD_GONE if market == "hour_ahead" else date.max,

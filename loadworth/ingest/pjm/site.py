@@ -34,7 +34,7 @@ def route(feed: str, days_per_request: int, **filters: str) -> Route:
     def requests(client: Client, scope: FeedScope, days: Sequence[date]) -> Iterator[FileRequest]:
         return _requests(client, feed, scope, windows(days, days_per_request), queries)
 
-    return Route(API, requests, days_per_request, narrows=True)
+    return Route(API, requests, days_per_request, narrows=True, report=feed)
 
 
 def hourly_route(feed: str) -> Route:

@@ -12,6 +12,7 @@ from loadworth.home import downloads
 from loadworth.home.folder import Home
 from loadworth.home.progress import Progress
 from loadworth.ingest import atomic
+from loadworth.ingest.download.descriptions import description
 from loadworth.ingest.download.fetch import FeedReport
 from loadworth.ingest.download.refresh import feeds
 from loadworth.orchestration.liveness import liveness_resource
@@ -48,7 +49,7 @@ def run_arguments(names: list[str], first_month: date, last_month: date, **confi
     specs=[
         dg.AssetSpec(
             feed_key(name),
-            description=f"The {feed.market.replace('_', ' ')} {feed.kind} prices of {name}, as downloaded.",
+            description=description(dataset.iso, feed),
             group_name=dataset.iso.name,
             kinds={"python"},
             partitions_def=MONTHS,
@@ -62,10 +63,12 @@ def run_arguments(names: list[str], first_month: date, last_month: date, **confi
 def downloaded_files(context: dg.AssetExecutionContext, config: DownloadConfig) -> Iterator[dg.MaterializeResult[None]]:
     """One step serves all feeds, so that the ISOs go side by side. A feed that fails stops no other."""
     home, progress = context.resources.home, context.resources.progress
-    months = map(date.fromisoformat, context.partition_key_range)
+    months = sorted(map(date.fromisoformat, context.partition_keys))
     names = ["/".join(key.path[1:]) for key in sorted(context.selected_asset_keys)]
     refresh = downloads.new_refresh(home)
-    span = replace(downloads.span_of(*months, with_old_holes=config.with_old_holes), most_seconds=config.most_seconds)
+    span = replace(
+        downloads.span_of(months[0], months[-1], with_old_holes=config.with_old_holes), most_seconds=config.most_seconds
+    )
     reports = refresh.run(names, span, progress.download)
     remarks = (
         f"{name}: {remark}" for name, report in reports.items() for remark in report.all_warnings + report.all_notes
@@ -76,10 +79,26 @@ def downloaded_files(context: dg.AssetExecutionContext, config: DownloadConfig) 
     atomic.sweep(home.root)
     for name, report in reports.items():
         if not report.errors and config.most_seconds is None:
-            days = {f"days_{state}": len(days) for state, days in report.days.items()}
-            yield dg.MaterializeResult(asset_key=feed_key(name), metadata={"new_files": report.files, **days})
+            yield from _events(context, name, report, months, refresh.missing_months(name, months))
     if failures := [line for name, report in reports.items() for line in failure_lines(name, report)]:
         raise dg.Failure("\n".join(failures), allow_retries=False)
+
+
+def _events(
+    context: dg.AssetExecutionContext, name: str, report: FeedReport, months: list[date], missing: dict[date, str]
+) -> Iterator[dg.MaterializeResult[None]]:
+    """A result would count for every month of the run, so where some are missing each month gets its own event."""
+    key = feed_key(name)
+    metadata = {"new_files": report.files} | {f"days_{state}": len(days) for state, days in report.days.items()}
+    if not missing:
+        yield dg.MaterializeResult(asset_key=key, metadata=metadata)
+        return
+    for month in months:
+        if reason := missing.get(month):
+            why = f"{name} stays missing for {month:%Y-%m}: {reason}"
+            context.log_event(dg.AssetObservation(key, why, {"missing_because": reason}, str(month)))
+        else:
+            context.log_event(dg.AssetMaterialization(key, metadata=metadata, partition=str(month)))
 
 
 def failure_lines(name: str, report: FeedReport) -> list[str]:

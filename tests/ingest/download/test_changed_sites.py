@@ -6,6 +6,7 @@ from datetime import date
 
 import pytest
 
+from loadworth.home.downloads import stale_feeds
 from loadworth.ingest.download import client
 from loadworth.ingest.download.ledger import Caveat, Ledger
 from loadworth.ingest.download.standing import standings
@@ -91,7 +92,7 @@ def test_a_bot_filter_is_a_warning_with_a_way_round_until_it_goes(downloader, st
         assert len(downloader.sites.asked) == 3
     assert report.all_warnings == [warnings(downloader, name)[Caveat.TURNED_AWAY].message]
     assert "in a browser and `loadworth import` it" in report.all_warnings[0]
-    assert Ledger(downloader.home.downloads).stops() == []
+    assert (Ledger(downloader.home.downloads).stops(), stale_feeds(downloader.home)) == ([], [])
     [finding] = downloader.new_refresh().check([name], lambda *_: None).values()
     assert (finding.result, finding.is_failure) == ("turned away", False)
     downloader.sites.faults.clear()
