@@ -57,7 +57,7 @@ class Table:
     def known(self, labels: Collection[str], *columns: str) -> Self:
         """Give the rows that bear one of those labels. The others are counted, and their meaning is not guessed."""
         column = self.pick(*columns)
-        names = self._convert(column, spellings.name, pl.String()).str.strip_suffix(".0")
+        names = self._convert(column, _label, pl.String()).str.strip_suffix(".0")
         is_known = names.is_in(list(labels)).fill_null(False)
         if is_known.all():
             return self
@@ -211,6 +211,13 @@ class Table:
             raise cut_short(self, row)
         value = "" if cell is None else f" {cell[:60]!r}"
         raise UnreadablePart(self.place(row), f"{self.headers[column]}{value} {cause}")
+
+
+def _label(text: str) -> str | None:
+    try:
+        return spellings.name(text)
+    except ValueError:
+        return None
 
 
 def cut_short(table: Table, row: int) -> UnreadableFile:

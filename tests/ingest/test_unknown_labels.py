@@ -23,6 +23,7 @@ def caiso_row(run, item):
     [
         (PJM_WIDE, f"{MIDNIGHT},PJM_RTO,REGUP,99,99,97,2", "service 'REGUP'"),
         (PJM_WIDE, f"{MIDNIGHT},WEST,SR,99,99,,", "locale 'WEST'"),
+        (PJM_WIDE, f"{MIDNIGHT},PJM_RTO,S\x1bR,99,99,,", r"service 'S\x1bR'"),
         (PJM_WIDE, f"{MIDNIGHT},PJM_RTO,,99,99,,", "service ''"),
         (
             lines(LONG, f"{MIDNIGHT},RTO Regulation Capability,Price,7,True,1"),

@@ -10,7 +10,7 @@ from loadworth.ingest.sheets import HEADER_SEARCH_ROWS, ROW, Sheet
 def with_one_header_row(sheet: Sheet) -> Sheet:
     """Fill the blanks of the first H row from the second, whose other cells hold only types and units."""
     top = sheet.cells.head(HEADER_SEARCH_ROWS).drop(ROW)
-    tagged = [index for index, row in enumerate(top.rows()) if row and (row[0] or "").upper() == "H"]
+    tagged = [index for index, row in enumerate(top.rows()) if {"H", "h"}.intersection(row)]
     if len(tagged) < 2:
         return sheet
     is_first = pl.int_range(pl.len()) == tagged[0]
