@@ -21,6 +21,7 @@ _COLUMNS = (
     *("not_published_days", "never_existed_days", "failed_days", "last_checked_utc", "last_error_utc", "last_error"),
     "stopped",
     "note",
+    "blocked_days",
 )
 
 
@@ -73,7 +74,7 @@ def _print_account(health: Health) -> None:
 def _print_tables(rows: list[dict[str, object]]) -> None:
     from loadworth.cli.expiring_rates import print_rates
 
-    tables = (("warehouse", "In the warehouse", (*_COLUMNS[1:8], "note")), ("download", "Downloads", _COLUMNS[1:12]))
+    tables = (("warehouse", "In the warehouse", (*_COLUMNS[1:8], "note")), ("download", "Downloads", (*_COLUMNS[1:11], "blocked_days", "last_checked_utc")))
     for source, title, columns in tables:
         if its_rows := [row for row in rows if row["source"] == source]:
             print(f"\n{title}:")

@@ -74,16 +74,18 @@ def feed_warnings(home: Home, wanted: Mapping[str, Standing]) -> Iterator[Standi
         yield StandingWarning(FEEDS_BEHIND, f"Feeds that are behind: {', '.join(stale)}", len(stale), (), True)
     stopped = {f"{stop.iso}/{stop.feed}": stop.message for stop in Ledger(home.downloads).stops()}
     for name, standing in wanted.items():
-        for caveat in getattr(standing, "warnings", ()):
+        for caveat in standing.warnings:
             yield StandingWarning(f"{name} {caveat.code}", f"{name}: {caveat.message}", len(caveat.days))
         failed, erred_at = standing.days_that_are(State.FAILED), standing.last_error_at
+        has_erred = bool(erred_at and erred_at >= (standing.last_checked_at or erred_at))
         if name in stopped:
             text = f"{name} is {stopped[name]}"
         elif failed:
             text = f"{name} lacks {len(failed)} days that failed, from {failed[0]} to {failed[-1]}"
             text += f": {standing.last_error}" if standing.last_error else ""
-        elif erred_at and erred_at >= (standing.last_checked_at or erred_at):
+        elif has_erred:
             text = f"{name} failed when it was last checked: {standing.last_error}"
         else:
             continue
-        yield StandingWarning(name, text, needs_a_person=True)
+        # One route of a feed may be stopped while another delivers.
+        yield StandingWarning(name, text, needs_a_person=bool(failed) or has_erred)

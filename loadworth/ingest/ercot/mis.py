@@ -34,7 +34,7 @@ def yearly(report: int) -> Route:
         return "the yearly files have no nodes" if scope.is_extra else None
 
     # The current year's file is replaced once a week.
-    return Route(MIS, requests, 366, lacks_nodes, extra_grace_days=7)
+    return Route(MIS, requests, 366, lacks_nodes, extra_grace_days=7, report=f"report {report}")
 
 
 def recent(report: int, *, kept_days: int, files_per_day: int, most_days: int | None = None) -> Route:
@@ -72,6 +72,7 @@ def recent(report: int, *, kept_days: int, files_per_day: int, most_days: int | 
         extra_grace_days=kept_days if most_days else 0,
         shows_corrections=False,
         most_days=most_days,
+        report=f"report {report}",
     )
 
 
@@ -87,7 +88,7 @@ def one_a_day(report: int, *, days_after: int, by: time) -> Route:
             ]:
                 yield request(client, posted[-1], [day])
 
-    return Route(MIS, requests, 1, shows_corrections=False)
+    return Route(MIS, requests, 1, shows_corrections=False, report=f"report {report}")
 
 
 def csv_documents(client: Client, report: int) -> list[Listed]:
@@ -112,19 +113,28 @@ def _listing(client: Client, report: int) -> list[Listed]:
         reply = client.get(MIS, "misapp/servlets/IceDocListJsonWS", {"reportTypeId": report}, expect=expect_json)
         try:
             entries = json.loads(reply.content or b"")["ListDocsByRptTypeRes"].get("DocumentList") or []
-            client.memory[key] = sorted(_listed(entry["Document"]) for entry in entries)
+            documents = sorted(filter(None, map(_listed, entries)))
         except (AttributeError, KeyError, TypeError, ValueError):
-            raise NotUnderstood(f"{reply.url}: the listing has a shape that loadworth does not know") from None
+            entries, documents = [None], []
+        if entries and not documents:
+            raise NotUnderstood(f"{reply.url}: the listing has a shape that loadworth does not know")
+        if odd := len(entries) - len(documents):
+            client.note(f"entries of an unknown shape were left out of the listing of ERCOT's report {report}: {odd}")
+        client.memory[key] = documents
     listing: list[Listed] = client.memory[key]
     return listing
 
 
-def _listed(fields: dict[str, str]) -> Listed:
-    # The offset of PublishDate can be wrong, but its wall time is right.
-    posted_at = datetime.fromisoformat(fields["PublishDate"]).replace(tzinfo=None)
-    return Listed(
-        posted_at, fields["DocID"], fields["FriendlyName"], fields["ConstructedName"], int(fields["ContentSize"])
-    )
+def _listed(entry: dict[str, dict[str, str]]) -> Listed | None:
+    try:
+        fields = entry["Document"]
+        # The offset of PublishDate can be wrong, but its wall time is right.
+        posted_at = datetime.fromisoformat(fields["PublishDate"]).replace(tzinfo=None)
+        return Listed(
+            posted_at, fields["DocID"], fields["FriendlyName"], fields["ConstructedName"], int(fields["ContentSize"])
+        )
+    except (KeyError, TypeError, ValueError):
+        return None
 
 
 def _unless_known(client: Client, document: Listed, conditions: Conditions) -> Download:
