@@ -74,7 +74,10 @@ def _print_account(health: Health) -> None:
 def _print_tables(rows: list[dict[str, object]]) -> None:
     from loadworth.cli.expiring_rates import print_rates
 
-    tables = (("warehouse", "In the warehouse", (*_COLUMNS[1:8], "note")), ("download", "Downloads", (*_COLUMNS[1:11], "blocked_days", "last_checked_utc")))
+    tables = (
+        ("warehouse", "In the warehouse", (*_COLUMNS[1:8], "note")),
+        ("download", "Downloads", (*_COLUMNS[1:11], "blocked_days", "last_checked_utc")),
+    )
     for source, title, columns in tables:
         if its_rows := [row for row in rows if row["source"] == source]:
             print(f"\n{title}:")
