@@ -3,7 +3,7 @@ BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt
 PYTEST := $(BIN)/pytest --numprocesses 2 --dist loadfile
 
-.PHONY: demo test test-slow lint format constraints dictionary
+.PHONY: demo test test-slow lint format constraints dictionary dbt
 
 demo: .venv/installed
 	@$(BIN)/loadworth demo
@@ -25,6 +25,10 @@ format: .venv/installed-dev
 	$(BIN)/ruff check --fix --exit-zero
 	$(BIN)/ruff format
 	$(BIN)/sqlfluff fix loadworth/dbt_project
+
+# Runs dbt on a copy of $LOADWORTH_HOME's warehouse, as in: make dbt ARGS="build --select price_coverage"
+dbt: .venv/installed
+	@$(BIN)/python -m tools.dbt_sandbox $(ARGS)
 
 # An empty home has every table and its comments.
 dictionary: .venv/installed

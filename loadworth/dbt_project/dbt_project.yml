@@ -19,6 +19,9 @@ vars:
 
 models:
   loadworth:
+    +persist_docs: {relation: true, columns: true}
+    # A pre-hook deletes the periods that an incremental model gives anew.
+    +incremental_strategy: append
     staging:
       +schema: staging
       +materialized: view
@@ -31,11 +34,11 @@ models:
         +meta: {stage: marts}
     marts:
       +schema: marts
-      +materialized: refilled
+      +materialized: table
       statistics:
         +meta: {stage: statistics}
         by_year:
-          +materialized: appended
+          +materialized: incremental
           +pre-hook: "{{ delete_rebuilt_years() }}"
       by_hour:
         +materialized: in_batches
@@ -44,6 +47,7 @@ models:
 seeds:
   loadworth:
     +schema: reference
+    +persist_docs: {relation: true, columns: true}
 
 data_tests:
   loadworth:

@@ -1,12 +1,12 @@
 """The parsed store: each archived file's prices as Parquet, by ISO, dataset and month."""
 
 import hashlib
-import json
+import io
 import os
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from functools import cache
 from pathlib import Path
@@ -25,6 +25,7 @@ from loadworth.ingest.reader import Reading, Source, read_file
 
 READING_THREADS = min(4, (os.cpu_count() or 1) + 1)
 """polars works outside the interpreter's lock. The spare thread keeps a core busy while another waits for that lock."""
+_NO_READERS = ("download", "synthetic")
 _SCHEMA_ERRORS = (pandera.errors.SchemaError, pandera.errors.SchemaErrors)
 
 
@@ -39,8 +40,10 @@ class Part(BaseModel):
     rows: int
     first_interval_utc: datetime
     last_interval_utc: datetime
-    written_as: str = ""
-    """Its fingerprint when it was written, from rows that had passed their schema."""
+    sha256: str = ""
+    """The hash of its content as it was written, from rows that had passed their schema."""
+    seen_as: str = ""
+    """Its size and time when it last had that hash. While they hold, it need not be read."""
 
 
 class ParsedFile(BaseModel):
@@ -53,11 +56,20 @@ class ParsedFile(BaseModel):
     problems: list[FileRemark] = []
     notes: list[FileRemark] = []
 
+    def parts_by_id(self) -> dict[str, Part]:
+        """An id changes with a part's rows and with what ranks their edition, and not when they are parsed again."""
+        edition = self.model_dump_json(include={"receipt", "sources"})
+        return {
+            hashlib.sha256(f"{edition} {part.path} {part.sha256}".encode()).hexdigest()[:16]: part
+            for part in self.parts
+        }
+
 
 @cache
 def readers_fingerprint() -> str:
     """Changes with the readers' code, so that a corrected reader corrects the files read before it."""
-    sources = sorted(Path(__file__).parent.rglob("*.py"))
+    folder = Path(__file__).parent
+    sources = sorted(path for path in folder.rglob("*.py") if path.relative_to(folder).parts[0] not in _NO_READERS)
     return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:16]
 
 
@@ -66,6 +78,10 @@ class ParsedStore:
     root: Path
     archive: Archive
     synthetic: bool
+    repairs: list[str] = field(default_factory=list, compare=False)
+    """It tells of each damaged Parquet file that was written again."""
+    written: set[str] = field(default_factory=set, compare=False)
+    """It has the path of each Parquet file that was checked and written."""
 
     def parse(self, receipt: Receipt) -> ParsedFile:
         return self._current_outcome(receipt) or self._parse(receipt)
@@ -80,44 +96,47 @@ class ParsedStore:
                 on_progress(done, len(pending))
         return [outcome for outcome in outcomes.values() if outcome]
 
-    def fingerprint(self, part: Part) -> str:
-        status = (self.root / part.path).stat()
-        return hashlib.sha256(f"{part.path}:{status.st_size}:{status.st_mtime_ns}".encode()).hexdigest()[:16]
-
     def read(self, part: Part) -> pl.DataFrame:
-        try:
-            frame = pl.read_parquet(self.root / part.path, glob=False)
-        except (pl.exceptions.PolarsError, OSError) as error:
-            raise self._damaged([part], str(error)) from None
-        if frame.height != part.rows:
-            raise self._damaged([part], f"it has {frame.height} rows, not {part.rows}")
-        return frame
+        if (content := self._content(part)) is None:
+            raise DamagedStore(f"{self.root / part.path} is not as it was parsed; check the disk that it is on")
+        return pl.read_parquet(io.BytesIO(content))
 
-    def validate(self, folder: str, parts: Iterable[Part]) -> None:
-        """Check a dataset's Parquet on disk with pandera. A part that has passed as it is is not read again."""
-        record = self.root / folder / "validated.json"
-        passed = set(json.loads(record.read_bytes())) if record.exists() else set()
-        touched = {now: part for part in parts if (now := self.fingerprint(part)) != part.written_as}
-        for batch in batches(part for fingerprint, part in touched.items() if fingerprint not in passed):
-            try:
-                SCHEMAS[batch[0].kind].validate(pl.concat(map(self.read, batch)))
-            except (pl.exceptions.PolarsError, *_SCHEMA_ERRORS) as error:
-                raise self._damaged(batch, str(error)) from None
-        if set(touched) != passed:
-            atomic.write_bytes(record, json.dumps(sorted(touched)).encode())
+    def repair(self, receipt: Receipt, damaged: Part) -> ParsedFile:
+        self._note_repair(receipt, damaged)
+        return self._parse(receipt)
+
+    def _note_repair(self, receipt: Receipt, damaged: Part) -> None:
+        self.repairs.append(f"{self.root / damaged.path} was damaged, and is parsed again from {receipt.name}")
+
+    def _content(self, part: Part) -> bytes | None:
+        """Give a part's bytes, or None if they are not those that were written."""
+        try:
+            content = (self.root / part.path).read_bytes()
+        except OSError:
+            return None
+        return content if hashlib.sha256(content).hexdigest() == part.sha256 else None
+
+    def _size_and_time(self, path: str) -> str:
+        status = (self.root / path).stat()
+        return f"{status.st_size} {status.st_mtime_ns}"
 
     def _current_outcome(self, receipt: Receipt) -> ParsedFile | None:
-        """None if the file has not been parsed as it and the readers are now."""
+        """Give None if the file has not been parsed as it and the readers are now, or if a part of it is damaged."""
         try:
             outcome = ParsedFile.model_validate_json(self._outcome_path(receipt.sha256).read_bytes())
+            if (outcome.receipt, outcome.readers) != (receipt, readers_fingerprint()):
+                return None
+            touched = [(part, now) for part in outcome.parts if (now := self._size_and_time(part.path)) != part.seen_as]
         except (FileNotFoundError, ValidationError):
             return None
-        is_current = (outcome.receipt, outcome.readers) == (receipt, readers_fingerprint())
-        return outcome if is_current and all((self.root / part.path).exists() for part in outcome.parts) else None
-
-    def _damaged(self, parts: list[Part], cause: str) -> DamagedStore:
-        folder = self.root / os.path.commonpath([part.path for part in parts])
-        return DamagedStore(f"{folder} is not as it was parsed ({cause[:300]}); delete it, and it is parsed again")
+        for part, now in touched:
+            if self._content(part) is None:
+                self._note_repair(receipt, part)
+                return None
+            part.seen_as = now
+        if touched:
+            atomic.write_bytes(self._outcome_path(receipt.sha256), outcome.model_dump_json().encode())
+        return outcome
 
     def _outcome_path(self, sha256: str) -> Path:
         return self.root / "outcomes" / f"{sha256}.json"
@@ -149,7 +168,9 @@ class ParsedStore:
                 path = f"{iso}/{dataset}/{month:%Y-%m}/{kind}-{receipt.sha256[:20]}.parquet"
                 with atomic.replacing(self.root / path) as partial:
                     rows.write_parquet(partial)
-                part = Part(
+                    sha256 = hashlib.sha256(partial.read_bytes()).hexdigest()
+                self.written.add(path)
+                yield Part(
                     path=path,
                     iso=iso,
                     dataset=dataset,
@@ -158,9 +179,9 @@ class ParsedStore:
                     rows=rows.height,
                     first_interval_utc=rows["interval_start_utc"][0],
                     last_interval_utc=rows["interval_start_utc"][-1],
+                    sha256=sha256,
+                    seen_as=self._size_and_time(path),
                 )
-                part.written_as = self.fingerprint(part)
-                yield part
 
 
 def batches(parts: Iterable[Part], rows: int = 1_000_000) -> Iterator[list[Part]]:

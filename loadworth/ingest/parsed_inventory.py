@@ -1,7 +1,9 @@
 """A run takes stock of the parsed store once, and all its steps share what it found."""
 
 from collections.abc import Callable
+from threading import Lock
 
+import polars as pl
 from propcache.api import cached_property
 
 from loadworth.ingest.dataset import datasets
@@ -13,7 +15,7 @@ class ParsedInventory:
     """The store is brought up to date, and checked, when a step first asks. Later steps get the same answers."""
 
     def __init__(self, store: ParsedStore, on_progress: Callable[[int, int], None]) -> None:
-        self.store, self._on_progress = store, on_progress
+        self.store, self._on_progress, self._repairing = store, on_progress, Lock()
 
     @cached_property
     def outcomes(self) -> list[ParsedFile]:
@@ -27,13 +29,12 @@ class ParsedInventory:
             parts[part.iso, part.dataset].append(part)
         return parts
 
-    @cached_property
-    def damage(self) -> dict[tuple[str, str], str]:
-        """Say what is wrong with each dataset whose Parquet is not as it was parsed."""
-        damage = {}
-        for (iso, dataset), parts in self.parts.items():
-            try:
-                self.store.validate(f"{iso}/{dataset}", parts)
-            except DamagedStore as error:
-                damage[iso, dataset] = str(error)
-        return damage
+    def read(self, part: Part) -> pl.DataFrame:
+        """Give a part's rows. If it proves to be damaged, its file is parsed again first."""
+        try:
+            return self.store.read(part)
+        except DamagedStore:
+            with self._repairing:
+                outcome = next(each for each in self.outcomes if part in each.parts)
+                mended = {each.path: each for each in self.store.repair(outcome.receipt, part).parts}
+            return self.store.read(mended.get(part.path, part))

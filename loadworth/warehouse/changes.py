@@ -71,9 +71,17 @@ def changed_tables(connection: duckdb.DuckDBPyConnection) -> set[str]:
     return {name for (name,) in connection.sql("from raw.changed_tables").fetchall()}
 
 
-def first_changed_hour(connection: duckdb.DuckDBPyConnection) -> datetime | None:
+def first_changed_hour(connection: duckdb.DuckDBPyConnection) -> datetime:
+    """Give the first hour that a run reads, which lies in the far future if it reads none."""
     hour: datetime | None = connection.sql("select min(hour_start_utc) from raw.changed_hours").fetchall()[0][0]
-    return hour
+    return hour or datetime(9999, 1, 1)
+
+
+def note_every_hour(connection: duckdb.DuckDBPyConnection) -> None:
+    """List all hours that have files as changed, so that a model which is run is rebuilt whole."""
+    connection.execute("create or replace temp table differing_parts as from raw.parts")
+    _write_spans(connection, "select iso, month from raw.parts limit 0")
+    _write_hours(connection)
 
 
 def _write_spans(connection: duckdb.DuckDBPyConnection, whole_months: str) -> None:

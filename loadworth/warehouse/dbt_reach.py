@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 from graphlib import TopologicalSorter
 from typing import Any
 
-_BY_PERIOD = ("in_batches", "appended", "incremental")
+_BY_PERIOD = ("in_batches", "incremental")
 _BOOKKEEPING = {"files", "parts", "changed_months", "changed_hours"}
 """They change with any price file. A model that is rebuilt by period comes out the same if no more than they did."""
 

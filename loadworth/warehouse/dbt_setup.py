@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import logging
 import os
 import shutil
 import subprocess
@@ -14,7 +15,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from importlib import metadata
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from filelock import FileLock
 from propcache.api import cached_property
@@ -62,23 +63,30 @@ class DbtSetup:
     def is_parsed(self) -> bool:
         return (self._cache / "manifest.json").exists()
 
-    def command(self, *arguments: str) -> list[str]:
-        """For the dbt beside this Python, whose environment need not be activated."""
-        _write_profile(self.folder, self.home.build_database)
-        return [shutil.which("dbt", path=sysconfig.get_path("scripts")) or "dbt", *arguments, *self._folder_options()]
+    def command(self, *arguments: str, database: Path | None = None) -> list[str]:
+        """Give a command for the dbt beside this Python, whose environment need not be activated.
+
+        It works on `database`, or else on the build file, and keeps its own files beside that.
+        """
+        database = database or self.home.build_database
+        folder = database.with_name(self.folder.name)
+        _write_profile(folder, database)
+        return [shutil.which("dbt", path=sysconfig.get_path("scripts")) or "dbt", *arguments, *_folder_options(folder)]
 
     @contextmanager
     def running(self, arguments: Sequence[str], first_changed_utc: datetime | None = None) -> Iterator[Process]:
         """A process at work on a dbt command, which logs as JSON to its standard output."""
         _write_profile(self.folder, self.home.build_database, first_changed_utc)
-        logging = ["--log-format", "json", "--log-format-file", "text", "--log-level-file", "info", "--no-write-json"]
+        as_json = ["--log-format", "json", "--log-format-file", "text", "--log-level-file", "info", "--no-write-json"]
         process, self._ready = self._ready or self._start(), None
         with process:
             try:
                 # If it has failed already, its output says why.
                 with suppress(BrokenPipeError):
                     assert process.stdin
-                    process.stdin.write(json.dumps([*arguments, *self._folder_options(), *logging]).encode() + b"\n")
+                    process.stdin.write(
+                        json.dumps([*arguments, *_folder_options(self.folder), *as_json]).encode() + b"\n"
+                    )
                     process.stdin.close()
                 yield process
             finally:
@@ -94,6 +102,17 @@ class DbtSetup:
             if process.returncode:
                 raise UserError(f"dbt could not prepare its project: {output[-500:]}")
         return self._cache / "manifest.json"
+
+    def read_manifest(self) -> dict[str, Any]:
+        """Give the parsed project. A manifest that is damaged is made again."""
+        path = self.manifest()
+        try:
+            manifest: dict[str, Any] = json.loads(path.read_bytes())
+        except ValueError:
+            logging.getLogger(__name__).warning("warning: %s was damaged, and is made again", path)
+            path.unlink(missing_ok=True)
+            manifest = json.loads(self.manifest().read_bytes())
+        return manifest
 
     @cached_property
     def _cache(self) -> Path:
@@ -116,14 +135,11 @@ class DbtSetup:
             env=os.environ | {"DBT_SEND_ANONYMOUS_USAGE_STATS": "false"},
         )
 
-    def _folder_options(self) -> list[str]:
-        paths = {
-            "--project-dir": DBT_PROJECT,
-            "--profiles-dir": self.folder,
-            "--target-path": self.target,
-            "--log-path": self.target,
-        }
-        return [str(word) for option in paths.items() for word in option]
+
+def _folder_options(folder: Path) -> list[str]:
+    target = folder / "target"
+    paths = {"--project-dir": DBT_PROJECT, "--profiles-dir": folder, "--target-path": target, "--log-path": target}
+    return [str(word) for option in paths.items() for word in option]
 
 
 def _opened_cache(folder: Path, home: Home) -> Path:

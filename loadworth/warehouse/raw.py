@@ -10,13 +10,13 @@ import polars as pl
 from loadworth.home.product_rules import FIGURES, product_rules
 from loadworth.home.settings import Settings
 from loadworth.ingest.dataset import datasets
-from loadworth.ingest.errors import DamagedStore
-from loadworth.ingest.parsed import READING_THREADS, ParsedFile, ParsedStore, Part, batches
+from loadworth.ingest.parsed import READING_THREADS, ParsedFile, Part, batches
 from loadworth.ingest.parsed_inventory import ParsedInventory
 from loadworth.ingest.prices import Kind, dtypes
 from loadworth.warehouse import changes
 from loadworth.warehouse.appending import append_rows
 from loadworth.warehouse.peak_tables import peak_tables
+from loadworth.warehouse.raw_descriptions import describe_columns
 from loadworth.warehouse.rule_table import rule_table
 
 _TIMESTAMP = pl.Datetime("us")
@@ -95,10 +95,8 @@ def load_raw(
 
     Whether anything did.
     """
-    if inventory.damage:
-        raise DamagedStore("; ".join(inventory.damage.values()))
-    store, outcomes = inventory.store, inventory.outcomes
-    parts = {store.fingerprint(part): part for outcome in outcomes for part in outcome.parts}
+    outcomes = inventory.outcomes
+    parts = {part_id: part for outcome in outcomes for part_id, part in outcome.parts_by_id().items()}
     part_rows = [
         (part_id, part.iso, part.kind.value, part.month, part.rows, part.first_interval_utc, part.last_interval_utc)
         for part_id, part in parts.items()
@@ -106,7 +104,7 @@ def load_raw(
     node_rows = [(iso, node, region) for iso, nodes in settings.regions.items() for node, region in nodes.items()]
     connection.begin()
     _create_tables(connection)
-    _load_parts(connection, store, parts)
+    _load_parts(connection, inventory, parts)
     energy_tables = {iso: table for table, (iso, kind) in price_tables().items() if kind == Kind.ENERGY}
     with changes.recorded(connection, energy_tables, start_afresh=marts_are_current):
         _replace(connection, "parts", pl.DataFrame(part_rows, _PART, orient="row"))
@@ -120,12 +118,13 @@ def load_raw(
         _replace(connection, table, rows)
     _replace(connection, "files", _files(outcomes))
     _replace(connection, "rejections", _rejections(outcomes))
+    describe_columns(connection)
     has_changed = bool(changes.changed_tables(connection))
     connection.commit()
     return has_changed
 
 
-def _load_parts(connection: duckdb.DuckDBPyConnection, store: ParsedStore, parts: Mapping[str, Part]) -> None:
+def _load_parts(connection: duckdb.DuckDBPyConnection, inventory: ParsedInventory, parts: Mapping[str, Part]) -> None:
     part_ids = {part.path: part_id for part_id, part in parts.items()}
     loaded = {part_id for (part_id,) in connection.sql("select part_id from raw.parts").fetchall()}
     if gone := list(loaded - set(parts)):
@@ -133,7 +132,7 @@ def _load_parts(connection: duckdb.DuckDBPyConnection, store: ParsedStore, parts
             connection.execute(f"delete from raw.{table} where part_id in (select unnest(?::varchar[]))", [gone])
 
     def rows_of(part: Part) -> pl.DataFrame:
-        return store.read(part).with_columns(part_id=pl.lit(part_ids[part.path]), month=pl.lit(part.month))
+        return inventory.read(part).with_columns(part_id=pl.lit(part_ids[part.path]), month=pl.lit(part.month))
 
     with ThreadPoolExecutor(READING_THREADS) as pool:
         for batch in batches(part for part_id, part in parts.items() if part_id not in loaded):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 
 import pytest
 
@@ -56,6 +57,18 @@ def test_a_stored_parse_is_used_as_it_is_and_a_damaged_one_is_made_again(tmp_pat
     stored.write_bytes(b"damaged")
     assert listed()
     assert stored.stat().st_size > 100_000
+
+
+@pytest.mark.slow
+def test_a_manifest_that_was_cut_short_is_made_again_with_a_word(tmp_path, monkeypatch, caplog):
+    shared = DbtSetup(Home(tmp_path / "home")).manifest().parent
+    shutil.copytree(shared, tmp_path / "loadworth" / "dbt" / shared.name)
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
+    setup = DbtSetup(Home(tmp_path / "home"))
+    whole = setup.read_manifest()
+    os.truncate(setup.manifest(), 5000)
+    assert setup.read_manifest()["nodes"].keys() == whole["nodes"].keys()
+    assert "manifest.json was damaged" in caplog.text
 
 
 def test_a_cache_that_cannot_be_written_gives_way_to_the_home_and_unused_parses_go(tmp_path, monkeypatch):

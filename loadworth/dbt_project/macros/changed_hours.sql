@@ -1,6 +1,7 @@
 {#
     A run rebuilds only the hours in raw.changed_hours. It reads an hour more on each side of them,
-    because a price may hold from one hour into the next.
+    because a price may hold from one hour into the next. Only a run of the pipeline sets first_changed_utc,
+    so a staging view shows all hours to anyone else.
 #}
 {% macro changed_prices(iso, kind) -%}
     (
@@ -8,8 +9,11 @@
         from {{ source('raw', iso ~ '_' ~ kind) }}
         where
             {{ is_in_batch('interval_start_utc', margin_hours=1) }}
-            and date_trunc('hour', interval_start_utc) in (
-                select hour_start_utc from {{ source('raw', 'changed_hours') }} where iso = '{{ iso }}'
+            and (
+                getvariable('first_changed_utc') is null
+                or date_trunc('hour', interval_start_utc) in (
+                    select hour_start_utc from {{ source('raw', 'changed_hours') }} where iso = '{{ iso }}'
+                )
             )
     )
 {%- endmacro %}

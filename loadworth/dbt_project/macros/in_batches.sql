@@ -7,7 +7,10 @@
 {% materialization in_batches, adapter='duckdb' %}
     {% set table = this.incorporate(type='table') %}
     {{ run_hooks(pre_hooks) }}
-    {{ create_if_absent(table) }}
+    {% if load_cached_relation(table) is none %}
+        {% call statement('create') %}create table {{ table }} as from ({{ compiled_code }}) limit 0{% endcall %}
+        {% do persist_docs(table, model) %}
+    {% endif %}
 
     {% call statement('batches', fetch_result=true) %}
         select min(hour_start_utc), max(hour_start_utc) + interval 1 hour

@@ -1,4 +1,4 @@
-{{ config(schema='reference', materialized='refilled') }}
+{{ config(schema='reference', materialized='table') }}
 
 select
     iso,

@@ -10,6 +10,5 @@ select
     location,
     source_file_id,
     count(*) as intervals
-from {{ ref('int_energy_spans') }}
-where had_wrong_parts
+from {{ ref('int_dropped_price_parts') }}
 group by all

@@ -1,28 +1,30 @@
 """dbt's seeds and models as assets, and its data tests as their checks."""
 
-import json
 from collections.abc import Collection, Iterator, Mapping
 from importlib import metadata
 from typing import Any
 
 import dagster as dg
+import duckdb
 from dagster_dbt import DagsterDbtTranslator, DbtCliInvocation, dbt_assets
 from packaging.version import Version
 
-from loadworth.home.errors import UserError
 from loadworth.home.progress import Progress
 from loadworth.home.reference import DBT_PROJECT
 from loadworth.home.settings import Settings
-from loadworth.orchestration.assets.metadata import table_metadata
+from loadworth.orchestration.assets.metadata import markdown_table, table_metadata
+from loadworth.orchestration.assets.not_run import asset_not_run, check_not_run
 from loadworth.orchestration.assets.results import RESULT_SETS
 from loadworth.studies.batches import prepare_solver
 from loadworth.warehouse import changes
-from loadworth.warehouse.build import DBT_IN_FULL, Build
+from loadworth.warehouse.build import Build
 from loadworth.warehouse.dbt_reach import reached_nodes
 from loadworth.warehouse.dbt_setup import DbtSetup
+from loadworth.warehouse.due import Extent
 from loadworth.warehouse.price_schemas import PRICE_SCHEMAS
 
 _UNIQUE_ID = "dagster_dbt/unique_id"
+_ROWS_SHOWN = 20
 
 
 class _GroupedByStage(DagsterDbtTranslator):
@@ -32,7 +34,7 @@ class _GroupedByStage(DagsterDbtTranslator):
 
 
 def dbt_models(setup: DbtSetup) -> dg.AssetsDefinition:
-    manifest, translator = json.loads(setup.manifest().read_bytes()), _GroupedByStage()
+    manifest, translator = setup.read_manifest(), _GroupedByStage()
 
     @dbt_assets(manifest=manifest, dagster_dbt_translator=translator, name="dbt_models")
     def models(
@@ -40,32 +42,46 @@ def dbt_models(setup: DbtSetup) -> dg.AssetsDefinition:
     ) -> Iterator[Any]:
         """Of the whole project, only what the changed files reach is run. A part that is picked by hand always runs."""
         progress.begin("Building the price tables")
-        due, is_subset = build.due(), context.op_execution_context.is_subset
-        if "raw" in due:
-            raise UserError("the raw tables are not loaded yet; materialize them first")
+        extent, is_subset = build.due.dbt_extent(), context.op_execution_context.is_subset
         assets = {context.assets_def.metadata_by_key[key][_UNIQUE_ID]: key for key in context.selected_asset_keys}
         specs = map(context.assets_def.get_spec_for_check_key, context.selected_asset_check_keys)
         checks = {spec.metadata[_UNIQUE_ID]: spec for spec in specs}
-        if is_subset or DBT_IN_FULL in due:
-            nodes = {*assets, *checks}
-            build.mark_due([DBT_IN_FULL])
-        else:
+        nodes = {*assets, *checks} if is_subset or extent == Extent.EVERYTHING else set()
+        if not nodes and extent == Extent.CHANGES:
             with build.connect() as connection:
-                nodes = reached_nodes(manifest, changes.changed_tables(connection)) if "dbt" in due else set()
+                nodes = reached_nodes(manifest, changes.changed_tables(connection))
         rebuilt = {assets[node].path[-1] for node in nodes & assets.keys()} & set(PRICE_SCHEMAS)
-        build.mark_due(["dbt", *rebuilt, *([results.name for results in RESULT_SETS] if "dbt" in due else [])])
-        unchanged = [
-            *(_kept(key) for node, key in assets.items() if node not in nodes),
-            # A blocking check stays due until it passes, so one that is not due has passed on these rows.
-            *(_passed(spec) for node, spec in checks.items() if spec.blocking and node not in nodes),
-        ]
+        begun = build.due.begin_dbt(rebuilt, [results.name for results in RESULT_SETS], is_part=is_subset)
         events, error = run(context, build, nodes) if nodes else ([], None)
-        yield from _with_table_metadata(context, build, _in_order(context, [*([] if error else unchanged), *events]))
+        if error:
+            build.require_undamaged(str(error))
+        else:
+            events += [asset_not_run(key) for node, key in assets.items() if node not in nodes]
+        outputs = [event for event in events if isinstance(event, dg.Output)]
+        built = {assets[node].to_python_identifier() for node in nodes & assets.keys()}
+        with build.connect() as connection:
+            tables = set(connection.sql("select schema_name, table_name from duckdb_tables()").fetchall())
+            for output in _in_order(context, outputs):
+                schema, table = context.asset_key_for_output(output.output_name).path
+                has_new_rows = output.output_name in built and (schema, table) in tables
+                more = table_metadata(connection, schema, table) if has_new_rows else {}
+                yield output.with_metadata({**output.metadata, **more})
+            # A warning's rows are stored, so they are counted in every run, and it stands until they are gone.
+            warnings = {
+                spec.name: _warning(connection, node, spec)
+                for node, spec in checks.items()
+                if not spec.blocking and ("audit", spec.name) in tables
+            }
+        yield from (
+            event
+            for event in events
+            if not isinstance(event, dg.Output) and getattr(event, "check_name", None) not in warnings
+        )
+        yield from warnings.values()
         if error:
             raise error
-        # Building some models again leaves the others true only if they were before.
-        if "dbt" not in due or not is_subset:
-            build.mark_done("dbt", DBT_IN_FULL)
+        yield from (check_not_run(spec) for node, spec in checks.items() if spec.blocking and node not in nodes)
+        build.due.end_dbt(begun)
 
     def run(
         context: dg.AssetExecutionContext, build: Build, nodes: Collection[str]
@@ -88,27 +104,23 @@ def dbt_models(setup: DbtSetup) -> dg.AssetsDefinition:
     return models
 
 
-def _kept(key: dg.AssetKey) -> dg.Output[None]:
-    return dg.Output(None, key.to_python_identifier(), {"status": "unchanged"})
+def _warning(connection: duckdb.DuckDBPyConnection, node: str, spec: dg.AssetCheckSpec) -> dg.AssetCheckResult:
+    table = connection.table(f"audit.{spec.name}")
+    [(rows,)] = table.count("*").fetchall()
+    shown = markdown_table(table.columns, table.order("all").limit(_ROWS_SHOWN).fetchall())
+    counts = {"unique_id": node, "dagster_dbt/failed_row_count": rows, "table": f"audit.{spec.name}"}
+    return dg.AssetCheckResult(
+        passed=not rows,
+        asset_key=spec.asset_key,
+        check_name=spec.name,
+        severity=dg.AssetCheckSeverity.WARN,
+        description=f"{spec.description}: {rows}, in audit.{spec.name}" if rows else None,
+        metadata=counts | {"rows": dg.MetadataValue.md(shown)} if rows else counts,
+    )
 
 
-def _passed(spec: dg.AssetCheckSpec) -> dg.AssetCheckResult:
-    return dg.AssetCheckResult(passed=True, asset_key=spec.asset_key, check_name=spec.name, description="unchanged")
-
-
-def _in_order(context: dg.AssetExecutionContext, events: list[Any]) -> list[Any]:
-    """Dagster wants an asset after those that it is made from, and before its checks."""
+def _in_order(context: dg.AssetExecutionContext, outputs: list[dg.Output[Any]]) -> list[dg.Output[Any]]:
+    """Dagster wants an asset after those that it is made from."""
     graph = context.job_def.asset_layer.asset_graph
     places = {key.to_python_identifier(): place for place, key in enumerate(graph.toposorted_asset_keys)}
-    return sorted(events, key=lambda event: places[event.output_name] if isinstance(event, dg.Output) else len(places))
-
-
-def _with_table_metadata(context: dg.AssetExecutionContext, build: Build, events: list[Any]) -> Iterator[Any]:
-    with build.connect() as connection:
-        tables = set(connection.sql("select schema_name, table_name from duckdb_tables()").fetchall())
-        for event in events:
-            if isinstance(event, dg.Output):
-                schema, table = context.asset_key_for_output(event.output_name).path
-                if (schema, table) in tables:
-                    event = event.with_metadata({**event.metadata, **table_metadata(connection, schema, table)})
-            yield event
+    return sorted(outputs, key=lambda output: places[output.output_name])

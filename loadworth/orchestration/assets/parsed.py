@@ -7,10 +7,12 @@ import dagster as dg
 
 from loadworth.home.progress import Progress
 from loadworth.ingest.dataset import Dataset, datasets
-from loadworth.ingest.parsed import ParsedStore, Part
+from loadworth.ingest.parsed import Part
 from loadworth.ingest.parsed_inventory import ParsedInventory
 from loadworth.orchestration.assets.downloads import feed_key
 from loadworth.orchestration.assets.metadata import markdown_table
+
+_CHECKED = "Types, keys and ranges, checked as a file is parsed. One that fails is set aside, in marts.rejected_files."
 
 archive = dg.AssetSpec(
     "imported_files",
@@ -36,10 +38,7 @@ def dataset_key(dataset: Dataset) -> dg.AssetKey:
         for dataset in datasets()
     ],
     check_specs=[
-        dg.AssetCheckSpec(
-            "pandera_schema", asset=dataset_key(dataset), description="Types, keys and ranges.", blocking=True
-        )
-        for dataset in datasets()
+        dg.AssetCheckSpec("pandera_schema", asset=dataset_key(dataset), description=_CHECKED) for dataset in datasets()
     ],
     can_subset=True,
 )
@@ -51,19 +50,19 @@ def parsed_files(
     """One pass serves all datasets, since only a file's content tells which it belongs to."""
     progress.begin("Reading files")
     for dataset in datasets():
-        key, names = dataset_key(dataset), (dataset.iso.name, dataset.name)
-        parts, fault = inventory.parts[names], inventory.damage.get(names)
+        key, parts = dataset_key(dataset), inventory.parts[dataset.iso.name, dataset.name]
         if key in context.selected_asset_keys:
-            yield dg.MaterializeResult(asset_key=key, metadata=None if fault else _metadata(inventory.store, parts))
-        if dg.AssetCheckKey(key, "pandera_schema") in context.selected_asset_check_keys:
-            yield dg.AssetCheckResult(asset_key=key, passed=not fault, description=fault)
+            yield dg.MaterializeResult(asset_key=key, metadata=_metadata(inventory, parts))
+        written = sum(part.path in inventory.store.written for part in parts)
+        if written and dg.AssetCheckKey(key, "pandera_schema") in context.selected_asset_check_keys:
+            yield dg.AssetCheckResult(asset_key=key, passed=True, description=f"New Parquet files: {written}")
 
 
-def _metadata(store: ParsedStore, parts: list[Part]) -> dict[str, Any]:
+def _metadata(inventory: ParsedInventory, parts: list[Part]) -> dict[str, Any]:
     if not parts:
         return {"dagster/row_count": 0}
     newest = max(parts, key=lambda part: part.last_interval_utc)
-    rows = store.read(newest).tail(10)
+    rows = inventory.read(newest).tail(10)
     return {
         "dagster/row_count": sum(part.rows for part in parts),
         "date_range": f"{min(part.first_interval_utc for part in parts)} to {newest.last_interval_utc}",

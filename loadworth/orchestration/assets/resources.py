@@ -34,8 +34,10 @@ def build_resource(home: Home, progress: Progress) -> dg.ResourceDefinition:
 
 
 def inventory_resource(home: Home, progress: Progress) -> dg.ResourceDefinition:
-    store = ParsedStore(home.parsed, Archive(home.archive), home.is_synthetic)
+    def inventory(_: dg.InitResourceContext) -> ParsedInventory:
+        return ParsedInventory(ParsedStore(home.parsed, Archive(home.archive), home.is_synthetic), progress.advance)
+
     return dg.ResourceDefinition(
-        lambda _: ParsedInventory(store, progress.advance),
+        inventory,
         description="The parsed files, which each run goes through once.",
     )

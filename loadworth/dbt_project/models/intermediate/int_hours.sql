@@ -1,4 +1,4 @@
-{{ config(materialized='refilled') }}
+{{ config(materialized='table') }}
 
 -- Converting time zones is slow, so it is done once an hour here and joined.
 with years as (

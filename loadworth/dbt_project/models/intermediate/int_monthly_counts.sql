@@ -1,4 +1,4 @@
-{{ config(materialized='appended', pre_hook='{{ delete_rebuilt_months() }}') }}
+{{ config(materialized='incremental', pre_hook='{{ delete_rebuilt_months() }}') }}
 
 with rebuilt as (
     {{ rebuilt_months() }}
