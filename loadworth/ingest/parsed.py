@@ -78,8 +78,6 @@ class ParsedStore:
     root: Path
     archive: Archive
     synthetic: bool
-    repairs: list[str] = field(default_factory=list, compare=False)
-    """It tells of each damaged Parquet file that was written again."""
     written: set[str] = field(default_factory=set, compare=False)
     """It has the path of each Parquet file that was checked and written."""
 
@@ -105,8 +103,16 @@ class ParsedStore:
         self._note_repair(receipt, damaged)
         return self._parse(receipt)
 
+    def take_repairs(self) -> list[str]:
+        """Tell, once, of each damaged Parquet file that was written again, by this process or by another."""
+        repairs = {path: path.read_text("utf-8", "replace") for path in sorted((self.root / "repairs").glob("*.txt"))}
+        for path in repairs:
+            path.unlink()
+        return list(repairs.values())
+
     def _note_repair(self, receipt: Receipt, damaged: Part) -> None:
-        self.repairs.append(f"{self.root / damaged.path} was damaged, and is parsed again from {receipt.name}")
+        repair = f"{self.root / damaged.path} was damaged, and is parsed again from {receipt.name}"
+        atomic.write_bytes(self.root / "repairs" / f"{receipt.sha256}.txt", repair.encode(errors="replace"))
 
     def _content(self, part: Part) -> bytes | None:
         """Give a part's bytes, or None if they are not those that were written."""

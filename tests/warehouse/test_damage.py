@@ -28,11 +28,10 @@ def zero(path, start, size=4096):
         file.write(bytes(size))
 
 
-def zero_a_block(path, table="raw.numbers"):
+def zero_a_block(path, table="raw.numbers", column="number"):
     with duckdb.connect(path, read_only=True) as connection:
-        [(block, *_), *_] = connection.sql(
-            f"select block_id from pragma_storage_info('{table}') where block_id >= 0"
-        ).fetchall()
+        blocks = f"select block_id from pragma_storage_info('{table}') where block_id >= 0 and column_name = '{column}'"
+        [(block,), *_] = connection.sql(blocks).fetchall()
     zero(path, 3 * 4096 + block * 2**18, 2**18)
 
 
@@ -95,13 +94,11 @@ def test_a_run_in_which_dbt_meets_damage_starts_again_and_publishes(scratch_home
             "create or replace table reference.locations as "
             "select locations.* replace (md5(range::varchar) as location) from reference.locations, range(2000)"
         )
-    with duckdb.connect(home.build_database, read_only=True) as connection:
-        blocks = "select block_id from pragma_storage_info('reference.locations') where column_name = 'location'"
-        [(block,)] = connection.sql(f"select median(block_id)::integer from ({blocks}) where block_id >= 0").fetchall()
-    unseen(zero, home.build_database, 3 * 4096 + block * 2**18)
+    unseen(zero_a_block, home.build_database, "reference.locations", "location")
     Archive(home.archive).add(lines(ERCOT_DAILY, "01/01/2019,01:00,HB_WEST,8,N").encode(), "new.csv")
     report = run_build(home, Progress(), prices_only=True)
     assert (report.published, report.errors) == (True, [])
+    assert "Corrupt" in (home.build / "dbt" / "target" / "dbt.log").read_text("utf-8")
     assert any("warehouse.duckdb was damaged" in str(warning) for warning in report.warnings)
     assert query(scratch_home, sql) == before
 
@@ -118,9 +115,10 @@ def test_damaged_parquet_is_parsed_again_and_keeps_its_id(tmp_path, damage):
     damage(tmp_path / "parsed" / part.path)
     again = inventory(tmp_path)
     assert again.read(again.outcomes[0].parts_by_id()[part_id])["lmp_usd_per_mwh"].to_list() == [8]
-    assert again.store.repairs == [
+    assert again.store.take_repairs() == [
         f"{tmp_path / 'parsed' / part.path} was damaged, and is parsed again from prices.csv"
     ]
+    assert again.store.take_repairs() == []
 
 
 def test_a_copy_of_the_store_with_new_times_and_an_old_record_is_not_parsed_again(tmp_path):
@@ -128,4 +126,4 @@ def test_a_copy_of_the_store_with_new_times_and_an_old_record_is_not_parsed_agai
     copy = shutil.copytree(tmp_path / "first", tmp_path / "copy", copy_function=shutil.copyfile)
     (copy / "parsed" / "ercot" / "settlement_point_prices" / "validated.json").write_text('["cut')
     again = inventory(copy)
-    assert (again.outcomes[0].parts_by_id().keys(), again.store.written, again.store.repairs) == (ids, set(), [])
+    assert (again.outcomes[0].parts_by_id().keys(), again.store.written, again.store.take_repairs()) == (ids, set(), [])

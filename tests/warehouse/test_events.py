@@ -18,7 +18,7 @@ OF_OLD_HOURS = {"dropped_price_parts", "unused_caiso_prices", "nyiso_zones_diffe
 @pytest.mark.slow
 def test_only_what_ran_has_an_event_and_every_warning_stands(scratch_home):
     home = Home(scratch_home)
-    Archive(home.archive).add(lines(ERCOT_YEARLY_ANCILLARY, "01/01/2019,01:00,N,1,2,3,4,").encode(), "new.csv")
+    Archive(home.archive).add(lines(ERCOT_YEARLY_ANCILLARY, "08/09/2023,01:00,N,1,2,3,4,").encode(), "new.csv")
     result = definitions(home).resolve_job_def(BUILD_JOB).execute_in_process()
     made = {event.asset_key.path[-1] for event in result.get_asset_materialization_events()}
     assert {"ancillary_prices_hourly", "price_coverage", "warehouse"} <= made

@@ -101,7 +101,7 @@ def raw_tables(
             description=f"Files that are set aside: {rejected}, in marts.rejected_files",
         )
     if _UNDAMAGED.key in context.selected_asset_check_keys:
-        repairs = [*build.repairs, *inventory.store.repairs]
+        repairs = [*build.repairs, *inventory.store.take_repairs()]
         more = f", and so are {len(repairs) - 3} more files" if repairs[3:] else ""
         yield dg.AssetCheckResult(
             asset_key=_UNDAMAGED.asset_key,

@@ -31,11 +31,17 @@ unplaced as (
 ),
 
 odd as (
+    select * from differing
+    union
+    select * from unplaced
+),
+
+of_iso as (
     select
         *,
         'nyiso' as iso
-    from (select * from differing union select * from unplaced)
+    from odd
 )
 
-select * from odd
+select * from of_iso
 where {{ is_rebuilt() }}
