@@ -13,6 +13,7 @@ from loadworth.orchestration.automation import BUILD_JOB
 from loadworth.orchestration.pipeline import definitions
 from loadworth.orchestration.run_faults import failure_of
 from loadworth.orchestration.runner import run_job, step_errors
+from loadworth.warehouse.build import awaits_repair
 from loadworth.warehouse.dbt_setup import DbtSetup
 
 _IN_THE_ACCOUNT = {*ACCOUNT_CHECKS, *AUDIT_TABLES, "files_are_readable"}
@@ -30,6 +31,8 @@ def run_build(home: Home, progress: Progress, *, prices_only: bool, dbt: DbtSetu
     config = {"ops": {each.op.name: {"config": {"prices_only": prices_only}} for each in RESULT_ASSETS}}
     pipeline = definitions(home, progress, dbt)
     result = run_job(home, pipeline, BUILD_JOB, {"run_config": config})
+    if awaits_repair(home):
+        result = run_job(home, pipeline, BUILD_JOB, {"run_config": config})
     report = BuildReport(published=bool(result.asset_materializations_for_node("warehouse")))
     _add_failed_checks(report, result)
     # A blocking check's own words say more than the failure of its step.

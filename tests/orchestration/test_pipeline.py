@@ -15,7 +15,6 @@ from loadworth.home.errors import UserError
 from loadworth.home.folder import Home
 from loadworth.orchestration.automation import BUILD_JOB
 from loadworth.orchestration.pipeline import definitions
-from loadworth.orchestration.runner import step_errors
 from loadworth.warehouse.build import Build
 from loadworth.warehouse.dbt_setup import DbtSetup
 from tests.edge_cases import LOAD, NO_MARKET_NAMED
@@ -105,15 +104,14 @@ def test_two_imports_at_once_both_land_and_a_refused_file_gets_another_try(scrat
     assert query(scratch_home, sql) == [(7,), (8,)]
 
 
-def test_a_parsed_file_that_fails_pandera_publishes_nothing(scratch_home, tmp_path):
-    before = (scratch_home / "warehouse.duckdb").read_bytes()
+def test_a_parsed_file_that_was_changed_is_parsed_again_with_a_word(scratch_home, tmp_path):
+    sql = "from marts.energy_prices_hourly where year(interval_start_local) > 2019 order by all"
+    before = query(scratch_home, sql)
     [part] = (scratch_home / "parsed" / "ercot" / "settlement_point_prices" / "2023-08").iterdir()
     pl.read_parquet(part, glob=False).with_columns(lmp_usd_per_mwh=float("inf")).write_parquet(part)
     new = ercot_file(tmp_path, "new.csv", "01/01/2019,01:00,HB_WEST,8,N")
-    errors = loadworth(scratch_home, "import", new, status=1).stderr
-    assert "is not as it was parsed" in errors
-    assert "the last good warehouse stays" in errors
-    assert (scratch_home / "warehouse.duckdb").read_bytes() == before
+    assert f"{part.name} was damaged, and is parsed again" in loadworth(scratch_home, "import", new).stderr
+    assert query(scratch_home, sql) == before
 
 
 def test_a_mart_that_fails_pandera_is_not_published_even_by_a_later_run(scratch_home):
@@ -151,11 +149,12 @@ def test_a_raw_table_shows_the_dates_of_its_rows(scratch_home):
     assert event.materialization.metadata["date_range"].value == "{} to {}".format(*ends)
 
 
-def test_the_raw_tables_alone_refuse_a_parsed_file_that_was_changed(scratch_home):
+def test_the_raw_tables_alone_mend_a_parsed_file_that_was_changed(scratch_home):
     [part] = (scratch_home / "parsed" / "ercot" / "settlement_point_prices" / "2023-08").iterdir()
+    written = part.read_bytes()
     pl.read_parquet(part, glob=False).with_columns(lmp_usd_per_mwh=float("inf")).write_parquet(part)
-    [error] = step_errors(materialize(scratch_home, ["raw", "ercot_energy"]))
-    assert "is not as it was parsed" in error
+    [check] = materialize(scratch_home, ["raw", "parts"]).get_asset_check_evaluations()
+    assert (check.passed, part.name in check.description, part.read_bytes()) == (False, True, written)
 
 
 def test_only_a_run_that_will_publish_copies_the_warehouse_ahead(scratch_home, monkeypatch):

@@ -6,9 +6,9 @@ from typing import Any
 import dagster as dg
 from pydantic import Field
 
-from loadworth.home.errors import UserError
 from loadworth.home.progress import Progress
 from loadworth.home.settings import Settings
+from loadworth.orchestration.assets.checks import PRICES_HAVE_VALUES, prices_have_values
 from loadworth.orchestration.assets.metadata import table_metadata
 from loadworth.studies.fleet import FLEET_RESULTS
 from loadworth.studies.meters.update import METER_RESULTS
@@ -59,7 +59,9 @@ def result_assets(results: ResultSet[Any]) -> dg.AssetsDefinition:
     ]
     all_done = dg.AssetCheckSpec(check[0], asset=specs[0].key, description=f"{check[1]} It does not block.")
 
-    @dg.multi_asset(name=op_name, specs=specs, check_specs=[all_done], can_subset=True)
+    blocking = [PRICES_HAVE_VALUES] if results is VALUES else []
+
+    @dg.multi_asset(name=op_name, specs=specs, check_specs=[all_done, *blocking], can_subset=True)
     def tables(
         context: dg.AssetExecutionContext,
         config: ValuationConfig,
@@ -70,16 +72,16 @@ def result_assets(results: ResultSet[Any]) -> dg.AssetsDefinition:
             progress.begin(results.task)
             progress.advance(done, total)
 
-        due = build.due()
-        _require_current(due, after)
         checked = {table.name for table in results.tables} & MART_SCHEMAS.keys()
-        build.mark_due([results.name, *before, *checked])
+        begun = build.due.begin_results(results.name, after=after, before=before, checked=checked)
         with build.connect() as connection:
             given = Inputs(connection, build.home, Settings.of(build.home), context.run.run_id)
             tally = update(results, given, solve=not config.prices_only, on_progress=on_progress)
             metadata = {key: table_metadata(connection, "marts", key.path[-1]) for key in context.selected_asset_keys}
-        outside_this_run = {*before, *(checked - {key.path[-1] for key in context.selected_asset_keys})}
-        build.mark_done(results.name, *(() if tally.has_changed else outside_this_run - set(due)))
+            verdicts = [prices_have_values(given, tally)] if blocking else []
+        if all(verdict.passed for verdict in verdicts):
+            selected = [key.path[-1] for key in context.selected_asset_keys]
+            build.due.end_results(results.name, begun, has_changed=tally.has_changed, selected=selected)
         counts = {"cases_solved": tally.solved, "cases_unchanged": tally.unchanged, "cases_left_out": tally.left_out}
         for key in metadata:
             yield dg.MaterializeResult(asset_key=key, metadata=metadata[key] | counts)
@@ -87,19 +89,14 @@ def result_assets(results: ResultSet[Any]) -> dg.AssetsDefinition:
         if all_done.key in context.selected_asset_check_keys and (tally.faults or not tally.left_out):
             yield dg.AssetCheckResult(
                 asset_key=all_done.asset_key,
+                check_name=all_done.name,
                 passed=not tally.faults,
                 description="\n".join(fault.text for fault in tally.faults),
                 severity=dg.AssetCheckSeverity.WARN if config.prices_only else dg.AssetCheckSeverity.ERROR,
             )
+        yield from verdicts if PRICES_HAVE_VALUES.key in context.selected_asset_check_keys else ()
 
     return tables
-
-
-def _require_current(due: Sequence[str], after: Sequence[str]) -> None:
-    if {"raw", "dbt"} & set(due):
-        raise UserError("the price marts are not built from the newest files yet; materialize them first")
-    if stale := [name for name in after if name in due]:
-        raise UserError(f"the tables of {stale[0]} are not built from the newest prices yet; materialize them first")
 
 
 RESULT_ASSETS = [result_assets(results) for results in RESULT_SETS]
