@@ -9,7 +9,7 @@ from pathlib import Path
 from loadworth.ingest import atomic
 from loadworth.ingest.archive import Archive, Receipt, by_arrival
 from loadworth.ingest.documents import Document
-from loadworth.ingest.parsed import ParsedFile, ParsedStore
+from loadworth.ingest.parsed import ParsedFile, ParsedStore, Part
 
 
 @contextmanager
@@ -42,6 +42,12 @@ class _DraftStore(ParsedStore):
     """What it has to parse goes to the scratch store. Those parts have absolute paths, so it can read them too."""
 
     scratch: ParsedStore
+
+    def _record(self, outcome: ParsedFile) -> None:
+        """The store that is kept is left as it is."""
+
+    def _note_repair(self, receipt: Receipt, damaged: Part) -> None:
+        """A draft mends nothing."""
 
     def _parse(self, receipt: Receipt) -> ParsedFile:
         outcome = self.scratch.parse(receipt)

@@ -78,7 +78,7 @@ class ParsedStore:
     root: Path
     archive: Archive
     synthetic: bool
-    written: set[str] = field(default_factory=set, compare=False)
+    written: set[str] = field(default_factory=set, compare=False, init=False)
     """It has the path of each Parquet file that was checked and written."""
 
     def parse(self, receipt: Receipt) -> ParsedFile:
@@ -141,8 +141,11 @@ class ParsedStore:
                 return None
             part.seen_as = now
         if touched:
-            atomic.write_bytes(self._outcome_path(receipt.sha256), outcome.model_dump_json().encode())
+            self._record(outcome)
         return outcome
+
+    def _record(self, outcome: ParsedFile) -> None:
+        atomic.write_bytes(self._outcome_path(outcome.receipt.sha256), outcome.model_dump_json().encode())
 
     def _outcome_path(self, sha256: str) -> Path:
         return self.root / "outcomes" / f"{sha256}.json"
@@ -157,7 +160,7 @@ class ParsedStore:
             outcome.problems = [FileRemark(None, str(error))]
         for stale in set(self._recorded_paths(receipt.sha256)) - {part.path for part in outcome.parts}:
             (self.root / stale).unlink(missing_ok=True)
-        atomic.write_bytes(self._outcome_path(receipt.sha256), outcome.model_dump_json().encode())
+        self._record(outcome)
         return outcome
 
     def _recorded_paths(self, sha256: str) -> list[str]:
