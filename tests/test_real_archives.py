@@ -389,17 +389,18 @@ def test_a_battery_earns_within_20_percent_of_ercots_fleet(realistic_home):
 
 def test_a_load_that_drops_out_at_all_four_peaks_saves_the_whole_rate(realistic_home, tmp_path):
     load = tmp_path / "mine.toml"
-    load.write_text("average_mw = 10\nmin_mw = 0\nmax_mw = 10\nlost_production_usd_per_mwh = 100\nproducts = []\n")
+    # Its production is cheap enough to give up even in the called hours that are least likely to hold a peak.
+    load.write_text("average_mw = 10\nmin_mw = 0\nmax_mw = 10\nlost_production_usd_per_mwh = 30\nproducts = []\n")
     place = ("--iso", "ercot", "--location", "LZ_HOUSTON", "--year", 2024, "--strategy", "realistic")
     [row] = loadworth_json(realistic_home, "value", load, *place)
     available = 0.95
     assert row["actual_peak_saving_usd"] == pytest.approx(10_000 * 68.55 * available, rel=1e-3)
-    # It runs through the called hours in which a peak is too unlikely to be worth its production.
-    assert row["coincident_peak_saved_usd"] < row["actual_peak_saving_usd"]
+    assert row["coincident_peak_saved_usd"] == pytest.approx(row["actual_peak_saving_usd"])
     [point] = loadworth_json(realistic_home, "sweep", load, *place, "--vary", "max_mw=10")
     assert point["value_usd"] == pytest.approx(row["value_usd"])
 
 
+@pytest.mark.slow
 def test_a_value_with_peaks_is_not_printed_as_a_share_of_foresight(realistic_home):
     command = ("value", "electrolyser", "--location", "LZ_HOUSTON", "--strategy", "realistic", "--year", 2024)
     for more in ((), ("--year", 2023)):

@@ -83,7 +83,8 @@ def command(
         if form == Format.TABLE:
             print_values(values, bridge, said, notes)
         else:
-            terminal.print_rows(values.columns, values.iter_rows(), form, synthetic=values["is_synthetic"].any())
+            rows = values.with_columns(is_out_of_date=False)  # So they have the columns of marts.annual_value.
+            terminal.print_rows(rows.columns, rows.iter_rows(), form, synthetic=values["is_synthetic"].any())
             terminal.tell(explain_strategies(values))
     finish(len(solved) == len(results))
 

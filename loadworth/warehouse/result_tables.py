@@ -48,7 +48,7 @@ IS_SYNTHETIC = flag("is_synthetic", "True for a result on the demo's made-up pri
 _IS_OUT_OF_DATE = flag(
     "is_out_of_date", "True for a last good row, which is kept while a file that it comes from is faulty."
 )
-"""A table of cases ends with this column. It is added as they are stored, so a command's own rows lack it."""
+"""A table of cases ends with this column. It is added as they are stored."""
 
 
 @dataclass(frozen=True)

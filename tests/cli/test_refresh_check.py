@@ -41,7 +41,7 @@ def test_what_failed_is_named_and_saved_without_a_credential(sites, tmp_path, cr
     ]
     lines, told = check(sites, tmp_path, "--iso", "nyiso", "--iso", "ISONE", status=1)
     assert lines["nyiso/damasp"].startswith("layout not understood")
-    assert lines["nyiso/rtasp"].startswith("refused")
+    assert lines["nyiso/rtasp"].startswith("turned away")
     assert lines["isone/regulation_5min"].startswith("refused")
     assert lines["nyiso/damlbmp"] == lines["isone/da_lmp"] == "fine"
     folder = tmp_path / "downloads" / "check"

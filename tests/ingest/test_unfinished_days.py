@@ -114,6 +114,7 @@ def assert_gives_way(cut, whole):
         ("rtasp/20220301rtasp_csv.zip", "20220313rtasp.csv", 12),
     ],
 )
+@pytest.mark.slow
 def test_a_real_day_cut_at_any_dispatch(shared, month, name, every):
     header, rows = one_zone(member(shared / "archives" / "nyiso" / month, name))
     whole, rng = prices(lines(header, *rows), name), random.Random(12)

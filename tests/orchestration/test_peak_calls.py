@@ -33,6 +33,7 @@ def posted(sites):
     return [json.loads(asked.body) for asked in sites.asked]
 
 
+@pytest.mark.slow
 def test_calls_are_kept_through_tomorrow_and_each_called_day_is_posted_once(sites, tmp_path, monkeypatch):
     home, file = hooked(tmp_path / "home", sites), tmp_path / "forecast.csv"
     file.write_text(ercot_forecast({1: 70_000, 2: 60_000, 3: 75_000, 4: 80_000}))

@@ -51,6 +51,7 @@ def test_importing_again_changes_nothing_even_under_another_name(scratch_home, e
     assert (scratch_home / "warehouse.duckdb").read_bytes() == before
 
 
+@pytest.mark.slow
 def test_only_changed_cases_are_solved_and_no_value_outlives_its_prices(scratch_home, tmp_path):
     def value():
         where = "iso = 'ercot' and year = 2023 and strategy = 'perfect_foresight'"
@@ -68,6 +69,7 @@ def test_only_changed_cases_are_solved_and_no_value_outlives_its_prices(scratch_
     assert value() == [(pytest.approx(10 * (300 - 20) + 20 * (100 - 20)),)]
 
 
+@pytest.mark.slow
 def test_settings_and_loads_choose_the_cases_and_a_bad_load_stops_only_itself(scratch_home):
     (scratch_home / "loads" / "tank.toml").unlink()
     (scratch_home / "loads" / "odd.TOML").write_text('name = "=x\'; -- <b>"\n' + LOAD, encoding="utf-16")
@@ -104,6 +106,7 @@ def test_two_imports_at_once_both_land_and_a_refused_file_gets_another_try(scrat
     assert query(scratch_home, sql) == [(7,), (8,)]
 
 
+@pytest.mark.slow
 def test_a_parsed_file_that_was_changed_is_parsed_again_with_a_word(scratch_home, tmp_path):
     sql = "from marts.energy_prices_hourly where year(interval_start_local) > 2019 order by all"
     before = query(scratch_home, sql)

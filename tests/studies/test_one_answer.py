@@ -2,7 +2,6 @@
 
 from datetime import date, timedelta
 
-import duckdb
 import numpy as np
 import polars as pl
 import pytest
@@ -18,6 +17,7 @@ from loadworth.studies.planning_days import PlanningDay
 from loadworth.studies.plans import PlanRequest, planned
 from loadworth.studies.values.market_terms import TermsSource
 from loadworth.studies.values.places import priced_places
+from loadworth.warehouse.published import open_published
 from tests.studies.programme_cases import compared, hours_from
 from tests.studies.real_years import HOUSTON_2024, HUB_2019, realistic, year_at
 from tests.support import loadworth_json
@@ -80,7 +80,7 @@ def test_clearing_a_summers_plans_earns_what_realistic_counts(market_home, tmp_p
     realism, schedule = valuation.realism, valuation.schedule
     registration = Registration(realism.role, realism.programme, realism.committed_mw)
     days = [date(place[2], 6, 1) + timedelta(count) for count in range(122)]
-    with duckdb.connect(market_home / "warehouse.duckdb", read_only=True) as connection:
+    with open_published(Home(market_home)) as connection:
         source = TermsSource.wanted_by(["realistic"], connection, Home(market_home))
         coming = (PlanningDay.at(connection, year.place, PUBLISHED, day) for day in days)
         requests = (
@@ -113,7 +113,7 @@ def test_clearing_a_summers_plans_earns_what_realistic_counts(market_home, tmp_p
 
 
 def test_a_year_that_has_only_begun_is_planned_on_the_choice_of_the_last_whole_one(market_home):
-    with duckdb.connect(market_home / "warehouse.duckdb", read_only=True) as connection:
+    with open_published(Home(market_home)) as connection:
         coming = PlanningDay.at(connection, year_at(market_home, HOUSTON_2024).place, PUBLISHED, date(2024, 6, 3))
         assert year_of_registration(priced_places(connection), coming).year == 2024
         assert year_of_registration(priced_places(connection, before=coming.day), coming).year == 2023

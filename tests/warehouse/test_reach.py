@@ -71,6 +71,7 @@ def test_a_manifest_that_was_cut_short_is_made_again_with_a_word(tmp_path, monke
     assert "manifest.json was damaged" in caplog.text
 
 
+@pytest.mark.slow
 def test_a_cache_that_cannot_be_written_gives_way_to_the_home_and_unused_parses_go(tmp_path, monkeypatch):
     (tmp_path / "file").touch()
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "file"))

@@ -88,6 +88,7 @@ def test_the_api_is_asked_for_as_many_days_as_a_page_holds(downloader, credentia
     assert notes(downloader) == []
 
 
+@pytest.mark.slow
 def test_a_backlog_of_interval_files_is_spread_over_nights_and_no_day_expires(downloader):
     name = "ercot/sced_lmp"
     assert downloader.run(name, "2026-10-31", "2026-11-03").errors == {}
