@@ -69,7 +69,7 @@ def test_a_load_on_energy_and_regulation_earns_what_the_plain_model_finds(home, 
     [found] = loadworth_json(home, "value", home / "plant.toml", *where)
     assert found["value_usd"] == pytest.approx(expected, rel=1e-6)
     assert found["mileage_revenue_usd"] > 0
-    assert f"mileage_mw_per_mw_hour is {RATIO}; PJM pays mileage by a ratio" in found["notes"]
+    assert f"mileage_mw_per_mw_hour is {RATIO}, and PJM pays mileage by a ratio" in found["notes"]
 
 
 def test_five_peaks_set_the_tag_at_the_zones_own_price(home, shared):
