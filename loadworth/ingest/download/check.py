@@ -36,7 +36,7 @@ def save_failures(findings: Mapping[str, Finding], folder: Path) -> bool:
     lines = [f"{USER_AGENT}, Python {platform.python_version()}, {platform.system()}, {date.today()}"]
     for name, finding in findings.items():
         lines.append(f"{name}: {finding.result}" + (f": {finding.detail}" if finding.detail else ""))
-        if finding.is_failure and finding.reply:
+        if finding.reply and (finding.is_failure or finding.result == TrialResult.TURNED_AWAY):
             file = re.sub(r"\W", "-", name) + finding.reply.suffix
             atomic.write_bytes(folder / file, finding.reply.content)
             lines.append(f"    {file} is the reply, HTTP {finding.reply.status}, to {finding.reply.url}")

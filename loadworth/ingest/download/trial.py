@@ -80,7 +80,8 @@ def _ask(client: Client, feed: Feed, route: Route, scope: FeedScope, days: Seque
         except Unreachable as error:
             return Finding(TrialResult.UNREACHABLE, str(error))
         except TurnedAway as error:
-            return Finding(TrialResult.TURNED_AWAY, f"{error}; download the report in a browser, and import it")
+            advice = f"{error}; download the report in a browser, and import it"
+            return Finding(TrialResult.TURNED_AWAY, advice, client.last_reply)
         except NotUnderstood as error:
             return Finding(TrialResult.NOT_UNDERSTOOD, str(error), client.last_reply)
         except (Failed, TooWide) as error:
