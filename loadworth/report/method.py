@@ -92,5 +92,5 @@ def _coverage(cases: list[ShownCase]) -> PageTable:
         )
         for case in cases
     ]
-    headers = ["ShownCase", "Year with energy prices", "Year with ancillary prices", "Notes", "Assumptions"]
+    headers = ["Case", "Year with energy prices", "Year with ancillary prices", "Notes", "Assumptions"]
     return PageTable(f"Coverage and assumptions for {cases[0]['load']}", headers, rows, (1, 2), is_folded=True)

@@ -10,6 +10,7 @@ def test_a_narrowed_report_marks_its_partial_year_in_every_chart(edge_home, tmp_
     page = (tmp_path / "r.html").read_text("utf-8").partition("</main>")[0]
     assert page.count('"marks": ["PARTIAL YEAR') == page.count('class="chart"') > 4
     assert page.count('class="apart"') == page.count('class="result"') == page.count("No year is whole here") > 0
+    assert ">Case</th>" in page
     assert "NYISO" not in page
 
 
