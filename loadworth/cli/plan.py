@@ -2,7 +2,6 @@
 
 from datetime import datetime, timedelta
 from typing import Annotated
-from zoneinfo import ZoneInfo
 
 import polars as pl
 import typer
@@ -85,7 +84,7 @@ def command(
 
 def _warn_if_stale(coming: PlanningDay) -> None:
     place = coming.span.place
-    tomorrow = downloads.now().astimezone(ZoneInfo(str(time_zones()[place.iso]))).date() + timedelta(days=1)
+    tomorrow = downloads.today_in(time_zones()[place.iso]) + timedelta(days=1)
     if coming.day < tomorrow:
         terminal.tell(
             f"warning: the prices of {place.location} are stale, so this plans {coming.day}, and not tomorrow "

@@ -6,8 +6,7 @@ from datetime import UTC, datetime
 import duckdb
 
 from loadworth.health.runs import RUNS_KEPT, RunRecord
-from loadworth.warehouse.appending import append_rows
-from loadworth.warehouse.result_tables import ResultTable, count, flag, moment, text
+from loadworth.warehouse.result_tables import ResultTable, count, flag, moment, replace_table, text
 
 RUNS = ResultTable(
     "runs",
@@ -39,11 +38,7 @@ def write_runs_table(connection: duckdb.DuckDBPyConnection, runs: Iterable[RunRe
         }
         for run in runs
     ]
-    connection.register("shape", RUNS.schema.to_frame().to_arrow())
-    connection.execute("create or replace table marts.runs as from shape")
-    comments = (f"comment on column marts.runs.{each.name} is $${each.description}$$" for each in RUNS.columns)
-    connection.execute(";".join([f"comment on table marts.runs is $${RUNS.description}$$", *comments]))
-    append_rows(connection, "marts.runs", RUNS.rows(rows))
+    replace_table(connection, RUNS, RUNS.rows(rows))
 
 
 def _in_utc(time: datetime) -> datetime:

@@ -21,6 +21,8 @@ from loadworth.optimize.situation import Situation, situation_of
 from loadworth.optimize.terms import Admission, CapacityTerms, ClassTerms, MarketTerms, PeakCalls
 
 CLASS_WORDS = {"storage": "storage", "controllable": "a controllable load", "interruptible": "an interruptible load"}
+WORTH_JOINING_USD = 0.5
+"""A smaller gain is the solver's noise, and the simpler choice wins."""
 
 
 class ProgrammeChoice(NamedTuple):

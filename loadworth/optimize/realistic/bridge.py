@@ -9,7 +9,7 @@ import numpy as np
 from loadworth.notes import Code, Note, once_each
 from loadworth.optimize import accounts
 from loadworth.optimize.accounts import Audited, Parts, Realism
-from loadworth.optimize.choices import Choices, ProgrammeChoice, choices_of
+from loadworth.optimize.choices import WORTH_JOINING_USD, Choices, ProgrammeChoice, choices_of
 from loadworth.optimize.delivery import check_capacity_pay, check_commitment, check_peak_saving
 from loadworth.optimize.linear_program import CannotKeepLimits
 from loadworth.optimize.load import InfeasibleLoad, InvalidLoad
@@ -21,7 +21,6 @@ from loadworth.optimize.size_search import SizeSearch
 from loadworth.optimize.terms import MarketTerms
 
 STEPS = ("foresight", "eligibility", "awards", "fees", "peaks", "capacity")
-_WORTH_JOINING_USD = 0.5
 
 
 class _Valued(NamedTuple):
@@ -114,7 +113,7 @@ class Bridge:
         """Joining gains no more than it pays, so programmes are tried by their pay until none could win."""
         best, role = free, free.registration.role
         for pay_usd, most_mw, choice in self._candidates(choices, role):
-            to_beat = best.value_usd + _WORTH_JOINING_USD
+            to_beat = best.value_usd + WORTH_JOINING_USD
             if free.value_usd + pay_usd <= to_beat:
                 break
             if (base_usd := self._before_pay(choices, free, choice)) + pay_usd > to_beat:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import duckdb
 
-from loadworth.home import reference
+from loadworth.ingest.dataset import time_zones
 from loadworth.notes import Code, Note
 from loadworth.settle import Rules
 from loadworth.settle.day_ahead_calls import (
@@ -87,10 +87,6 @@ def forecasts_table(connection: duckdb.DuckDBPyConnection) -> str:
     return f"marts.{'system_load_forecasts' if has_mart(connection, 'system_load_forecasts') else 'system_load_hourly'}"
 
 
-def time_zone_of(iso: str) -> str:
-    return next(row["time_zone"] for row in reference.seed("isos") if row["iso"] == iso)
-
-
 def _editions(connection: duckdb.DuckDBPyConnection, iso: str, year: int) -> list[ForecastHour]:
     rows = connection.execute(
         f"""
@@ -98,6 +94,6 @@ def _editions(connection: duckdb.DuckDBPyConnection, iso: str, year: int) -> lis
         from {forecasts_table(connection)}
         where iso = $1 and year(interval_start_local) = $2 and forecast_mw is not null
         """,
-        [iso, year, time_zone_of(iso)],
+        [iso, year, time_zones()[iso]],
     )
     return [ForecastHour(*row) for row in rows.fetchall()]

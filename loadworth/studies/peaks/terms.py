@@ -8,6 +8,7 @@ import duckdb
 import numpy as np
 import polars as pl
 
+from loadworth.ingest.dataset import time_zones
 from loadworth.notes import Code, Note
 from loadworth.optimize.prices import Floats
 from loadworth.optimize.terms import PeakCalls, PeakTerms
@@ -16,7 +17,7 @@ from loadworth.settle.capacity import Zone, capacity_zone
 from loadworth.settle.day_ahead_calls import DayCall
 from loadworth.settle.figures import Estimate
 from loadworth.settle.peaks import Rate, charge_name, rate, season_assumptions
-from loadworth.studies.peaks.calls import SeasonCalls, forecasts_table, season_calls, time_zone_of
+from loadworth.studies.peaks.calls import SeasonCalls, forecasts_table, season_calls
 from loadworth.studies.peaks.seasons import Peak, Season, has_peak_tables, not_valued, why_no_season
 from loadworth.studies.values.places import Place
 
@@ -139,7 +140,7 @@ def _laid_on(
     starts: pl.Series, iso: str, season: SeasonCalls, peaks: Sequence[Peak]
 ) -> tuple[tuple[PeakCalls, ...], list[Note]]:
     """Give the calls a day ahead and the calendar's on those intervals, and what the first rest on."""
-    local = starts.dt.replace_time_zone("UTC").dt.convert_time_zone(time_zone_of(iso)).dt.replace_time_zone(None)
+    local = starts.dt.replace_time_zone("UTC").dt.convert_time_zone(time_zones()[iso]).dt.replace_time_zone(None)
     hours, part_of_hour = local.dt.truncate("1h"), _interval_length(starts) / _HOUR
 
     def by_interval(shares: Mapping[datetime, float]) -> Floats:

@@ -7,10 +7,11 @@ from zoneinfo import ZoneInfo
 
 from loadworth.home.downloads import today_in
 from loadworth.home.settings import Settings
+from loadworth.ingest.dataset import time_zones
 from loadworth.settle.day_ahead_calls import RECENT_DAYS
 from loadworth.settle.peaks import periods
 from loadworth.studies.causes import Causes
-from loadworth.studies.peaks.calls import season_calls, time_zone_of
+from loadworth.studies.peaks.calls import season_calls
 from loadworth.studies.peaks.terms import PEAK_TABLES, peak_fingerprints
 from loadworth.studies.result_sets import Inputs, ResultSet, WantedCase
 from loadworth.warehouse.peak_call_columns import PEAK_CALLS
@@ -23,7 +24,7 @@ def _wanted(inputs: Inputs) -> Iterator[WantedCase[Results]]:
         if not (its_periods := periods(rules, iso, year)):
             continue
         first = its_periods[0].first_day
-        last = min(its_periods[-1].last_day, today_in(time_zone_of(iso)) + timedelta(days=1))
+        last = min(its_periods[-1].last_day, today_in(time_zones()[iso]) + timedelta(days=1))
         has_load = inputs.connection.execute(
             "from marts.system_load_hourly where iso = ? and interval_start_local::date between ? and ? limit 1",
             [iso, first - timedelta(days=RECENT_DAYS + 1), last],
@@ -34,7 +35,7 @@ def _wanted(inputs: Inputs) -> Iterator[WantedCase[Results]]:
 
 
 def _rows(inputs: Inputs, iso: str, last_day: date, case_id: str) -> Results:
-    zone = ZoneInfo(time_zone_of(iso))
+    zone = ZoneInfo(time_zones()[iso])
     rows = [
         {
             "interval_start_utc": hour.replace(tzinfo=zone).astimezone(UTC).replace(tzinfo=None),

@@ -10,7 +10,7 @@ import numpy as np
 from loadworth.home.settings import ValuationSettings
 from loadworth.notes import ON_PEAKS_AND_CAPACITY, Code, Fault, Note, joined
 from loadworth.optimize import InvalidLoad, SolverError, Valuation
-from loadworth.optimize.choices import ProgrammeChoice
+from loadworth.optimize.choices import WORTH_JOINING_USD, ProgrammeChoice
 from loadworth.optimize.deadline import Deadline
 from loadworth.optimize.terms import Admission
 from loadworth.settle import ers_periods
@@ -27,8 +27,6 @@ from loadworth.warehouse.result_tables import Results
 Row = dict[str, Any]
 _UNEVEN = Note(Code.UNEVEN_PRICES, "a programme lacks prices in many hours, so the best choice is UNCERTAIN")
 _NOTHING_TO_COMMIT = Note(Code.CANNOT_COMMIT, "it can shed too little below its baseline, so it commits nothing")
-_WORTH_JOINING_USD = 0.5
-"""Less is the solver's noise, and the simpler choice wins."""
 
 
 class ComparisonTask(NamedTuple):
@@ -158,7 +156,7 @@ def _choices(solved: Solved, rates: Sequence[Row]) -> list[Row]:
                 if chosen.emergency == ers_periods.PROGRAMME:
                     words = f"the load is best offered {chosen.periods or 'in every time period'}"
                     said.append(Note(Code.COMMITMENT, words, emergency))
-            if chosen.value_usd > best_usd + _WORTH_JOINING_USD:
+            if chosen.value_usd > best_usd + WORTH_JOINING_USD:
                 best_usd, best = chosen.value_usd, len(rows) - 1
         rows[-1] |= {"said": said, "notes": joined(said)}
     return [row | {"is_best": at == best} for at, row in enumerate(rows)]

@@ -1,17 +1,8 @@
-with editions as (
-    {% for iso in all_isos() %}
-        select
-            '{{ iso }}' as iso,
-            interval_start_utc,
-            issued_at_utc,
-            load_mw,
-            revision,
-            is_estimated,
-            source_file_id
-        from {{ source('raw', iso ~ '_load') }}
-        where market = 'day_ahead' and issued_at_utc >= interval_start_utc - interval 3 day
-        {% if not loop.last %}union all{% endif %}
-    {% endfor %}
+with loads as ({{ load_editions() }}),
+
+editions as (
+    select * from loads
+    where market = 'day_ahead' and issued_at_utc >= interval_start_utc - interval 3 day
 ),
 
 best as ({{ best_edition('editions', ['iso', 'interval_start_utc', 'issued_at_utc']) }})

@@ -1,18 +1,4 @@
-with editions as (
-    {% for iso in all_isos() %}
-        select
-            '{{ iso }}' as iso,
-            market,
-            interval_start_utc,
-            issued_at_utc,
-            load_mw,
-            revision,
-            is_estimated,
-            source_file_id
-        from {{ source('raw', iso ~ '_load') }}
-        {% if not loop.last %}union all{% endif %}
-    {% endfor %}
-),
+with editions as ({{ load_editions() }}),
 
 -- The readers keep no forecast that was issued after its day began. Of the others, the last day's stand.
 newest as (
