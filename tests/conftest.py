@@ -52,6 +52,16 @@ def shared():
 
 
 @pytest.fixture(scope="session")
+def expected_values(shared):
+    rows = [
+        [cell.strip() for cell in line.split("|")[1:-1]] for line in (shared / "expected.md").read_text().splitlines()
+    ]
+    values = {tuple(row[:5]): [float(cell) for cell in row[5:]] for row in rows if len(row) == 8 and row[2].isdigit()}
+    assert len(values) == 20
+    return values
+
+
+@pytest.fixture(scope="session")
 def real_home(shared, tmp_path_factory):
     """The first of pytest's workers to need it builds it for all."""
     folder = shared_folder(tmp_path_factory, "real")

@@ -1,15 +1,11 @@
 """Real files against published figures and an independent implementation, both in ../shared/expected.md."""
 
-import csv
-import shutil
-
-import duckdb
 import numpy as np
 import pytest
 
 from loadworth.optimize import Load, Prices, value_load
 from tests import meter_files
-from tests.support import lines, loadworth, loadworth_json, prices, problem, query, reading
+from tests.support import loadworth_json, prices, problem, query, reading
 
 HUB = "location = '.H.INTERNAL_HUB'"
 YEAR = "year(interval_start_local)"
@@ -53,16 +49,6 @@ def test_prices(real_home, source, where, hours, mean, highest):
     assert found[0] == hours
     assert f"{found[1]:.{len(mean.partition('.')[2])}f}" == mean
     assert highest in (None, round(found[2], 2))
-
-
-@pytest.fixture(scope="module")
-def expected_values(shared):
-    rows = [
-        [cell.strip() for cell in line.split("|")[1:-1]] for line in (shared / "expected.md").read_text().splitlines()
-    ]
-    values = {tuple(row[:5]): [float(cell) for cell in row[5:]] for row in rows if len(row) == 8 and row[2].isdigit()}
-    assert len(values) == 20
-    return values
 
 
 def test_the_pipeline_gives_every_expected_value(real_home, expected_values):
@@ -233,109 +219,6 @@ def test_the_statistics_agree_with_the_hourly_prices(real_home):
     )
 
 
-def choices(home, load, *options):
-    return {row["programmes"]: row for row in loadworth_json(home, "programmes", load, *options)}
-
-
-def test_programmes_on_a_year_with_events(real_home, expected_values, tmp_path):
-    (tmp_path / "events.csv").write_text(lines("start,end", "2022-07-19 14:00,2022-07-19 16:00"))
-    (tmp_path / "capacity.csv").write_text(lines("month,$/kW-month", *(f"2022-{month:02},3" for month in range(1, 13))))
-    files = ("--events", tmp_path / "events.csv", "--capacity-prices", tmp_path / "capacity.csv")
-    found = choices(real_home, "curtailable", "--location", "WEST", "--year", 2022, *files)
-    assert set(found) == {
-        "none",
-        "dsasp",
-        "dadrp",
-        "scr",
-        "edrp",
-        *(f"{a} + {b}" for a in ("dsasp", "dadrp") for b in ("scr", "edrp")),
-    }
-    flat, energy_only, value = expected_values["nyiso", "WEST", "2022", "real_time", "curtailable"]
-    assert (found["none"]["value_usd"], found["dsasp"]["value_usd"]) == pytest.approx((flat - energy_only, value))
-    assert found["edrp"]["emergency_payment_usd"] == pytest.approx(found["edrp"]["committed_mw"] * 2 * 500)
-    assert found["scr"]["emergency_payment_usd"] == pytest.approx(
-        found["scr"]["committed_mw"] * 0.9 * 36_000 + 15 * 4 * 500, rel=1e-4
-    )
-    # In 2022 one MW may stand ready for SCR and sell reserves too.
-    both = found["dsasp + scr"]
-    assert (both["committed_mw"], both["emergency_payment_usd"]) == pytest.approx(
-        (15, 15 * (0.9 * 36_000 + 2000)), rel=1e-4
-    )
-    assert both["market_payment_usd"] >= found["dsasp"]["market_payment_usd"]
-    assert found["dadrp"]["value_usd"] is None
-    assert [row["value_usd"] for row in found.values() if row["is_best"]] == [
-        max(row["value_usd"] or 0 for row in found.values())
-    ]
-
-
-def test_dadrp_pays_the_day_ahead_price_above_the_bid(real_home, tmp_path):
-    keys = (
-        "average_mw = 5",
-        "min_mw = 3.5",
-        "max_mw = 5",
-        "lost_production_usd_per_mwh = 60",
-        "programmes.bid_usd_per_mwh = 90",
-    )
-    (tmp_path / "mill.toml").write_text(lines(*keys))
-    found = choices(real_home, tmp_path / "mill.toml", "--location", "WEST", "--year", 2019)
-    # It stops by itself above $60, which lowers its baseline: the higher half of its last 10 weekdays or 3 other days.
-    # A bid needs 1 MW.
-    [(paid,)] = query(
-        real_home,
-        f"""
-        with hours as (
-            select lmp_usd_per_mwh as price, interval_start_local as start, isodow(start) > 5 as is_weekend
-            from marts.energy_prices_hourly where location = 'WEST' and {DAY_AHEAD} and {YEAR} = 2019
-        ),
-        seen as (
-            select *, list(if(price > 60, 0, 1.5)) over (
-                partition by is_weekend, hour(start) order by start rows between 10 preceding and 1 preceding
-            ) as drawn
-            from hours
-        ),
-        shed as (
-            select price, list_avg(list_reverse_sort(if(is_weekend, drawn[-3:], drawn))[:if(is_weekend, 2, 5)]) as mw
-            from seen
-        )
-        select sum(price * mw) from shed where price >= 90 and mw >= 1
-        """,
-    )
-    assert (found["dadrp"]["market_payment_usd"], found["dadrp"]["gain_usd"]) == pytest.approx((paid, paid))
-    assert "ASSUMED" in found["scr"]["notes"]
-    assert "no capacity events were given" in found["edrp"]["notes"]
-    rates = loadworth_json(
-        real_home, "programmes", tmp_path / "mill.toml", "--location", "WEST", "--year", 2019, "--show", "rates"
-    )
-    assert next(row["reasons"] for row in rates if row["product"] == "spin").startswith("size: it can shed 1.5 MW")
-
-
-def test_ers_pays_its_clearing_prices(real_home, shared):
-    path = shared / "own-prices" / "ercot_ers_procurement_nws30.csv"
-    found = choices(real_home, "curtailable", "--iso", "ercot", "--year", 2025, "--ers-prices", path)
-    days_off = {"01-01", "01-20", "05-26", "07-04", "09-01", "11-27", "11-28", "12-24", "12-25"}
-
-    def period(start):
-        """Five on weekdays, two on other days, and the rest."""
-        if start.weekday() < 5 and f"{start:%m-%d}" not in days_off:
-            spans = {"1": (5, 9), "2": (9, 13), "3": (13, 16), "4": (16, 19), "5": (19, 22)}
-        else:
-            spans = {"6": (5, 9), "7": (15, 21)}
-        return next((name for name, (first, end) in spans.items() if first <= start.hour < end), "8")
-
-    rows = list(csv.DictReader(path.read_text().splitlines()))
-    hours = f"from marts.energy_prices_hourly where location = 'LZ_HOUSTON' and {DAY_AHEAD} and {YEAR} = 2025"
-    per_mw = sum(
-        float(row["clearing_price"])
-        for (start,) in query(real_home, f"select interval_start_local {hours}")
-        for row in rows
-        if row["term_start"] <= str(start.date()) <= row["term_end"] and row["time_period"] == period(start)
-    )
-    assert found["ers"]["emergency_payment_usd"] == pytest.approx(15 * per_mw, rel=1e-3)
-    assumed = choices(real_home, "curtailable", "--iso", "ercot", "--year", 2015)["ers"]
-    assert "5.7, assumed" in assumed["notes"]
-    assert assumed["emergency_payment_usd"] == pytest.approx(15 * 8760 * 5.7, rel=1e-3)
-
-
 def test_the_dollars_of_an_allocation_use_up_plus_down(real_home, tmp_path):
     (tmp_path / "system.csv").write_text(meter_files.system())
     options = ("allocate", tmp_path / "system.csv", "--iso", "ercot")
@@ -349,80 +232,3 @@ def test_the_dollars_of_an_allocation_use_up_plus_down(real_home, tmp_path):
     cost = sum(3 * price * 4 * hour["own_regulation_mw"] for (price,), hour in zip(prices, hours[1::4], strict=True))
     assert [row["by_cause_usd"] / cost for row in rows] == pytest.approx([0.75, 0.25, -0.25, 0.25])
     assert [row["by_energy_usd"] / cost for row in rows] == pytest.approx([0.1, 0.2, 0.3, 0.4], abs=0.02)
-
-
-@pytest.fixture(scope="module")
-def realistic_home(real_home, shared, tmp_path_factory):
-    """ERCOT's and ISO-NE's realistic values, with ERCOT's system load."""
-    home = shutil.copytree(real_home, tmp_path_factory.mktemp("realistic") / "home")
-    (home / "loads" / "swing.toml").unlink()
-    (home / "loadworth.toml").write_text(
-        '[valuation]\nmarkets = ["day_ahead"]\nstrategies = ["perfect_foresight", "realistic"]\n'
-        'compare_programmes = false\nlocations = { ercot = ["LZ_HOUSTON"], caiso = [], nyiso = [] }\n'
-    )
-    loadworth(home, "import", *(shared / "system-load" / "ercot").glob("*202[234]*"))
-    return home
-
-
-def test_the_bridge_leads_from_the_upper_bound_to_the_realistic_value(realistic_home):
-    rows = query(
-        realistic_home,
-        "select any_value(realistic.value_usd), sum(step_usd), any_value(bound.value_usd), "
-        "arg_min(step_usd, bridge.position), "
-        "any_value(realistic.low_value_usd), any_value(realistic.high_value_usd) "
-        "from marts.annual_value realistic join marts.annual_value bound using (load, iso, location, year, market) "
-        "left join marts.value_bridge bridge using (load, iso, location, year, market) "
-        "where realistic.strategy = 'realistic' and bound.strategy = 'perfect_foresight' "
-        "group by load, iso, location, year",
-    )
-    assert len(rows) >= 18
-    for value, steps, bound, first_step, low, high in rows:
-        assert (first_step, steps) == pytest.approx((bound, value), abs=0.01)
-        assert low <= value <= high
-
-
-def test_a_battery_earns_within_20_percent_of_ercots_fleet(realistic_home):
-    where = "location = 'LZ_HOUSTON' and year in (2023, 2024)"
-    rows = query(realistic_home, f"select realistic_usd_per_kw from marts.fleet_comparison where {where} order by year")
-    assert [usd for (usd,) in rows] == pytest.approx([192, 55], rel=0.2)
-
-
-def test_a_load_that_drops_out_at_all_four_peaks_saves_the_whole_rate(realistic_home, tmp_path):
-    load = tmp_path / "mine.toml"
-    # Its production is cheap enough to give up even in the called hours that are least likely to hold a peak.
-    load.write_text("average_mw = 10\nmin_mw = 0\nmax_mw = 10\nlost_production_usd_per_mwh = 30\nproducts = []\n")
-    place = ("--iso", "ercot", "--location", "LZ_HOUSTON", "--year", 2024, "--strategy", "realistic")
-    [row] = loadworth_json(realistic_home, "value", load, *place)
-    available = 0.95
-    assert row["actual_peak_saving_usd"] == pytest.approx(10_000 * 68.55 * available, rel=1e-3)
-    assert row["coincident_peak_saved_usd"] == pytest.approx(row["actual_peak_saving_usd"])
-    [point] = loadworth_json(realistic_home, "sweep", load, *place, "--vary", "max_mw=10")
-    assert point["value_usd"] == pytest.approx(row["value_usd"])
-
-
-@pytest.mark.slow
-def test_a_value_with_peaks_is_not_printed_as_a_share_of_foresight(realistic_home):
-    command = ("value", "electrolyser", "--location", "LZ_HOUSTON", "--strategy", "realistic", "--year", 2024)
-    for more in ((), ("--year", 2023)):
-        printed = loadworth(realistic_home, *command, *more).stdout
-        assert "  of perfect foresight" not in printed
-        assert "  of foresight" not in printed
-    assert loadworth_json(realistic_home, *command)[0]["share_of_foresight"] > 1
-
-
-@pytest.mark.parametrize("pays_peaks", [True, False])
-def test_a_sweeps_mean_leaves_out_a_year_without_peaks_if_the_load_pays_them(realistic_home, tmp_path, pays_peaks):
-    shutil.copy(realistic_home / "warehouse.duckdb", tmp_path)
-    with duckdb.connect(tmp_path / "warehouse.duckdb") as connection:
-        connection.execute("delete from marts.system_peaks where year = 2015")
-    load = tmp_path / "mine.toml"
-    load.write_text(
-        "average_mw = 10\nmin_mw = 0\nmax_mw = 10\nlost_production_usd_per_mwh = 100\nproducts = []\n"
-        f"capacity_programmes = false\npeak_charges = {str(pays_peaks).lower()}\n"
-    )
-    command = ("sweep", load, "--vary", "min_mw=2", "--location", "LZ_HOUSTON", "--year", 2015, "--year", 2023)
-    old, new = loadworth_json(tmp_path, *command, "--strategy", "realistic")
-    mean = new["value_usd"] if pays_peaks else (old["value_usd"] + new["value_usd"]) / 2
-    assert new["mean_value_usd"] == pytest.approx(mean)
-    printed = loadworth(tmp_path, *command, "--strategy", "realistic").stdout
-    assert ("capacity price: LZ_HOUSTON 2015." in printed) == pays_peaks
